@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
-from .terminal import one_line
+from .commands.terminal import one_line
 
 # Each is a module in commands/ with `add_arguments(parser)` and `run(args) -> int`.
 COMMANDS = {

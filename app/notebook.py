@@ -6,11 +6,11 @@ from numpy.typing import ArrayLike
 
 import lagp_engine as lg
 
-from .dataset import Dataset
-from .state import State
-from .views.location_panel import LocationPanel
-from .views.model_panel import ModelPanel
+from .session.dataset import Dataset
+from .session.state import State
 from .views.notices import Notices
+from .views.sidebar.location import LocationPanel
+from .views.sidebar.model import ModelPanel
 from .views.tabs import Tabs
 from .views.text import heading
 from .views.theme import THEME

@@ -10,8 +10,7 @@ if TYPE_CHECKING:
     from .compilation import is_compiled, warm_up
     from .data.tables import read_table
     from .emulator import Emulator
-    from .results import JointPrediction, Prediction
-    from .storage import load_prediction
+    from .results import JointPrediction, Prediction, load_prediction
     from .trace import Trace
 
 __all__ = [
@@ -34,7 +33,7 @@ _HOMES = {
     "Prediction": "results",
     "Trace": "trace",
     "is_compiled": "compilation",
-    "load_prediction": "storage",
+    "load_prediction": "results",
     "read_table": "data.tables",
     "warm_up": "compilation",
 }

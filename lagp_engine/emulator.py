@@ -7,20 +7,22 @@ from typing import Any, Self, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import calibration, growth
 from .arrays import Floats, Integers
-from .cluster import on_cluster
 from .errors import InputError
-from .inputs import checked_design, checked_locations, checked_rows, checked_thetas
-from .joint import MAX_PATH_POINTS, joint_prediction
-from .parallel import Progress, on_threads
-from .prepared import PreparedDesign
-from .resolve import resolved, trend_terms
+from .learning import calibration
+from .preparation.checks import checked_design, checked_locations, checked_rows, checked_thetas
+from .preparation.prepared import PreparedDesign
+from .preparation.resolve import resolved, trend_terms
 from .results import JointPrediction, Prediction
+from .running import growth
+from .running.cluster import on_cluster
+from .running.joint import MAX_PATH_POINTS, joint_prediction
+from .running.solver import Request, Solver
+from .running.stages import predict_in_stages, smoothed_theta
+from .running.threads import Progress, on_threads
+from .running.tracing import trace_of
 from .settings import MAX_LOCAL_SIZE, Settings
-from .solver import Request, Solver
-from .stages import predict_in_stages, smoothed_theta
-from .trace import Trace, trace_of
+from .trace import Trace
 
 # Above this, a correlation matrix cannot be singular to working precision.
 _SAFE_NUGGET = 1e-12

@@ -1,4 +1,8 @@
-"""The sizes beyond which work is refused, before memory is spent on it."""
+"""The sizes beyond which work is refused, before memory is spent on it; and the cores at hand."""
+
+import os
+from numbers import Integral
+from typing import Any
 
 from .errors import InputError
 
@@ -33,6 +37,20 @@ def check_inputs(count: int) -> None:
 
 def check_grid_cells(count: int) -> None:
     _check(count, MAX_GRID_CELLS, "grid cells", "Choose a coarser grid.")
+
+
+def checked_count(name: str, value: Any, lowest: int) -> int:
+    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < lowest:
+        raise InputError(
+            f"{name} = {value!r} is not possible. Use a whole number from {lowest} up."
+        )
+    return int(value)
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def _check(count: int, limit: int, what: str, remedy: str) -> None:

@@ -10,8 +10,9 @@ import numpy as np
 
 from .arrays import Floats, Integers
 from .errors import InputError
-from .inputs import checked_count
+from .limits import checked_count
 from .settings import Settings
+from .storage import read_prediction, write_prediction
 
 Target = Literal["observation", "function"]
 
@@ -84,9 +85,12 @@ class Prediction(StudentT):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write all of this to one file, for `load_prediction` and `Emulator.grow`."""
-        from .storage import save_prediction
+        write_prediction(vars(self), path)
 
-        save_prediction(self, path)
+
+def load_prediction(path: str | os.PathLike[str]) -> Prediction:
+    """Read what `Prediction.save` wrote, in this or any earlier release."""
+    return Prediction(**read_prediction(path))
 
 
 def arrays_of(prediction: Prediction) -> dict[str, Any]:

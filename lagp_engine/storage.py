@@ -11,7 +11,6 @@ import numpy as np
 
 from .atomic import atomic_write
 from .errors import InputError
-from .results import Prediction, arrays_of
 from .settings import Settings
 
 FORMAT = "lagp-prediction"
@@ -27,29 +26,28 @@ _ARRAYS = {
 }
 
 
-def save_prediction(prediction: Prediction, path: str | os.PathLike[str]) -> None:
+def write_prediction(fields: dict[str, Any], path: str | os.PathLike[str]) -> None:
+    arrays = {name: fields[name] for name in _ARRAYS if fields[name] is not None}
     header = {
         "format": FORMAT,
         "version": VERSION,
-        "fingerprint": prediction.fingerprint,
-        "settings": dataclasses.asdict(prediction.settings),
-        "notes": prediction.notes,
+        "fingerprint": fields["fingerprint"],
+        "settings": dataclasses.asdict(fields["settings"]),
+        "notes": fields["notes"],
     }
     with atomic_write(path) as file:
-        np.savez_compressed(file, header=np.array(json.dumps(header)), **arrays_of(prediction))
+        np.savez_compressed(file, header=np.array(json.dumps(header)), **arrays)
 
 
-def load_prediction(path: str | os.PathLike[str]) -> Prediction:
-    """Read what `Prediction.save` wrote, in this or any earlier release."""
+def read_prediction(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The fields of a `Prediction`."""
     try:
         with open(path, "rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
             header = json.loads(archive["header"].item())
             if header["format"] != FORMAT:
                 raise ValueError("it has another format")
             if header["version"] <= VERSION:
-                return _prediction(
-                    header, {name: archive[name] for name in _ARRAYS if name in archive}
-                )
+                return _fields(header, {name: archive[name] for name in _ARRAYS if name in archive})
     except OSError as error:
         raise InputError(
             f"Cannot read {path}: {error.strerror or error}. Check the path."
@@ -73,7 +71,7 @@ def load_prediction(path: str | os.PathLike[str]) -> Prediction:
     )
 
 
-def _prediction(header: dict[str, Any], arrays: dict[str, Any]) -> Prediction:
+def _fields(header: dict[str, Any], arrays: dict[str, Any]) -> dict[str, Any]:
     for name, values in arrays.items():
         if (values.dtype.kind, values.ndim) != _ARRAYS[name] or len(values) != len(arrays["mean"]):
             raise ValueError(f"its array {name!r} has the wrong type or shape")
@@ -82,7 +80,7 @@ def _prediction(header: dict[str, Any], arrays: dict[str, Any]) -> Prediction:
         in_use = np.arange(arrays["sites"].shape[1]) < arrays["size"][:, None]
         if not np.array_equal(arrays["sites"] >= 0, in_use):
             raise ValueError("its sites and sizes disagree")
-    return Prediction(
+    return dict(
         **arrays,
         settings=Settings(**header["settings"]),
         fingerprint=str(header["fingerprint"]),

@@ -73,7 +73,7 @@ def run(args: argparse.Namespace) -> int:
         elif board.results and args.output:
             write_csv(args.output, board.columns())
     if args.plots:
-        from ..report import write_report
+        from ..exports.report import write_report
 
         print("Drawing the plots…", file=sys.stderr)
         interruptibly(lambda: write_report(args.plots, board.results, args.threads))

@@ -149,7 +149,7 @@ def _targets(args: argparse.Namespace, table: Table, design: Design) -> _Targets
 
 
 def _connect(address: str) -> Any:
-    from lagp_engine.cluster import connect
+    from lagp_engine.running.cluster import connect
 
     return connect(address)
 

@@ -11,9 +11,9 @@ from tqdm import tqdm
 from lagp_engine.studies.league import League, play
 from lagp_engine.studies.paper import Experiment, Published
 
-from ..study_text import as_markdown, caption
-from ..terminal import one_line
+from ..exports.study_text import as_markdown, caption
 from .running import interruptibly, progress_bar
+from .terminal import one_line
 
 
 @dataclass

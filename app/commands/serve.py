@@ -46,10 +46,12 @@ def run(args: argparse.Namespace) -> int:
 def _listen(host: str, port: int) -> Any:
     from panel.io.server import get_server
 
-    from .. import hosting
+    from ..plots.blueprint import made_once
+    from ..plots.surface_maps import SurfaceMaps
+    from ..runtime import hosting
     from ..views.page import TITLE, open_page
 
-    hosting.prepare()
+    hosting.prepare(lambda: made_once(SurfaceMaps))
     options: dict[str, Any] = hosting.SESSION_OPTIONS
     # A class reaches the server by names and addresses that it cannot know.
     own_names = [f"{name}:{port}" for name in ("localhost", "127.0.0.1", host) if ":" not in name]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import lagp_engine as lg
 
-from ..terminal import one_line
+from .terminal import one_line
 
 if TYPE_CHECKING:
     from lagp_engine.data.tables import Table

@@ -8,7 +8,7 @@ from bokeh.plotting import figure
 
 import lagp_engine as lg
 
-from ..checks import Check
+from ..analyses.checks import Check
 from .blueprint import Blueprint, Changes
 from .points import RESIDUAL_ROWS, point_columns, point_source, report_points
 from .style import ACCENT, METHOD_COLOURS, NEUTRAL, plain_label

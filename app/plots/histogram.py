@@ -3,7 +3,7 @@
 import numpy as np
 from bokeh.models import ColumnDataSource
 
-from ..surface import Surface
+from ..analyses.surface import Surface
 from .blueprint import Changes
 from .style import METHOD_COLOURS
 from .tiles import hover, tile_figure

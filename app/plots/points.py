@@ -4,7 +4,7 @@ import numpy as np
 from bokeh.models import ColumnDataSource, CustomJS, GlyphRenderer, TapTool
 from bokeh.plotting import figure
 
-from ..checks import Check
+from ..analyses.checks import Check
 from .tiles import thinned
 
 COLUMNS = ("index", "row", "x", "y", "actual", "mean", "sd", "residual", "standardised")

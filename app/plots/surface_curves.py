@@ -3,8 +3,8 @@
 import numpy as np
 from bokeh.models import ColumnDataSource, LegendItem, Range1d, Span
 
-from ..checks import Check
-from ..surface import QUANTITIES, Surface
+from ..analyses.checks import Check
+from ..analyses.surface import QUANTITIES, Surface
 from .band import BandPlot
 from .blueprint import Blueprint, Changes
 from .histogram import ThetaHistogram

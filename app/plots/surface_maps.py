@@ -12,8 +12,8 @@ from bokeh.models import (
 )
 from bokeh.plotting import figure
 
-from ..checks import Check
-from ..surface import QUANTITIES, Surface
+from ..analyses.checks import Check
+from ..analyses.surface import QUANTITIES, Surface
 from .band import BandPlot
 from .blueprint import Blueprint, Changes
 from .histogram import ThetaHistogram

@@ -8,7 +8,7 @@ import panel_material_ui as pmui
 
 from lagp_engine.errors import InputError
 
-from ..fields import Field, to_text
+from ..session.fields import Field, to_text
 
 COMPACT: dict[str, Any] = {"size": "small", "sizing_mode": "stretch_width", "margin": (6, 6)}
 

@@ -17,15 +17,15 @@ from lagp_engine.data.csv_output import Columns, beside_inputs
 from lagp_engine.limits import MAX_ROWS
 from lagp_engine.settings import MAX_LOCAL_SIZE, METHODS
 
-from ..dataset import Dataset
-from ..design_exports import design_script, saved_page
-from ..designs import Designs, Request, find_designs
-from ..fields import Field, integer, number, one_of, several
-from ..jobs import Job, Run
-from ..plots.board import Board
-from ..plots.scene import overview_message, scene_message
+from ..analyses.designs import DesignRequest, Designs, find_designs
+from ..exports.designs import design_script, saved_page
+from ..plots.stepper.component import Board
+from ..plots.stepper.scene import overview_message, scene_message
 from ..plots.style import METHOD_LABELS
-from ..state import State
+from ..runtime.jobs import Job, Run
+from ..session.dataset import Dataset
+from ..session.fields import Field, integer, number, one_of, several
+from ..session.state import State
 from .export import SnippetButton, csv_download, download
 from .scores import wrapping_row
 from .text import PlainText
@@ -88,7 +88,7 @@ class DesignView(pn.viewable.Viewer):
         for name in IN_BROWSER:
             state.link(self, name)
         self._job = Job()
-        self._asked: tuple[tuple[Dataset, lg.Emulator], Request] | None = None
+        self._asked: tuple[tuple[Dataset, lg.Emulator], DesignRequest] | None = None
         self._mapped: tuple[Any, ...] = ()
         self.designs: Designs | None = None
         self.board = Board(
@@ -214,7 +214,7 @@ class DesignView(pn.viewable.Viewer):
     def _refresh(self, *events: param.parameterized.Event) -> None:
         state = self._state
         self._methods.value = list(self.methods)
-        request = Request(
+        request = DesignRequest(
             x=state.x,
             axes=state.axes,
             interval=state.interval,

@@ -13,14 +13,14 @@ import param
 
 import lagp_engine as lg
 
-from .. import checks
-from ..checks import Check
-from ..dataset import Dataset
-from ..jobs import Job, Run
+from ..analyses import checks
+from ..analyses.checks import Check
+from ..exports.predictions import check_columns, check_script
 from ..plots.blueprint import BlueprintCopy, made_once
 from ..plots.diagnostics import SURPRISING, DiagnosticPlots
-from ..state import State
-from ..takeaway import check_columns, check_script
+from ..runtime.jobs import Job, Run
+from ..session.dataset import Dataset
+from ..session.state import State
 from .export import SnippetButton, csv_download
 from .progress import JobProgress
 from .scores import Scores, wrapping_row

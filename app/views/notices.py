@@ -7,7 +7,7 @@ import panel_material_ui as pmui
 
 import lagp_engine as lg
 
-from ..state import State
+from ..session.state import State
 from .text import PlainText
 
 COMPILING = (

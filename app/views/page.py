@@ -9,18 +9,18 @@ import panel as pn
 import panel_material_ui as pmui
 from panel.util import edit_readonly
 
-from ..lessons import with_lesson_state
-from ..state import State
+from ..session.lessons import with_lesson_state
+from ..session.state import State
 from .browser import Browser
-from .data_panel import DataPanel
-from .lessons import LessonView
-from .location_panel import LocationPanel
-from .model_panel import ModelPanel
 from .notices import Notices
+from .sidebar.data import DataPanel
+from .sidebar.lessons import LessonView
+from .sidebar.location import LocationPanel
+from .sidebar.model import ModelPanel
 from .tabs import Tabs
 from .text import heading
 from .theme import THEME
-from .upload import UploadView
+from .upload.dialog import UploadView
 
 TITLE = "laGP Explorer"
 LOGO = Path(str(files("lagp_app.assets") / "logo.svg"))

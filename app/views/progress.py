@@ -6,7 +6,7 @@ from collections.abc import Callable
 import panel as pn
 import panel_material_ui as pmui
 
-from ..jobs import Job
+from ..runtime.jobs import Job
 
 
 class JobProgress(pn.viewable.Viewer):

@@ -6,11 +6,11 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
-from ..state import TABS, State
-from .compare import CompareView
+from ..session.state import TABS, State
+from .compare.view import CompareView
 from .design import DesignView
 from .diagnostics import DiagnosticsView
-from .surfaces import SurfacesView
+from .surfaces.view import SurfacesView
 
 # Each is built from the state when its tab is first opened.
 VIEWS: dict[str, Callable[[State], Any]] = {

@@ -15,7 +15,7 @@ from .correlation import correlation
 from .lanes import WIDTH, load, square, store, total
 from .likelihood import Layout, LocalGP, column_of, factorise, moments, set_design
 from .neighbours import squared_distance
-from .problem import Design, Query, coordinate
+from .problem import IndexedDesign, Query, coordinate
 
 
 class Conditionals(NamedTuple):
@@ -71,7 +71,7 @@ def _sum_slopes(scratch: Scratch, layout: Layout, family: int) -> None:
 
 @entry
 def fill_conditionals(
-    design: Design,
+    design: IndexedDesign,
     family: int,
     nugget: float,
     targets: Integers,

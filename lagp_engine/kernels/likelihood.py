@@ -16,7 +16,7 @@ from .elimination import Evidence
 from .jets import Jet
 from .lanes import WIDTH, load, spread, store
 from .neighbours import squared_distance
-from .problem import Design, Query, coordinate, observed_at, panels_for
+from .problem import IndexedDesign, Query, coordinate, observed_at, panels_for
 from .trend import identifiable_terms, trend_at, trend_at_site
 
 
@@ -67,7 +67,7 @@ def column_of(array: Floats, column: int) -> Floats:
 
 
 @kernel
-def set_design(gp: LocalGP, design: Design, query: Query, sites: Integers) -> Layout:
+def set_design(gp: LocalGP, design: IndexedDesign, query: Query, sites: Integers) -> Layout:
     """Work out all that does not depend on θ or η."""
     tree, n = design.tree, len(sites)
     rows = n + identifiable_terms(tree, sites, gp.basis, gp.terms)

@@ -11,7 +11,7 @@ from .estimation import estimate, log_prior
 from .lanes import load, store
 from .likelihood import LocalGP, factorise, moments, set_design
 from .neighbours import Finder, find_nearest
-from .problem import NN, Design, Model, Query
+from .problem import NN, IndexedDesign, Model, Query
 from .search import choose_sites
 from .search_state import Search
 from .selection import sort_by_distance
@@ -55,7 +55,7 @@ def _raised(nugget: float) -> float:
 
 @pasted
 def _find_design(
-    design: Design, model: Model, work: Workspace, query: Query, batch: Batch, i: int
+    design: IndexedDesign, model: Model, work: Workspace, query: Query, batch: Batch, i: int
 ) -> None:
     sites, given, found = batch.sites[i], batch.size[i], work.finder.found
     skip = query.held_out if query.rest[1] == 0.0 else -1
@@ -92,7 +92,7 @@ def _find_design(
 
 @pasted
 def _fit_and_predict(
-    design: Design, model: Model, gp: LocalGP, query: Query, batch: Batch, i: int
+    design: IndexedDesign, model: Model, gp: LocalGP, query: Query, batch: Batch, i: int
 ) -> None:
     layout = set_design(gp, design, query, batch.sites[i, : batch.size[i]])
     while batch.nugget[i] < _LAST_RESCUE_NUGGET:
@@ -110,7 +110,7 @@ def _fit_and_predict(
 
 
 @entry
-def predict_batch(design: Design, model: Model, work: Workspace, batch: Batch) -> None:
+def predict_batch(design: IndexedDesign, model: Model, work: Workspace, batch: Batch) -> None:
     """Where a matrix is singular to working precision, that location's nugget is raised."""
     for i in range(len(batch.points)):
         query = Query(batch.points[i], batch.held_out[i], batch.rest[i])

@@ -20,7 +20,7 @@ class Tree(NamedTuple):
     first_child: Integers  # (nodes,): a node, or len(boxes) + a leaf
 
 
-class Design(NamedTuple):
+class IndexedDesign(NamedTuple):
     tree: Tree
     observed: Floats  # (sites, 3): mean response, number of replicates, their sum of squares
     has_replicates: bool  # If not, the search is spared a look-up for each candidate.
@@ -56,7 +56,7 @@ def coordinate(tree: Tree, site: int, axis: int) -> float:
 
 
 @inlined
-def observed_at(design: Design, query: Query, site: int) -> tuple[float, float, float]:
+def observed_at(design: IndexedDesign, query: Query, site: int) -> tuple[float, float, float]:
     values = query.rest if site == query.held_out else design.observed[site]
     return values[0], values[1], values[2]
 

@@ -7,11 +7,11 @@ from . import criteria, elimination
 from .compiler import inlined, kernel, pasted
 from .elimination import Evidence
 from .lanes import WIDTH, at_most, load, lowest_bit, store
-from .problem import NN, Design, Model, Query, observed_at, panels_for
+from .problem import NN, IndexedDesign, Model, Query, observed_at, panels_for
 from .search_state import Pool, Search, cell, reset
 from .selection import Shortlist, keep_nearest, sort_by_distance
 from .trend import identifiable_terms
-from .update import Row, Run, add_row
+from .update import Fixed, Row, add_row
 
 
 @pasted
@@ -92,7 +92,7 @@ def _waiting_term(added: Integers, identified: Integers) -> int:
 
 
 @pasted
-def _record(search: Search, run: Run, evidence: Evidence, size: int, c: int) -> None:
+def _record(search: Search, fixed: Fixed, evidence: Evidence, size: int, c: int) -> None:
     """Keep the state at this size, and the terms of the next pick, in the order of STEP_FIELDS."""
     pool = search.pool
     design = criteria.standing(evidence, search.query_mean[0, 1])
@@ -100,7 +100,7 @@ def _record(search: Search, run: Run, evidence: Evidence, size: int, c: int) -> 
         cell(pool.variance, c), 0.0, cell(pool.variance_slope, c), cell(pool.mean_slope, c)
     )
     values = (
-        run.centre + _average(search.query_mean[:, 0]),
+        fixed.centre + _average(search.query_mean[:, 0]),
         _average(search.query_variance),
         elimination.safe_psi(evidence)[0],
         evidence.df,
@@ -113,14 +113,14 @@ def _record(search: Search, run: Run, evidence: Evidence, size: int, c: int) -> 
     )
     for field in range(len(values)):
         search.steps[size, field] = values[field]
-    for panel in range(run.panels):
+    for panel in range(fixed.panels):
         store(search.gains[size, panel], load(pool.gain[panel]))
 
 
 @kernel
 def choose_sites(
     search: Search,
-    design: Design,
+    design: IndexedDesign,
     model: Model,
     query: Query,
     found: Shortlist,
@@ -146,7 +146,7 @@ def choose_sites(
     reset(search, design, model, query, found.site[:count], theta, nugget)
     origin = sites[0] if given else search.starters.site[0]
     centre = observed_at(design, query, origin)[0] if model.trend_terms else 0.0
-    run = Run(theta, nugget, panels_for(count), origin, centre)
+    fixed = Fixed(theta, nugget, panels_for(count), origin, centre)
 
     evidence, best = elimination.no_evidence(), 0.0
     size = rows = rank = identified = 0
@@ -160,11 +160,11 @@ def choose_sites(
             elif size < by_distance:
                 c, rank = _next_starter(search, found, count, rank)
             else:
-                c = _winner(search.pool.gain, found, run.panels, best)
+                c = _winner(search.pool.gain, found, fixed.panels, best)
             if c < 0:
                 return -1
             if len(search.steps):
-                _record(search, run, evidence, size, c)
+                _record(search, fixed, evidence, size, c)
             may_stop = model.tolerance > 0.0 and size >= max(model.n0, given)
             if size == n or (may_stop and _relative_fall(search, c) < model.tolerance):
                 return size
@@ -173,7 +173,7 @@ def choose_sites(
             size += 1
             if size >= min(model.n0, n) and identified < model.trend_terms:
                 identified = identifiable_terms(design.tree, sites[:size], basis, terms)
-        evidence, best = add_row(search, design, model, query, run, row, evidence)
+        evidence, best = add_row(search, design, model, query, fixed, row, evidence)
         rows += 1
         if math.isnan(best):
             return -1

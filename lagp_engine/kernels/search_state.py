@@ -10,7 +10,7 @@ from .compiler import inlined, kernel
 from .correlation import correlation
 from .lanes import WIDTH, load, store, unsigned
 from .neighbours import squared_distance
-from .problem import Design, Model, Query, observed_at, panels_for
+from .problem import IndexedDesign, Model, Query, observed_at, panels_for
 from .selection import Shortlist, new_shortlist
 
 
@@ -109,7 +109,7 @@ def cell(array: Floats, candidate: int) -> float:
 @kernel
 def reset(
     search: Search,
-    design: Design,
+    design: IndexedDesign,
     model: Model,
     query: Query,
     sites: Integers,

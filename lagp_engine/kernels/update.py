@@ -9,13 +9,13 @@ from .correlation import correlation
 from .elimination import ZERO, Evidence, remainder_of_column
 from .jets import Jet
 from .lanes import WIDTH, first, spread
-from .problem import Design, Model, Query, coordinate, observed_at
+from .problem import IndexedDesign, Model, Query, coordinate, observed_at
 from .search_state import Search
 from .sweep import SlopeStep, Source, sweep, sweep_with_slopes
 from .trend import trend_at, trend_at_site
 
 
-class Run(NamedTuple):
+class Fixed(NamedTuple):
     """What stays fixed during one search."""
 
     theta: float
@@ -41,7 +41,9 @@ def _between(family: int, theta: float, squared: float) -> Jet:
 
 
 @pasted
-def _gather_site(search: Search, design: Design, model: Model, run: Run, row: Row) -> None:
+def _gather_site(
+    search: Search, design: IndexedDesign, model: Model, fixed: Fixed, row: Row
+) -> None:
     """u_i(s) for the new site. Only F needs u″, so that is worked out for chosen sites alone."""
     column = search.columns.site
     stored = search.pool.factor[row.candidate // WIDTH, :, :, row.candidate % WIDTH]
@@ -56,7 +58,7 @@ def _gather_site(search: Search, design: Design, model: Model, run: Run, row: Ro
             for axis in range(len(search.new_point)):
                 there = coordinate(design.tree, search.row_site[i], axis)
                 squared += (there - search.new_point[axis]) ** 2
-            curvature = _between(model.family, run.theta, squared)[2]
+            curvature = _between(model.family, fixed.theta, squared)[2]
         w = search.weights[i]
         for k in range(i):
             curvature -= (
@@ -68,10 +70,10 @@ def _gather_site(search: Search, design: Design, model: Model, run: Run, row: Ro
 @pasted
 def add_row(
     search: Search,
-    design: Design,
+    design: IndexedDesign,
     model: Model,
     query: Query,
-    run: Run,
+    fixed: Fixed,
     row: Row,
     evidence: Evidence,
 ) -> tuple[Evidence, float]:
@@ -82,16 +84,16 @@ def add_row(
 
     response = noise = 0.0
     for axis in range(len(search.new_point)):
-        search.new_point[axis] = coordinate(tree, row.site if is_site else run.origin, axis)
+        search.new_point[axis] = coordinate(tree, row.site if is_site else fixed.origin, axis)
     if is_site:
         search.pool.variance[row.candidate // WIDTH, row.candidate % WIDTH] = math.nan
-        _gather_site(search, design, model, run, row)
+        _gather_site(search, design, model, fixed, row)
         response, replicates, scatter = observed_at(design, query, row.site)
-        response, noise = response - run.centre, run.nugget / replicates
+        response, noise = response - fixed.centre, fixed.nugget / replicates
         if replicates > 1.0:
-            if run.nugget == 0.0:
+            if fixed.nugget == 0.0:
                 return evidence, math.nan
-            nugget = (run.nugget, 0.0, 0.0)
+            nugget = (fixed.nugget, 0.0, 0.0)
             evidence = elimination.with_replicates(evidence, replicates - 1.0, scatter, nugget)
     column = columns.site if is_site else columns.trend[row.term]
     weights = search.weights[j if slopes else 0]
@@ -110,27 +112,27 @@ def add_row(
 
     for term in range(model.trend_terms):
         if not search.term_added[term]:
-            h = trend_at_site(tree, term, run.origin, row.site) if is_site else 0.0
+            h = trend_at_site(tree, term, fixed.origin, row.site) if is_site else 0.0
             remainder_of_column((h, 0.0, 0.0), columns.trend[term], weights, j, slopes)
     for i in range(len(query.points)):
         if is_site:
             squared = 0.0
             for axis in range(len(search.new_point)):
                 squared += (query.points[i, axis] - search.new_point[axis]) ** 2
-            prior = _between(model.family, run.theta, squared)
+            prior = _between(model.family, fixed.theta, squared)
         else:
-            prior = (trend_at(tree, row.term, run.origin, query.points[i]), 0.0, 0.0)
+            prior = (trend_at(tree, row.term, fixed.origin, query.points[i]), 0.0, 0.0)
         u = remainder_of_column(prior, columns.query[i], weights, j, slopes)
         mean = search.query_mean[i]
         jets.put(mean, jets.plus(jets.get(mean), jets.times(u, pull)))
         search.query_weight[i] = u[0] * inverse[0]
         search.query_variance[i] -= u[0] * search.query_weight[i]
 
-    pool, source = search.pool, Source(model.family, run.theta, search.new_point, row.term)
+    pool, source = search.pool, Source(model.family, fixed.theta, search.new_point, row.term)
     if not slopes:
         return evidence, sweep(
-            pool, run.panels, j, source, weights, inverse[0], search.query_weight
+            pool, fixed.panels, j, source, weights, inverse[0], search.query_weight
         )
     standing = criteria.standing(evidence, search.query_mean[0, 1])
     step = SlopeStep(model.method, inverse, pull, search.query_weight[0], standing)
-    return evidence, sweep_with_slopes(pool, run.panels, j, source, weights, step)
+    return evidence, sweep_with_slopes(pool, fixed.panels, j, source, weights, step)

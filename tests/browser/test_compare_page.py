@@ -64,7 +64,7 @@ def test_the_three_studies_show_the_engines_numbers(visit):
     page.get_by_role("button", name="Who wins where").click()
     gap = (np.abs(alc) - np.abs(nn)).ravel()
     expect_done(page, f"Of 100 test points, alc has the smaller error at {(gap < 0).mean():.0%}")
-    assert np.sort(plotted(page, "duel", "gap")) == pytest.approx(np.sort(gap))
+    assert np.sort(plotted(page, "head-to-head", "gap")) == pytest.approx(np.sort(gap))
     expect(page).to_have_url(re.compile("study=map"))
 
 

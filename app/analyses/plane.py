@@ -1,0 +1,84 @@
+"""The grid under a surface: one or two inputs vary, and the rest are held at a location."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lagp_engine.limits import check_grid_cells
+
+from ..session.dataset import Dataset
+
+COARSE_CELLS = 200  # about as many as the first picture has
+CURVE_DETAIL = 5  # a curve gets this many points for each cell along a map's side
+
+
+@dataclass(frozen=True)
+class Plane:
+    """Cells are numbered with the first axis running fastest, and predicted at their centres."""
+
+    axes: tuple[int, ...]
+    ranges: tuple[tuple[float, float], ...]
+    held: tuple[float, ...]  # a value per input; zero along the axes
+    side: int
+
+    @classmethod
+    def through(
+        cls, data: Dataset, x: tuple[float, ...], axes: tuple[int, ...], cells: int
+    ) -> "Plane":
+        side = cells if len(axes) == 2 else cells * CURVE_DETAIL
+        check_grid_cells(side ** len(axes))
+        ranges = tuple((float(low), float(high)) for low, high in data.bounds[list(axes)])
+        held = tuple(0.0 if index in axes else value for index, value in enumerate(x))
+        return cls(tuple(axes), ranges, held, side)
+
+    @property
+    def size(self) -> int:
+        return self.side ** len(self.axes)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (self.side,) * len(self.axes)
+
+    def centres(self, which: int) -> np.ndarray:
+        """The cells' positions along the first (0) or the second (1) axis."""
+        low, high = self.ranges[which]
+        return low + (np.arange(self.side) + 0.5) / self.side * (high - low)
+
+    def positions(self, cells: np.ndarray) -> np.ndarray:
+        """Where some cells lie along the axes, (m, 1) or (m, 2)."""
+        numbers = (cells % self.side, cells // self.side)[: len(self.axes)]
+        return np.column_stack([self.centres(which)[at] for which, at in enumerate(numbers)])
+
+    def points(self, cells: np.ndarray | None = None) -> np.ndarray:
+        """The full locations, (m, d), of some cells or of all."""
+        cells = np.arange(self.size) if cells is None else cells
+        points = np.tile(self.held, (len(cells), 1))
+        points[:, self.axes] = self.positions(cells)
+        return points
+
+    def location(self, position: Sequence[float]) -> np.ndarray:
+        """The full location of the nearest place on the plane, rounded to what a click can tell."""
+        location = np.array(self.held)
+        for which, axis in enumerate(self.axes):
+            location[axis] = self.rounded(which, position[which])
+        return location
+
+    def rounded(self, which: int, value: float) -> float:
+        """A position within an axis's range, to about a thousandth of that range."""
+        low, high = self.ranges[which]
+        return min(max(round(value, 3 - math.floor(math.log10(high - low))), low), high)
+
+    def strides(self) -> list[int]:
+        """Spacings of ever finer lattices, each holding the one before: ..., 4, 2, 1."""
+        strides = [1]
+        while self.size / strides[0] ** len(self.axes) > COARSE_CELLS:
+            strides.insert(0, 2 * strides[0])
+        return strides
+
+    def nearest_on_lattice(self, stride: int) -> np.ndarray:
+        """For each cell, the nearest cell of the lattice with this spacing."""
+        last = (self.side - 1) // stride
+        along = np.minimum((np.arange(self.side) + stride // 2) // stride, last) * stride
+        return along if len(self.axes) == 1 else (along[:, None] * self.side + along).ravel()

@@ -1,0 +1,1 @@
+"""What users take away: CSV columns, scripts, saved pages and reports."""

@@ -1,0 +1,95 @@
+"""What a surface or a check is saved as: the columns of a CSV file, and a script."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import lagp_engine as lg
+from lagp_engine.data.csv_output import beside_inputs
+from lagp_engine.results import Target
+
+from ..analyses.checks import MAX_LEFT_OUT, Check, has_test_values
+from ..analyses.surface import Surface, SurfaceRequest
+from ..session.dataset import Dataset
+from .scripts import numbers, reading, script
+
+MAX_HELD_VALUES = 2_500_000  # beyond this, inputs that are the same in every row are left out
+_SURFACE_COLUMNS = ("mean", "sd", "lower", "upper", "theta", "size", "truth", "error")
+
+
+def surface_columns(surface: Surface) -> dict[str, ArrayLike]:
+    """A row for each computed cell."""
+    plane, names = surface.plane, surface.data.input_names
+    cells = np.flatnonzero(surface.computed)
+    if len(cells) * len(names) <= MAX_HELD_VALUES:
+        X = plane.points(cells)
+    else:
+        X, names = plane.positions(cells), surface.axis_names
+    shown = [name for name in _SURFACE_COLUMNS if name in surface.values]
+    return beside_inputs(names, X, {name: surface.values[name][cells] for name in shown})
+
+
+def check_columns(data: Dataset, check: Check, interval: Target) -> dict[str, ArrayLike]:
+    """A row for each left-out run, or for each row of the second file, even an incomplete one."""
+    prediction = check.prediction
+    lower, upper = prediction.interval(0.95, of=interval)
+    results = {"mean": prediction.mean, "sd": prediction.sd, "lower": lower, "upper": upper}
+    results["theta"] = prediction.theta
+    if len(check.known):
+        results |= {"actual": check.actual, "residual": check.residuals}
+    if check.left_out:
+        return beside_inputs(data.input_names, check.X, results | {"row": check.rows})
+    table = np.full((len(results), len(data.queries.X)), np.nan)
+    table[:, check.rows] = list(results.values())
+    return beside_inputs(data.input_names, data.queries.X, dict(zip(results, table, strict=True)))
+
+
+def surface_script(request: SurfaceRequest) -> str:
+    plane, data = request.plane, request.data
+    lines = [f"centres = (np.arange({plane.side}) + 0.5) / {plane.side}"]
+    names = ("across", "up")[: len(plane.axes)]
+    for name, (low, high) in zip(names, plane.ranges, strict=True):
+        lines.append(f"{name} = {low!r} + centres * {high - low!r}")
+    grid = "np.stack(np.meshgrid(across, up), axis=-1).reshape(-1, 2)"
+    grid = grid if len(names) == 2 else "across[:, None]"
+    if plane.axes == tuple(range(data.dimension)):
+        lines.append(f"Q = {grid}")
+    else:
+        lines.append(f"Q = np.tile({numbers(plane.held)}, ({plane.size}, 1))")
+        lines.append(f"Q[:, {list(plane.axes)}] = {grid}")
+    if request.budget:
+        lines.append("start = emulator.predict(Q, keep_sites=True)")
+        lines.append(f"surface = emulator.grow(start, {request.grown_size}, {request.budget})")
+    else:
+        lines.append("surface = emulator.predict(Q)")
+    lines.append(f"lower, upper = surface.interval(0.95, of={request.interval!r})")
+    lines.append(f"mean = surface.mean.reshape{plane.shape}")
+    if data.truth:
+        lines.append('print("RMSE", np.sqrt(np.mean((surface.mean - function(Q)) ** 2)))')
+    if data.queries is not None:
+        lines += ["", *_check_lines(data, left_out=False)]
+    if not data.truth and not has_test_values(data):
+        lines += ["", *_check_lines(data, left_out=True)]
+    return script(data, request.settings, *lines)
+
+
+def check_script(data: Dataset, settings: lg.Settings, left_out: bool) -> str:
+    return script(data, settings, *_check_lines(data, left_out))
+
+
+def _check_lines(data: Dataset, left_out: bool) -> list[str]:
+    rmse = 'print("RMSE", np.sqrt(np.nanmean(residuals**2)))'
+    if left_out:
+        sample = f"np.sort(np.random.default_rng(0).choice(len(y), {MAX_LEFT_OUT}, replace=False))"
+        return [
+            f"rows = {sample if len(data.y) > MAX_LEFT_OUT else 'np.arange(len(y))'}",
+            "left_out = emulator.leave_one_out(rows)",
+            "residuals = emulator.y[rows] - left_out.mean",
+            rmse,
+        ]
+    lines = [
+        f"points = select_queries({reading(data.queries)}, design)",
+        "at_points = emulator.predict(points.X[points.complete])",
+    ]
+    if has_test_values(data):
+        lines += ["residuals = points.y[points.complete] - at_points.mean", rmse]
+    return lines

@@ -1,0 +1,69 @@
+"""The Compare tab's plots as one HTML file that needs no server and no network."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from html import escape
+
+import numpy as np
+from bokeh.embed import file_html
+from bokeh.models import Div, LayoutDOM
+from bokeh.resources import INLINE
+
+from lagp_engine.atomic import atomic_write
+from lagp_engine.settings import METHODS
+from lagp_engine.studies.contenders import family
+from lagp_engine.studies.convergence import follow
+from lagp_engine.studies.head_to_head import HeadToHead
+from lagp_engine.studies.league import League
+from lagp_engine.studies.paper import Experiment
+
+from ..plots.convergence import ConvergencePlots
+from ..plots.head_to_head import HeadToHeadMaps
+from ..plots.league import AccuracyPlot
+from ..plots.tiles import grid
+from .study_text import as_html, caption, describe_convergence, describe_head_to_head
+
+CURVE_REPETITIONS = 200
+_TEMPLATE = """{% block postamble %}
+<style>html body { max-width: 1180px; margin: 16px auto; height: auto }</style>
+{% endblock %}"""
+
+
+def write_report(
+    path: str, results: Sequence[tuple[Experiment, League]], threads: int | None
+) -> None:
+    parts = [part for result in results for part in _section(*result, threads)]
+    page = file_html(grid(parts, 300, 1), INLINE, "lagp compare", template=_TEMPLATE)
+    with atomic_write(path) as file:
+        file.write(page.encode("utf-8", "replace"))
+
+
+def _section(experiment: Experiment, league: League, threads: int | None) -> Iterator[LayoutDOM]:
+    problem = experiment.problem
+    accuracy = AccuracyPlot()
+    accuracy.show(league)
+    yield _html(f"<h2>{escape(experiment.title)}</h2>{caption(league, problem.summary)}")
+    yield grid([_html(as_html(league)), accuracy.layout], 570, 2)
+
+    families = set(map(family, league.outcomes))
+    if methods := tuple(method for method in METHODS if method in families):
+        steps = follow(
+            problem, methods, experiment.rules.settings, CURVE_REPETITIONS, threads=threads
+        )
+        study, curves = deque(steps, maxlen=1).pop(), ConvergencePlots()
+        curves.show(study)
+        yield from (curves.layout, _html(describe_convergence(study)))
+
+    if len(ranking := [row.method for row in league.standings()]) > 1:
+        rival = "nn" if "nn" in ranking[1:] else ranking[1]
+        pairing, maps = HeadToHead.within(league, ranking[0], rival), HeadToHeadMaps()
+        low, high = pairing.locations.min(axis=0), pairing.locations.max(axis=0)
+        axes = (0, 1)[: len(low)]
+        bounds = np.column_stack([low, np.where(high > low, high, low + np.abs(low) + 1)])
+        maps.show(pairing, axes, bounds, experiment.input_names)
+        yield from (maps.layout, _html(describe_head_to_head(pairing)))
+
+
+def _html(text: str) -> Div:
+    whole_width = ".bk-clearfix{width:100%}"
+    return Div(text=text, disable_math=True, sizing_mode="stretch_width", stylesheets=[whole_width])

@@ -1,0 +1,1 @@
+"""Background jobs, their fair scheduling, the shared cache, and hosting."""

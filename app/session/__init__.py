@@ -1,0 +1,1 @@
+"""One visitor's state, links, lessons and uploads. No widgets and no plots."""

@@ -1,0 +1,208 @@
+"""A visitor's files on their way in: how each is read, and which columns are chosen.
+
+Nothing here touches the dashboard's data until `Upload.use`.
+"""
+
+from functools import partial
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+import param
+
+from lagp_engine import InputError
+from lagp_engine.data.tables import Caution, Design, Queries, Table, select_design, select_queries
+from lagp_engine.data.tables.reading import read_file
+from lagp_engine.data.tables.table import OptionError
+
+from ..runtime.jobs import Job
+from .spool import Spool
+from .state import State
+
+EXAMPLE_FILE = "heat-sink.csv"  # among the assets
+EXAMPLE_NAME = "Heat sink (example)"
+
+Choice = tuple[Design | None, Queries | None, str]
+
+
+class Reading(NamedTuple):
+    table: Table | None = None
+    sheets: tuple[str, ...] = ()
+    error: str = ""
+    doubted_option: str = ""
+
+
+class UploadedFile(param.Parameterized):
+    """One file, read again whenever an option changes. A refused file stays, to try others."""
+
+    spool = param.Parameter()
+    sheet = param.Parameter()
+    missing = param.String(
+        label="Missing marker",
+        doc="What else stands for no value, such as -1, or y=-1 for one column. Use ; for several.",
+    )
+    decimal: param.Selector = param.Selector(
+        objects={"Detect": "", "Point": ".", "Comma": ","},
+        label="Decimal mark",
+        doc="Whether one and a half is written 1.5 or 1,5.",
+    )
+    header: param.Selector = param.Selector(
+        objects={"Detect": "", "Yes": "yes", "No": "no"},
+        label="Header row",
+        doc="Whether the first row holds the columns' names.",
+    )
+    encoding = param.String(doc="If names look garbled: cp1250, cp1251, cp932, gbk or the like.")
+
+    table = param.Parameter()
+    sheets = param.Parameter(())
+    error = param.String()
+    doubted_option = param.String(doc="The option that may settle the error.")
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.reading = Job()
+        self.reading.param.watch(self._report_failure, "error")
+
+    def open(self, spool: Spool | None) -> None:
+        """Options that suited the last file could misread this one, so they are cleared."""
+        self.param.update(spool=spool, sheet=None, missing="", decimal="", header="", encoding="")
+
+    def clear(self) -> None:
+        self.refuse("")
+
+    def refuse(self, message: str) -> None:
+        self.open(None)
+        self.error = message
+
+    def _report_failure(self, event: param.parameterized.Event) -> None:
+        if event.new:
+            self.refuse(event.new)
+
+    @param.depends("spool", "sheet", "missing", "decimal", "header", "encoding", watch=True)
+    def _read(self) -> None:
+        if self.spool is None:
+            self.reading.stop()
+            self._show(Reading())
+            return
+        options = {
+            "sheet": self.sheet,
+            "missing": [marker.strip() for marker in self.missing.split(";") if marker.strip()],
+            "decimal": self.decimal or None,
+            "header": {"yes": True, "no": False}.get(self.header),
+            "encoding": self.encoding.strip() or None,
+        }
+        read = partial(_read, self.spool, options, self.sheets if self.sheet else ())
+        self.reading.start(lambda run: read(), self._show, label="Reading", urgent=True)
+
+    def _show(self, reading: Reading) -> None:
+        self.param.update(**reading._asdict())
+
+
+class Upload(param.Parameterized):
+    """The runs, the optional query points, and the choice of columns."""
+
+    inputs = param.Parameter(doc="Column names, or None for the preset.")
+    response = param.Parameter()
+
+    design = param.Parameter()
+    queries = param.Parameter()
+    error = param.String()
+    used = param.Event(doc="The dashboard now shows this table.")
+
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state = state
+        self.runs, self.points = UploadedFile(), UploadedFile()
+        self.choosing = Job()
+        self._is_wanted = False
+        for job in self.jobs:
+            job.param.watch(lambda event: self._use_if_wanted(), "status")
+        self.runs.param.watch(self._follow_table, "table")
+        self.runs.param.watch(lambda event: self._forget_choice(), "spool")
+        self.points.param.watch(lambda event: self._choose(), "table")
+
+    @property
+    def jobs(self) -> tuple[Job, ...]:
+        return self.runs.reading, self.points.reading, self.choosing
+
+    @property
+    def is_usable(self) -> bool:
+        return self.design is not None and not (self.error or self.points.error)
+
+    @property
+    def cautions(self) -> list[str]:
+        """Of both files, so that none is overlooked behind the other's tab."""
+        runs, points = self.runs.table, self.points.table
+        notes = [note for part in (runs, self.design) if part for note in part.notes]
+        notes += points.named_notes if points else ()
+        notes += self.queries.notes if self.queries else ()
+        return [note for note in notes if isinstance(note, Caution)]
+
+    def pick(self, inputs: list[str], response: str | None) -> None:
+        self.param.update(inputs=[name for name in inputs if name != response], response=response)
+        self._choose()
+
+    def use(self) -> None:
+        """Waits for any reading under way, such as that for a marker typed a moment ago."""
+        self._is_wanted = True
+        self._use_if_wanted()
+
+    def use_example(self) -> None:
+        content = (files("lagp_app.assets") / EXAMPLE_FILE).read_bytes()
+        spool = Spool(EXAMPLE_NAME, len(content))
+        spool.append(content)
+        self.points.clear()
+        self.runs.open(spool)
+        self.use()
+
+    def _use_if_wanted(self) -> None:
+        if not self._is_wanted or any(job.status == "running" for job in self.jobs):
+            return
+        self._is_wanted = False
+        if self.is_usable:
+            self._state.use_upload(
+                self.design,
+                self.queries,
+                then=partial(self.param.trigger, "used"),
+                on_refusal=lambda message: self.param.update(error=message),
+            )
+
+    def _forget_choice(self) -> None:
+        self.choosing.stop()
+        self.param.update(inputs=None, response=None, design=None, queries=None, error="")
+
+    def _follow_table(self, event: param.parameterized.Event) -> None:
+        if event.old is None or event.new is None or event.old.names != event.new.names:
+            self._forget_choice()
+        self._choose()
+
+    def _choose(self) -> None:
+        if self.runs.table is not None:
+            tables = self.runs.table, self.points.table
+            choose = partial(_choose, *tables, self.inputs, self.response)
+            self.choosing.start(lambda run: choose(), self._show, urgent=True)
+
+    def _show(self, choice: Choice) -> None:
+        design, queries, error = choice
+        self.param.update(design=design, queries=queries, error=error)
+
+
+def _read(spool: Spool, options: dict[str, Any], sheets: tuple[str, ...]) -> Reading:
+    try:
+        table = read_file(spool.rewound(), spool.name, **options)
+    except OptionError as error:
+        return Reading(None, error.sheets or sheets, f"{spool.name}: {error}", error.option)
+    except InputError as error:
+        return Reading(None, sheets, f"{spool.name}: {error}")
+    return Reading(table, table.sheets)
+
+
+def _choose(
+    runs: Table, points: Table | None, inputs: list[str] | None, response: str | None
+) -> Choice:
+    design = None
+    try:
+        design = select_design(runs, inputs, response)
+        queries = None if points is None else select_queries(points, design)
+    except InputError as error:
+        return design, None, str(error)
+    return design, queries, ""

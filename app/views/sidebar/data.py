@@ -1,0 +1,100 @@
+"""The sidebar's data: a test function and how it is sampled, or the way to an upload."""
+
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from lagp_engine.data import FUNCTIONS, PLANS
+from lagp_engine.data.tables import Caution
+from lagp_engine.data.tables.table import count_of
+
+from ...session.dataset import Dataset
+from ...session.fields import RECIPE_FIELDS
+from ...session.state import State
+from ..controls import COMPACT, Control, TypedValue, choice, fold, pair
+from ..text import PlainText
+
+OWN = "own"
+TYPED = {
+    "size": ("Runs N", "How many runs there are; a grid is the largest full one within this."),
+    "seed": ("Seed", "Another seed draws other random points and other noise."),
+    "noise": ("Noise", "The SD of added Gaussian noise, as a share of the response's SD."),
+}
+
+
+class DataPanel(pn.viewable.Viewer):
+    def __init__(self, state: State, open_upload: Callable[[], None]) -> None:
+        super().__init__()
+        self._state = state
+        self._own: tuple[Any, Any] | None = None  # kept, so that a visitor can return to it
+        self._controls: dict[str, Control] = {}
+        self._source = choice(
+            "Function or table",
+            "A test function stands in for a simulator whose true response is known.",
+            self._sources(),
+            self._choose_source,
+        )
+        self._summary = PlainText(kind="muted", margin=(0, 8), css_classes=["data-summary"])
+        self._sample = fold("Sample", self._sample_controls)
+        upload = pmui.Button(
+            label="Upload a table…",
+            variant="outlined",
+            on_click=lambda event: open_upload(),
+            **COMPACT,
+        )
+        self._layout = pn.Column(
+            self._source, self._summary, self._sample, upload, sizing_mode="stretch_width", margin=0
+        )
+        state.param.watch(self._show, ["data", "settings", "refused"])
+        self._show()
+
+    def __panel__(self) -> pn.Column:
+        return self._layout
+
+    def _sources(self) -> dict[str, str]:
+        functions = {function.title: name for name, function in FUNCTIONS.items()}
+        return functions | ({"Your own data": OWN} if self._own else {})
+
+    def _choose_source(self, name: str) -> None:
+        if self._own is not None and name == OWN:
+            self._state.change(*self._own)
+        else:
+            self._state.resample(function=name)
+
+    def _sample_controls(self) -> list[Any]:
+        def choose(name: str) -> Callable[[Any], None]:
+            return lambda value: self._state.resample(**{name: value})
+
+        plans = {label: plan for plan, label in PLANS.items()}
+        controls = self._controls
+        controls["plan"] = choice("Plan", "Where in the box the runs lie.", plans, choose("plan"))
+        for name, (label, help) in TYPED.items():
+            field = RECIPE_FIELDS[name]
+            controls[name] = TypedValue(label, help, field, choose(name), self._state.notify)
+        self._show()
+        return [controls["plan"], controls["size"], pair(controls["seed"], controls["noise"])]
+
+    def _show(self, *events: Any) -> None:
+        data = self._state.data
+        self._sample.visible = data.recipe is not None
+        if data.recipe is None or data.truth is None:
+            self._own = data, self._state.settings
+            self._source.display(OWN, options=self._sources())
+            self._summary.set_lines(_describe_upload(data))
+            return
+        self._source.display(data.recipe.function)
+        self._summary.text = f"{data.truth.summary} N = {len(data.y):,}."
+        for name, control in self._controls.items():
+            control.display(getattr(data.recipe, name))
+
+
+def _describe_upload(data: Dataset) -> list[str]:
+    inputs = count_of(data.dimension, "input")
+    lines = [f"{data.name}: {len(data.y):,} runs of {data.response_name}, {inputs}."]
+    if (queries := data.queries) is not None:
+        kind = "query" if queries.y is None else "test"
+        lines.append(f"{queries.name}: {len(queries.X):,} {kind} points.")
+    notes = data.design.notes if data.design else ()
+    return lines + [note for note in notes if isinstance(note, Caution)]

@@ -1,0 +1,196 @@
+"""The upload: a table of runs, an optional table of points, and the button that uses them."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from lagp_engine import limits
+from lagp_engine.data.tables import Caution
+from lagp_engine.data.tables.table import count_of
+
+from ...session.state import State
+from ...session.uploads import Upload, UploadedFile
+from ..text import PlainText
+from .file_drop import FileDrop
+from .table_preview import TablePreview
+
+RUNS_HELP = (
+    "One row for each run, with its inputs and its response: CSV or other text, xlsx, .npy or "
+    f".npz, up to {limits.MAX_UPLOAD_BYTES // limits.MEGABYTE} MB. No other visitor sees it."
+)
+POINTS_HELP = (
+    "Locations to predict at, matched to the inputs by column name. If the file also has the "
+    "response, errors and scores are measured there."
+)
+_NOTES = {"font-size": "13px", "line-height": "1.4", "max-height": "96px", "overflow-y": "auto"}
+_WIDE = {"sizing_mode": "stretch_width", "margin": 0}
+_OPTION = {
+    "size": "small",
+    "width": 150,
+    "margin": (12, 8, 2, 0),
+    "sx": {"& .MuiInputBase-root": {"height": "34px"}},
+}
+_OPTION_WIDGETS = {
+    "missing": pmui.TextInput,
+    "decimal": pmui.Select,
+    "header": pmui.Select,
+    "encoding": pmui.TextInput,
+}
+
+
+class UploadView(pn.viewable.Viewer):
+    """`on_used` is called once the dashboard has switched to the table."""
+
+    def __init__(self, state: State, on_used: Callable[[], None] = lambda: None) -> None:
+        super().__init__()
+        self._state = state
+        self._upload = upload = Upload(state)
+        self._runs = _FileView(upload.runs, "Table of runs", RUNS_HELP, upload.pick)
+        self._points = _FileView(upload.points, "Table of points", POINTS_HELP)
+        self._tabs = pmui.TabMenu(items=["Runs", "Query or test points (optional)"], **_WIDE)
+        self._choice = PlainText(margin=(6, 0, 0, 0), styles=_NOTES, css_classes=["upload-choice"])
+        self._cautions = _tinted("upload-cautions", "230 159 0")
+        self._error = _tinted("upload-error", "229 57 45")
+        self._use = pmui.Button(
+            label="Use this table", on_click=lambda event: upload.use(), margin=0
+        )
+        example = pmui.Button(
+            label="Load the example",
+            variant="outlined",
+            on_click=lambda event: upload.use_example(),
+            margin=0,
+        )
+        buttons = pn.Row(example, pn.HSpacer(), self._use, **_WIDE | {"margin": (12, 0, 0, 0)})
+        notes = self._choice, self._cautions, self._error
+        self._layout = pn.Column(self._tabs, self._runs, self._points, *notes, buttons, **_WIDE)
+        self._tabs.active = 0
+        self._tabs.param.watch(self._refresh, "active")
+        upload.param.watch(lambda event: on_used(), "used")
+        upload.param.watch(self._refresh, ["design", "queries", "error"])
+        for file in (upload.runs, upload.points):
+            file.param.watch(self._refresh, ["table", "error"], precedence=1)
+        state.building.param.watch(self._refresh, "status")
+        self._refresh()
+
+    def __panel__(self) -> pn.Column:
+        return self._layout
+
+    def _refresh(self, *events: Any) -> None:
+        upload = self._upload
+        design, queries = upload.design, upload.queries
+        self._runs.layout.visible = not self._tabs.active
+        self._points.layout.visible = bool(self._tabs.active)
+        if upload.inputs is not None:
+            self._runs.preview.mark(upload.inputs, upload.response)
+        else:
+            self._runs.preview.mark(
+                *(design.input_names, design.response_name) if design else ((), None)
+            )
+        notes = list(design.notes) if design else []
+        if queries:
+            self._points.preview.mark(queries.input_names, queries.response_name)
+            kind = "query point" if queries.y is None else "test point"
+            notes += [f"{queries.name}: {count_of(len(queries.X), kind)}.", *queries.notes]
+        self._choice.set_lines(_plain(notes))
+        self._cautions.set_lines(upload.cautions)
+        self._error.set_lines(filter(None, [upload.runs.error, upload.points.error, upload.error]))
+        is_fitting = self._state.building.status == "running"
+        self._use.param.update(
+            disabled=is_fitting or not upload.is_usable,
+            label="Fitting the model…" if is_fitting else "Use this table",
+        )
+
+
+class _FileView(pn.viewable.Viewer):
+    """One file: where to drop it, how it is read, and what came of that."""
+
+    def __init__(
+        self,
+        file: UploadedFile,
+        label: str,
+        explanation: str,
+        on_pick: Callable[[list[str], str | None], None] | None = None,
+    ) -> None:
+        super().__init__()
+        self._file = file
+        self._drop = FileDrop(file.open, file.refuse, file.clear, label=label, height=48, **_WIDE)
+        self._remove = pmui.Button(
+            label="Remove",
+            variant="text",
+            on_click=lambda event: file.clear(),
+            align="center",
+            margin=(0, 0, 0, 8),
+        )
+        self._sheet = pmui.Select(label="Sheet", **_OPTION)
+        self._sheet.param.watch(self._choose_sheet, "value")
+        self._controls = {"sheet": self._sheet} | {
+            name: kind.from_param(file.param[name], **_OPTION)
+            for name, kind in _OPTION_WIDGETS.items()
+        }
+        self._options = pn.FlexBox(*self._controls.values(), **_WIDE)
+        self.preview = TablePreview(on_pick, **_WIDE | {"margin": (8, 0, 4, 0)})
+        self._notes = PlainText(margin=(2, 0), styles=_NOTES, css_classes=["upload-notes"])
+        self.layout = pn.Column(
+            PlainText(explanation, kind="muted", margin=(8, 0)),
+            pn.Row(self._drop, self._remove, **_WIDE),
+            self._options,
+            self.preview,
+            self._notes,
+            **_WIDE,
+        )
+        file.param.watch(self._show_table, ["table", "sheets"])
+        file.param.watch(self._show_progress, ["spool", "table", "error"])
+        file.reading.param.watch(self._show_progress, "status")
+        self._show_table()
+        self._show_progress()
+
+    def __panel__(self) -> pn.Column:
+        return self.layout
+
+    def _choose_sheet(self, event: Any) -> None:
+        if event.new is not None and event.new != self._shown_sheet:
+            self._file.sheet = event.new
+
+    def _show_table(self, *events: Any) -> None:
+        file = self._file
+        self.preview.display(file.table)
+        self._notes.text = " ".join(_plain(file.table.notes)) if file.table else ""
+        self._shown_sheet = file.sheet or next(iter(file.sheets), None)
+        self._sheet.param.update(
+            # The zero-width space keeps a name like ":material/x:" from becoming an icon.
+            options={name.replace(":", ":\u200b"): name for name in file.sheets},
+            value=self._shown_sheet,
+            visible=len(file.sheets) > 1,
+        )
+
+    def _show_progress(self, *events: Any) -> None:
+        file = self._file
+        self._options.visible = file.spool is not None
+        self._remove.visible = file.spool is not None or bool(file.error)
+        for name, control in self._controls.items():
+            control.param.update(error_state=name == file.doubted_option)
+        if file.spool is None:
+            self._drop.prompt = "Drop a file here, or click to choose one"
+        elif file.reading.status == "running":
+            self._drop.prompt = f"Reading {file.spool.name}…"
+        elif file.table is None:
+            self._drop.prompt = (
+                f"{file.spool.name} was not read. Change an option, or drop another."
+            )
+        else:
+            rows, columns = file.table.frame.shape
+            size = f"{count_of(rows, 'row')}, {count_of(columns, 'column')}"
+            self._drop.prompt = f"{file.spool.name}: {size}"
+
+
+def _plain(notes: Sequence[str]) -> list[str]:
+    return [note for note in notes if not isinstance(note, Caution)]
+
+
+def _tinted(css_class: str, rgb: str) -> PlainText:
+    """Coloured letters would be hard to read on the dark theme's grey dialog."""
+    box = {"background": f"rgb({rgb} / 16%)", "border-left": f"3px solid rgb({rgb})"}
+    styles = _NOTES | box | {"padding": "3px 8px"}
+    return PlainText(margin=(6, 0, 0, 0), styles=styles, css_classes=[css_class])

@@ -1,0 +1,1 @@
+"""What the automatic model learns from the data, and how it is validated."""

@@ -1,0 +1,150 @@
+"""A likelihood in which each target site is predicted from a few others, and its maximiser.
+
+The parameters are logs: of one θ or a θ per input, then of η. σ² is profiled out.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Integers, aligned_zeros
+from ..kernels.conditionals import Conditionals, Scratch, fill_conditionals
+from ..kernels.estimation import HIGHEST_NUGGET, LOWEST_NUGGET
+from ..kernels.lanes import WIDTH
+from ..kernels.likelihood import new_local_gp
+from ..kernels.problem import IndexedDesign
+from ..kernels.tree import build_tree
+from ..settings import KERNELS
+
+_MAX_STEPS = 25
+_LONGEST_STEP = 3.0
+_SMALL_GAIN = 0.05
+_LOG_THETA_REACH = 20.0
+
+
+@dataclass(frozen=True)
+class Prior:
+    """Independent normals on the logs."""
+
+    centre: Floats
+    theta_sd: float
+    nugget_sd: float
+
+    @property
+    def precision(self) -> Floats:
+        return np.append(np.full(len(self.centre) - 1, self.theta_sd), self.nugget_sd) ** -2.0
+
+
+class Slope(NamedTuple):
+    value: float
+    gradient: Floats
+    information: Floats
+
+
+def spread_of(logs: Floats, dimension: int) -> Floats:
+    """The matrix that takes the parameters to a log θ for each input, and log η."""
+    return np.eye(len(logs))[[*np.arange(dimension) % (len(logs) - 1), -1]]
+
+
+def scaled_design(points: Floats, observed: Floats, logs: Floats) -> IndexedDesign:
+    """The sites, stretched so that every θ is 1."""
+    return IndexedDesign(build_tree(points * np.exp(-0.5 * logs[:-1])), observed, True)
+
+
+class Vecchia:
+    """The log likelihood of `targets`, each given its row of `neighbours` (padded with −1)."""
+
+    def __init__(
+        self,
+        design: IndexedDesign,
+        logs: Floats,
+        kernel: str,
+        targets: Integers,
+        neighbours: Integers,
+    ) -> None:
+        """`design` is the `scaled_design` of `logs`."""
+        self.design, self.logs, self.family = design, logs, KERNELS.index(kernel)
+        self.targets, self.neighbours = targets, neighbours
+        self.counts = (neighbours >= 0).sum(axis=1)
+        dimension = design.tree.points.shape[1]
+        self.spread = spread_of(logs, dimension)
+        share = len(targets) / len(design.observed)
+        self.extra, self.scatter = (design.observed[:, 1:] - (1, 0)).sum(axis=0) * share
+        gp = new_local_gp(neighbours.shape[1], 1, dimension, 1)
+        z, alpha = aligned_zeros(2, len(gp.points) * WIDTH)
+        sums = aligned_zeros(dimension, 2, WIDTH)
+        self.scratch = Scratch(gp, np.zeros((1, dimension)), z, alpha, sums)
+
+    def conditionals(self, logs: Floats) -> Conditionals:
+        tree = self.design.tree
+        stretch = np.exp(-0.5 * (self.spread @ (logs - self.logs))[:-1])
+        design = self.design._replace(tree=tree._replace(points=tree.points * stretch[:, None]))
+        count = len(self.targets)
+        out = Conditionals(*np.ones((2, count)), *np.zeros((2, count, len(self.spread))))
+        sets = (self.targets, self.neighbours, self.counts)
+        fill_conditionals(design, self.family, np.exp(logs[-1]), *sets, self.scratch, out)
+        return out
+
+    def squared_error(self, logs: Floats) -> float:
+        """The mean over the targets; infinite if a matrix is singular."""
+        errors = self.design.observed[self.targets, 0] - self.conditionals(logs).mean
+        return float(np.nan_to_num(np.mean(errors**2), nan=np.inf))
+
+    def __call__(self, logs: Floats, prior: Prior) -> Slope:
+        mean, variance, mean_slopes, variance_slopes = self.conditionals(logs)
+        sd = np.sqrt(variance)
+        z = (self.design.observed[self.targets, 0] - mean) / sd
+        # einsum, not @: BLAS would make the bits depend on its thread count.
+        of_mean = np.einsum("ti,ip->tp", mean_slopes / sd[:, None], self.spread)
+        of_variance = np.einsum("ti,ip->tp", variance_slopes / variance[:, None], self.spread)
+        # The replicates' deviations are `extra` more errors, of variance η.
+        of_variance = np.vstack([of_variance, np.eye(len(logs))[-1]])
+        weights = np.append(np.ones(len(z)), self.extra)
+        squares = np.append(z * z, self.scatter / np.exp(logs[-1]))
+        df = weights.sum()
+        sigma2 = max(squares.sum() / df, 1e-300)
+
+        value = -0.5 * (np.log(variance).sum() + self.extra * logs[-1] + df * np.log(sigma2))
+        gradient = np.einsum("t,tp->p", z / sigma2, of_mean)
+        gradient += 0.5 * np.einsum("t,tp->p", squares / sigma2 - weights, of_variance)
+        of_variance -= np.average(of_variance, axis=0, weights=weights)
+        information = np.einsum("tp,tq->pq", of_mean, of_mean) / sigma2
+        information += 0.5 * np.einsum("tp,tq->pq", of_variance * weights[:, None], of_variance)
+
+        offset = logs - prior.centre
+        return Slope(
+            value - 0.5 * (prior.precision * offset**2).sum(),
+            gradient - prior.precision * offset,
+            information + np.diag(prior.precision),
+        )
+
+
+def maximise(objective: Vecchia, prior: Prior) -> tuple[Floats, float]:
+    """Damped Fisher scoring from the objective's own logs. Returns the best logs and value."""
+    low = np.append(prior.centre[:-1] - _LOG_THETA_REACH, np.log(LOWEST_NUGGET))
+    high = np.append(prior.centre[:-1] + _LOG_THETA_REACH, np.log(HIGHEST_NUGGET))
+    logs = objective.logs
+    here, damping = objective(logs, prior), 0.1
+    for _ in range(_MAX_STEPS):
+        if not np.isfinite(here.value):
+            return logs, -np.inf
+        free = np.where(here.gradient > 0, logs < high, logs > low)
+        curvature = here.information[np.ix_(free, free)] + damping * np.eye(free.sum())
+        step = np.zeros(len(logs))
+        step[free] = np.linalg.solve(curvature, here.gradient[free])
+        if 0.5 * step @ here.gradient < _SMALL_GAIN:
+            break
+        step *= min(1.0, _LONGEST_STEP / np.abs(step).max())
+        trial = np.clip(logs + step, low, high)
+        there = objective(trial, prior)
+        if there.value > here.value:
+            logs, here, damping = trial, there, damping / 3
+        else:
+            damping = max(10 * damping, 1.0)
+    return rounded(logs), here.value
+
+
+def rounded(logs: Floats) -> Floats:
+    """So that the last bits of the data, and so their units, do not reach the model."""
+    return np.round(logs * 64) / 64

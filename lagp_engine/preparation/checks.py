@@ -1,0 +1,127 @@
+"""Turn what the caller gave into checked float64 copies."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import limits
+from ..arrays import Floats, Integers
+from ..errors import InputError
+
+Names = tuple[str, ...] | None
+
+
+def checked_design(X: Any, y: Any) -> tuple[Floats, Floats, Names]:
+    """Read-only copies of shapes (N, d) and (N,), and the column names if X has any."""
+    inputs, response = _numbers("X", X), _numbers("y", y)
+    if inputs.ndim == 1:
+        inputs = inputs[:, None]
+    if inputs.ndim != 2 or inputs.shape[1] == 0:
+        raise InputError(f"X has shape {inputs.shape}. Give a row per run and a column per input.")
+    if response.ndim == 2 and response.shape[1] == 1:
+        response = response[:, 0]
+    if response.ndim != 1:
+        raise InputError(
+            f"y has shape {response.shape}. Give one response per row of X; for several "
+            "responses, build an emulator for each."
+        )
+    if len(inputs) != len(response):
+        raise InputError(
+            f"X has {len(inputs)} rows but y has {len(response)} values. Give one response per "
+            "row, and check that X is not transposed."
+        )
+    if len(inputs) < 2:
+        raise InputError(f"The design has {len(inputs)} row(s). Give at least 2, and better many.")
+    limits.check_rows(len(inputs))
+    limits.check_inputs(inputs.shape[1])
+    for name, values in (("X", inputs), ("y", response)):
+        _refuse_gaps(name, values)
+        if max(-values.min(), values.max()) > 1e150:
+            raise InputError(f"{name} holds values beyond 1e150, too large to square. Rescale it.")
+        values.flags.writeable = False
+    return inputs, response, _column_names(X)
+
+
+def checked_locations(Q: Any, dimension: int, names: Names, name: str = "Q") -> Floats:
+    """A copy of shape (count, d). Where both sides have column names, those are matched."""
+    if names is not None:
+        Q = _in_order(Q, names, name)
+    points = _numbers(name, Q)
+    if points.ndim < 2 and (dimension == 1 or points.size in (0, dimension)):
+        points = points.reshape(-1, dimension)
+    if points.ndim != 2 or points.shape[1] != dimension:
+        raise InputError(
+            f"{name} has shape {points.shape}, but the design has {dimension} input(s). "
+            f"Give a row of {dimension} value(s) for each location."
+        )
+    _refuse_gaps(name, points)
+    return points
+
+
+def checked_rows(rows: Any, count: int, name: str = "rows") -> Integers:
+    numbers = np.atleast_1d(np.asarray(rows))
+    if numbers.dtype == bool and numbers.shape == (count,):
+        return np.flatnonzero(numbers)
+    if numbers.ndim != 1 or (numbers.size and numbers.dtype.kind not in "iu"):
+        raise InputError(f"{name} is not a list of whole numbers. Give row numbers of X.")
+    if (outside := numbers[(numbers < 0) | (numbers >= count)]).size:
+        raise InputError(f"{name} holds {outside[0]}, not a row of X. Use 0 to {count - 1}.")
+    return numbers.astype(np.int64)
+
+
+def checked_thetas(theta: Any, count: int | None = None) -> Floats:
+    values = _numbers("theta", theta)
+    if not np.all((values >= 1e-300) & (values <= 1e300)):
+        raise InputError("theta holds a value that is not positive and finite. Correct it.")
+    if count is None:
+        return values
+    if values.shape not in ((), (count,)):
+        raise InputError(f"theta has shape {values.shape}. Give one value, or one per location.")
+    return np.broadcast_to(values, count)
+
+
+def _column_names(table: Any) -> Names:
+    if hasattr(table, "columns"):
+        return tuple(str(column) for column in table.columns)
+    return None
+
+
+def _in_order(Q: Any, names: Sequence[str], name: str) -> Any:
+    if hasattr(Q, "to_frame") and set(names) <= set(map(str, getattr(Q, "index", ()))):
+        Q = Q.to_frame().T  # one row of a DataFrame
+    given = _column_names(Q)
+    if given is None or given == tuple(names):
+        return Q
+    for wanted in names:
+        if given.count(wanted) != 1 or names.count(wanted) != 1:
+            fault = "more than one column" if wanted in given else "no column"
+            raise InputError(
+                f"There is {fault} {wanted!r} to match in {name}. Give it the columns "
+                f"{list(names)}, or pass a plain array in that order."
+            )
+    return Q[[Q.columns[given.index(wanted)] for wanted in names]]
+
+
+def _numbers(name: str, values: Any) -> Floats:
+    try:
+        if np.ma.isMaskedArray(values):
+            values = np.ma.filled(values.astype(np.float64), np.nan)
+        array = np.asarray(values)
+        if array.dtype.kind in "cmM":
+            raise TypeError(f"it holds {array.dtype} values")
+        return np.array(array, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(
+            f"{name} is not a table of real numbers ({error}). Give rows of equal length, and "
+            "leave out or encode text, dates and missing values."
+        ) from error
+
+
+def _refuse_gaps(name: str, values: Floats) -> None:
+    if not np.isfinite(values).all():
+        rows = np.unique(np.nonzero(~np.isfinite(values))[0])
+        raise InputError(
+            f"{name} has NaN or infinite values in {len(rows)} row(s), first in row {rows[0]} "
+            "(counting from 0). Drop those rows or fill them in."
+        )

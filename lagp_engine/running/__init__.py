@@ -1,0 +1,1 @@
+"""From a request to results: the solver, its stages, and the threads or cluster that run it."""

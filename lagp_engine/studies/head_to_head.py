@@ -1,0 +1,74 @@
+"""Where in the input space one method beats another, from their errors at the same points."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from .contenders import ROW_LIMITS, Rules
+from .league import League, play
+from .problems import Problem
+
+_POINTS_PER_CELL = 10
+_MAX_CELLS_PER_AXIS = 30
+
+
+class Cells(NamedTuple):
+    """The cells that hold test points. `ratio` is the first method's RMSE over the second's."""
+
+    low: np.ndarray  # (cells, axes)
+    high: np.ndarray
+    points: np.ndarray  # how many
+    ratio: np.ndarray
+
+
+@dataclass(frozen=True)
+class HeadToHead:
+    first: str
+    second: str
+    locations: np.ndarray
+    first_errors: np.ndarray
+    second_errors: np.ndarray
+
+    @classmethod
+    def within(cls, league: League, first: str, second: str) -> "HeadToHead":
+        locations, first_errors = league.errors(first)
+        return cls(first, second, locations, first_errors, league.errors(second)[1])
+
+    @property
+    def gap(self) -> np.ndarray:
+        """|first error| − |second error| at each location: below zero where the first wins."""
+        return np.abs(self.first_errors) - np.abs(self.second_errors)
+
+    def cells(self, axes: tuple[int, ...], bounds: np.ndarray) -> Cells:
+        """Pool the locations over the other inputs, in more cells as more points come in."""
+        per_axis = (len(self.locations) / _POINTS_PER_CELL) ** (1 / len(axes))
+        levels = int(np.clip(per_axis, 2, _MAX_CELLS_PER_AXIS))
+        low, high = bounds[list(axes)].T
+        width = (high - low) / levels
+        places = np.clip((self.locations[:, axes] - low) // width, 0, levels - 1)
+        corners, cell, count = np.unique(places, axis=0, return_inverse=True, return_counts=True)
+        first, second = (
+            np.sqrt(np.bincount(cell.ravel(), errors**2)) + np.finfo(float).tiny ** 0.25
+            for errors in (self.first_errors, self.second_errors)
+        )
+        return Cells(low + corners * width, low + (corners + 1) * width, count, first / second)
+
+
+def contest(
+    problem: Problem, first: str, second: str, rules: Rules, repetitions: int, **options: Any
+) -> Iterator[HeadToHead]:
+    """The comparison so far, after each repetition. The `options` are those of `play`."""
+    if first == second:
+        raise InputError(f"{first} cannot beat itself. Choose two different methods.")
+    for name in (first, second):
+        if problem.size > (limit := ROW_LIMITS.get(name, problem.size)):
+            raise InputError(
+                f"{name} does not run when N is above {limit:,}, and N is {problem.size:,}. "
+                "Choose another method, or fewer runs."
+            )
+    for league in play(problem, (first, second), rules, repetitions, **options):
+        if len(league.outcomes) == 2:
+            yield HeadToHead.within(league, first, second)

@@ -1,0 +1,213 @@
+"""What each step of a lesson claims, checked in the state that the step sets."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from lagp_app.analyses.plane import Plane
+from lagp_app.session.lessons import LESSONS, fields_of, with_lesson_state
+from lagp_app.session.state import State
+from lagp_app.views.design import DesignView
+from lagp_app.views.sidebar.lessons import LessonView
+from lagp_app.views.surfaces.controls import SurfaceOptions
+
+SPIKE = (0.8, 0.6)
+STEPS = [(name, i + 1) for name, lesson in LESSONS.items() for i in range(len(lesson.steps))]
+
+
+def state_of(name, part, **changes):
+    return State(fields_of(name, part) | changes)
+
+
+class Local:
+    """The Local design tab at one step of a lesson."""
+
+    def __init__(self, name, part, **changes):
+        self.state = state_of(name, part, **changes)
+        view = DesignView(self.state)
+        view.board.detailed = True  # as when the condition numbers come into sight
+        self.designs = view.designs
+        self.traces = self.designs.traces
+
+    def sites(self, method):
+        return self.state.data.X[self.traces[method].sites]
+
+    def distances(self, method):
+        return np.linalg.norm(self.sites(method) - self.state.x, axis=1)
+
+    def error(self, method):
+        return abs(self.traces[method].mean[-1] - self.designs.truth)
+
+    def condition(self, method):
+        return self.traces[method].condition[-1]
+
+
+@cache
+class Surface:
+    """The Surfaces tab at one step of a lesson."""
+
+    def __init__(self, name, part, **changes):
+        self.state = state = state_of(name, part, **changes)
+        plane = Plane.through(state.data, state.x, state.axes, SurfaceOptions(state).cells)
+        self.points = plane.points()
+        prediction = state.emulator.predict(self.points)
+        self.errors = np.abs(prediction.mean - state.data.truth(self.points))
+        self.rmse = np.sqrt(np.mean(self.errors**2))
+        self.theta = prediction.theta
+        self.jitter = np.abs(np.diff(np.log(self.theta).reshape(plane.shape))).mean()
+        self.from_spike = np.linalg.norm(self.points[:, :2] - SPIKE, axis=1)
+
+
+def test_there_are_six_lessons_and_each_ends_with_something_to_try():
+    assert [lesson.number for lesson in LESSONS.values()] == [1, 2, 3, 4, 5, 6]
+    for lesson in LESSONS.values():
+        assert [step.is_exercise for step in lesson.steps] == [False] * (len(lesson.steps) - 1) + [
+            True
+        ]
+
+
+@pytest.mark.parametrize(("name", "part"), STEPS)
+def test_every_field_of_a_step_is_taken(name, part):
+    state = state_of(name, part)
+    LessonView(state)
+    if state.tab == "design":
+        DesignView(state)
+    elif state.tab == "surfaces":
+        SurfaceOptions(state)
+    assert state.notices == []
+    assert state.links._waiting == {}
+
+
+def test_the_player_walks_through_every_step_and_sets_the_state():
+    state = State()
+    view = LessonView(state)
+    view.open("local")
+    for name, part in STEPS:
+        assert (view.lesson, view.part) == (name, part)
+        assert state.settings == state_of(name, part).settings
+        view.move(1)
+    assert view.lesson is None
+    assert not view.card.visible
+
+
+def test_a_bare_link_to_a_lesson_sets_its_state_and_a_full_one_is_left_alone():
+    assert with_lesson_state({"lesson": "theta", "part": "3"})["stages"] == "2"
+    for fields in (
+        {"lesson": "theta", "n": "9"},
+        {"lesson": "theta", "part": "9"},
+        {"lesson": "?"},
+    ):
+        assert with_lesson_state(fields) == fields
+
+
+def test_why_go_local():
+    start = Local("local", 1)
+    runs = len(start.state.data.y)
+    assert (runs, round(runs**2 * 8 / 1e9), start.state.step) == (40_401, 13, 6)
+
+    full = Local("local", 2)
+    assert round(runs / len(full.sites("nn")), -2) == 800
+    assert round(full.designs.truth, 3) == -0.372
+    assert full.error("nn") < 0.01 * 0.372
+    assert full.traces["nn"].sd[-1] < full.traces["nn"].sd[0] / 2
+
+    dense, sparse = Surface("local", 3), Surface("local", 4)
+    assert (len(dense.points), len(sparse.state.data.y)) == (3600, 200)
+    assert dense.rmse < 0.003
+    assert sparse.rmse > 5 * dense.rmse
+    assert Surface("local", 4, size="5000").rmse < 0.005 < sparse.rmse
+
+
+def test_beyond_the_nearest_neighbours():
+    before, after, full = (Local("reach", part) for part in (1, 2, 3))
+    assert (before.state.step, after.state.step) == (21, 22)
+    assert max(before.distances("nn")[:21].max(), before.distances("alc")[:21].max()) < 0.1
+    far = before.distances("alc")[21]
+    assert far > 0.3
+
+    trace = after.traces["alc"]
+    assert (trace.distance < far).sum() > 200 + 22
+    round_the_pick = np.linalg.norm(after.state.data.X[trace.pool] - after.sites("alc")[21], axis=1)
+    appeal = trace.scores / np.nanmax(trace.scores, axis=1, keepdims=True)
+    was, now = np.nanmax(appeal[[21 - 6, 22 - 6]][:, round_the_pick < 0.05], axis=1)
+    assert now < was / 2
+    assert trace.sd[22 - 6] > trace.sd[21 - 6]
+    assert trace.terms["psi"][22 - 6] > 2 * trace.terms["psi"][21 - 6]
+
+    assert (full.distances("alc") > 0.1).sum() == (full.distances("alc") > 0.3).sum() == 4
+    assert full.error("alc") < full.error("nn") / 10
+    assert full.traces["nn"].sd[-1] < full.traces["alc"].sd[-1]
+    assert "you" in Local("reach", 4).traces
+
+
+def test_alc_against_mspe():
+    early, parting, full = (Local("mspe", part) for part in (1, 2, 3))
+    j, terms = early.state.step, early.traces["mspe"].terms
+    np.testing.assert_array_equal(early.sites("alc")[:j], early.sites("mspe")[:j])
+    second_term = terms["mean_slope"] ** 2 / terms["expected_information"]
+    assert 0 < second_term[j - 6] < 0.01 * terms["score"][j - 6]
+
+    differs = parting.traces["alc"].sites != parting.traces["mspe"].sites
+    assert differs.argmax() == parting.state.step == 12
+    first_far = {method: (parting.distances(method) > 0.3).argmax() for method in ("alc", "mspe")}
+    assert first_far == {"mspe": 12, "alc": 12 + 9}
+    assert parting.distances("alc")[12] < 0.1
+    assert terms["expected_information"][12 - 6] > terms["expected_information"][11 - 6]
+
+    assert round(len(np.intersect1d(full.traces["alc"].sites, full.traces["mspe"].sites)), -1) == 40
+    assert 2 <= (full.distances("mspe") > 0.1).sum() <= 8
+
+    greedy = Surface("mspe", 4).rmse, Surface("mspe", 4, method="alc").rmse
+    assert max(greedy) < 4 / 3 * min(greedy)
+    assert max(greedy) < 2 / 3 * Surface("mspe", 4, method="nn").rmse
+
+
+def test_conditioning_and_the_nugget():
+    usual, small, sparse, large = (Local("nugget", part) for part in (1, 2, 3, 4))
+    assert 45_000 < usual.condition("alc") < usual.condition("nn") < 50_001
+
+    assert round(small.designs.truth, 5) == -0.37245
+    assert small.error("nn") < usual.error("nn") / 10
+    assert small.condition("nn") / usual.condition("nn") == pytest.approx(1000, rel=0.05)
+    assert small.designs.second_nugget["nn"].condition[-1] == usual.condition("nn")
+
+    assert sparse.condition("alc") < sparse.condition("nn") / 10
+    assert sparse.distances("alc").mean() > sparse.distances("nn").mean()
+
+    assert large.distances("alc").max() < 0.1 < usual.distances("alc").max()
+
+
+def test_local_theta_and_the_second_stage():
+    fixed, local, second, smooth = (Surface("theta", part) for part in (1, 2, 3, 4))
+    np.testing.assert_allclose(fixed.theta, 0.2)
+    assert fixed.from_spike[fixed.errors > 0.1].max() < 0.4
+
+    near, hills = local.from_spike < 0.4, local.from_spike > 1.5
+    assert np.median(local.theta[near]) < np.median(local.theta[hills]) / 10
+    assert local.rmse < fixed.rmse / 10
+
+    assert 0.75 * local.rmse < second.rmse < local.rmse
+
+    assert smooth.jitter < second.jitter / 2
+    assert np.median(smooth.theta[near]) > np.median(second.theta[near])
+    assert smooth.rmse > second.rmse
+
+
+def test_eight_dimensions_and_scaling():
+    plain, scaled = Local("scaling", 1), Local("scaling", 3)
+    data = plain.state.data
+    assert (data.X.shape, plain.state.x) == ((4000, 8), (0.5,) * 8)
+    assert plain.distances("nn")[0] > 0.25
+
+    relevance = dict(zip(data.input_names, state_of("scaling", 2).emulator.relevance, strict=True))
+    assert relevance["rw"] == 1
+    assert max(relevance["r"], relevance["Tu"]) < 0.05
+
+    assert [data.input_names[axis] for axis in scaled.state.axes] == ["rw", "r"]
+    for method in ("nn", "alc"):
+        rw, r = plain.sites(method).std(axis=0)[:2]
+        assert 2 / 3 < rw / r < 3 / 2
+        rw, r = scaled.sites(method).std(axis=0)[:2]
+        assert rw < r / 2
+
+    assert Surface("scaling", 4).rmse < Surface("scaling", 4, model="paper").rmse / 10

@@ -1,0 +1,98 @@
+"""The upload without a browser: the server's own limit, and what reaches the dashboard when."""
+
+import numpy as np
+import pytest
+from lagp_app.exports.scripts import script
+from lagp_app.session.spool import Spool
+from lagp_app.session.state import State
+from lagp_app.session.uploads import Upload
+from lagp_app.views.upload.file_drop import FileDrop
+
+from lagp_engine import limits
+
+
+def settle(upload):
+    for job in upload.jobs:
+        job.wait()
+
+
+def drop(upload, file, text):
+    spool = Spool("runs.csv", len(text))
+    spool.append(text.encode())
+    file.open(spool)
+    settle(upload)
+
+
+@pytest.mark.parametrize("declared", [11, 4], ids=["truthful size", "understated size"])
+def test_the_server_enforces_the_size_limit(monkeypatch, declared):
+    monkeypatch.setattr(limits, "MAX_UPLOAD_BYTES", 10)
+    files, refusals = [], []
+    zone = FileDrop(files.append, refusals.append)
+    zone._handle_msg({"ticket": 1, "name": "big.csv", "size": declared})
+    for chunk, last in [(b"123456", False), (b"78901", False), (b"", True)]:
+        zone._handle_msg({"ticket": 1, "chunk": chunk, "last": last})
+    assert files == []
+    assert len(refusals) == 1
+    assert "larger than the limit" in refusals[0]
+
+    zone._handle_msg({"ticket": 2, "name": "small.csv", "size": 10})
+    zone._handle_msg({"ticket": 2, "chunk": b"12345", "last": False})
+    zone._handle_msg({"ticket": 1, "chunk": b"stale", "last": False})
+    zone._handle_msg({"ticket": 2, "chunk": b"67890", "last": True})
+    assert files[0].rewound().read() == b"1234567890"
+
+
+def test_a_file_name_is_a_label_and_never_a_path(tmp_path):
+    other = tmp_path / "other.csv"
+    other.write_text("x,y\n1,2\n")
+    spool = Spool(str(other), 0)
+    assert (spool.name, spool.rewound().read()) == ("other.csv", b"")
+
+
+def test_options_read_the_file_again_and_keep_the_choice():
+    upload = Upload(State())
+    drop(upload, upload.runs, "a,b,y\n1,5,-1\n2,3,0.5\n4,4,0.75\n")
+    upload.pick(["b"], "y")
+    settle(upload)
+    upload.runs.missing = "-1; failed"
+    settle(upload)
+    assert upload.design.X.tolist() == [[3], [4]]
+
+    drop(upload, upload.runs, "a,b,y\n1,5,-1\n2,3,0.5\n4,4,0.75\n")
+    assert upload.design.X.shape == (3, 2)
+
+
+def test_a_second_file_that_does_not_match_blocks_until_it_is_removed():
+    state = State()
+    before, upload = state.data, Upload(state)
+    drop(upload, upload.runs, "a,b,y\n1,5,1\n2,3,0.5\n4,4,0.75\n")
+    drop(upload, upload.points, "a,c\n1,2\n")
+    upload.use()
+    assert 'lacks the input "b"' in upload.error
+    assert state.data is before
+
+    upload.points.refuse("")
+    settle(upload)
+    assert upload.is_usable
+
+
+def test_the_example_loads_at_once_and_its_script_finds_it():
+    state = State()
+    upload = Upload(state)
+    upload.use_example()
+    settle(upload)
+    assert state.data.X.shape == (596, 3)
+    assert state.data.response_name == "conductance (W/K)"
+    names = {}
+    exec(script(state.data, state.settings.paper()), names)
+    np.testing.assert_array_equal(names["X"], state.data.X)
+
+
+def test_the_last_table_cannot_be_used_while_the_next_is_arriving():
+    upload = Upload(State({"size": "100"}))
+    drop(upload, upload.runs, "x,y\n1,2\n2,oops\n3,5\n4,4\n")
+    assert upload.is_usable
+    assert ["line 3" in caution for caution in upload.cautions] == [True, True]
+    zone = FileDrop(upload.runs.open, upload.runs.refuse, upload.runs.clear)
+    zone._handle_msg({"ticket": 1, "name": "next.csv", "size": 10})
+    assert (upload.is_usable, upload.cautions) == (False, [])

@@ -1,0 +1,178 @@
+import csv
+import io
+
+import numpy as np
+import pytest
+from lagp_app.analyses.plane import Plane
+from lagp_app.analyses.surface import SurfaceRequest, sharpen
+from lagp_app.exports.predictions import check_columns, surface_columns
+from lagp_app.runtime.jobs import Job
+from lagp_app.session.dataset import Recipe
+from lagp_app.session.state import State
+from lagp_app.views.diagnostics import DiagnosticsView
+from lagp_app.views.surfaces.view import SurfacesView
+
+import lagp_engine as lg
+from lagp_engine.data.csv_output import csv_bytes
+from lagp_engine.data.tables import select_design, select_queries
+
+SMALL = {"tab": "surfaces", "size": "900", "n": "16", "candidates": "80", "cells": "33"}
+NAMES = ["=1+1", "it's \\ <b>\"", "mean", "y') or exit('"]
+
+
+def settled(view):
+    view.job.wait(120)
+    assert view.job.status == "done", view.job.error
+    return view
+
+
+def run(script):
+    variables = {}
+    exec(script, variables)
+    return variables
+
+
+def write_table(path, names, rows):
+    with path.open("w", newline="") as file:
+        csv.writer(file).writerows([names, *rows])
+    return lg.read_table(path)
+
+
+def uploaded(folder, tab, second_file=None):
+    """Three inputs with awkward names, a failed run marked -1, and perhaps a second file."""
+    X = np.random.default_rng(0).random((130, 3)) * [1, 100, 1e-3]
+    rows = np.column_stack([X, np.sin(4 * X[:, 0]) + X[:, 1] / 50 + 3])
+    rows[5, 3] = -1
+    write_table(folder / "runs.csv", NAMES, rows[:120])
+    design = select_design(lg.read_table(folder / "runs.csv", missing=["-1"]), NAMES[:3], NAMES[3])
+    queries = None
+    if second_file:
+        points = rows[120:, second_file].tolist()
+        points[2][0] = ""
+        table = write_table(folder / "points.csv", [NAMES[i] for i in second_file], points)
+        queries = select_queries(table, design)
+    state = State(SMALL | {"tab": tab})
+    state.use_upload(design, queries)
+    return state
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {},
+        {"method": "fisher", "stages": "2"},
+        {"smooth": "0.05", "stages": "2"},
+        {"tolerance": "0.05"},
+        {"grow": "25"},
+        {"grow": "10", "smooth": "0.05"},
+        {"function": "chirp", "size": "200"},
+        {"function": "borehole", "axes": "7,2", "x": "0.1,0.2,0.3,0.4,0.5,0.6,0.7,0.8"},
+    ],
+    ids=str,
+)
+def test_the_script_reproduces_the_surface_bit_for_bit(fields, capsys):
+    surface = (view := settled(SurfacesView(State(SMALL | fields)))).picture.surface
+    result = run(view.script())
+    assert surface.complete
+    for name in ("mean", "sd", "theta", "size"):
+        np.testing.assert_array_equal(surface.values[name], getattr(result["surface"], name))
+    np.testing.assert_array_equal(surface.values["lower"], result["lower"])
+    assert float(capsys.readouterr().out.split()[1]) == pytest.approx(surface.metrics.rmse)
+
+
+def test_the_first_picture_is_coarse_and_covers_every_cell_with_its_nearest_value():
+    state = State(SMALL)
+    plane = Plane.through(state.data, state.x, state.axes, 33)
+    request, pictures = SurfaceRequest(state.data, state.settings, state.emulator, plane), []
+    job = Job()
+    job.start(lambda run: list(sharpen(request, run)), pictures.extend)
+    job.wait(120)
+    coarse, sharp = (
+        picture.values["mean"].reshape(33, 33) for picture in (pictures[0], pictures[-1])
+    )
+    assert pictures[0].computed.sum() == 9 * 9
+    np.testing.assert_array_equal(coarse[::4, ::4], sharp[::4, ::4])
+    assert coarse[5, 11] == sharp[4, 12]
+    assert len(surface_columns(pictures[0])["mean"]) == 9 * 9
+
+
+def test_growing_doubles_the_designs_of_greatest_variance():
+    view = settled(SurfacesView(State(SMALL)))
+    before = view.picture.surface.values["sd"]
+    view.options.grow = 10
+    grown = settled(view).picture.surface.values["size"] > 16
+    assert set(view.picture.surface.values["size"]) == {16, 32}
+    assert grown.sum() == 33 * 33 // 10
+    assert before[grown].min() >= before[~grown].max()
+
+
+def test_a_second_visitor_gets_the_first_ones_work():
+    first, second = (settled(SurfacesView(State(SMALL))).picture.surface.request for _ in range(2))
+    assert first.emulator is second.emulator
+    assert first.pieces
+    assert all(piece is second.pieces[name] for name, piece in first.pieces.items())
+
+
+def test_only_a_move_off_the_plane_recomputes_and_only_while_the_tab_shows():
+    state = State(SMALL | {"function": "friedman"})
+    first = (view := settled(SurfacesView(state))).picture.surface
+    state.x = (0.1, 0.9, 0.5, 0.5, 0.5)
+    assert settled(view).picture.surface is first
+    state.open_design((0.1, 0.9, 0.5, 0.6, 0.5))
+    assert settled(view).picture.surface is first
+    state.tab = "surfaces"
+    rise = settled(view).picture.surface.values["truth"] - first.values["truth"]
+    np.testing.assert_allclose(rise, 1)  # the fourth input has a slope of 10
+
+
+def test_a_grid_beyond_the_limit_is_refused():
+    data = Recipe.default().sample()
+    assert Plane.through(data, (0, 0), (0, 1), 500).size == 250_000
+    with pytest.raises(lg.InputError, match="250,000"):
+        Plane.through(data, (0, 0), (0, 1), 501)
+
+
+@pytest.mark.parametrize("second_file", [None, [2, 1, 0], [2, 1, 0, 3]], ids=str)
+def test_an_uploads_script_reproduces_the_surface_and_points(second_file, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    view = settled(SurfacesView(uploaded(tmp_path, "surfaces", second_file)))
+    result = run(view.script())
+    np.testing.assert_array_equal(view.picture.surface.values["mean"], result["surface"].mean)
+    np.testing.assert_array_equal(view.picture.points.residuals.residuals, result["residuals"])
+    assert view.picture.points.residuals.left_out == (second_file != [2, 1, 0, 3])
+    if second_file:
+        np.testing.assert_array_equal(
+            view.picture.points.queries.prediction.sd, result["at_points"].sd
+        )
+
+
+def test_the_second_files_csv_keeps_every_row_and_no_formula(tmp_path):
+    state = uploaded(tmp_path, "surfaces", [0, 1, 2, 3])
+    check = settled(SurfacesView(state)).picture.points.queries
+    text = csv_bytes(check_columns(state.data, check, "observation")).decode()
+    header, *rows = csv.reader(io.StringIO(text))
+    assert header[:4] == ["'=1+1", NAMES[1], "mean_input", "mean"]
+    assert len(rows) == 10
+    assert rows[2][3] == ""
+    assert float(rows[3][3]) == state.emulator.predict(state.data.queries.X[3:4]).mean[0]
+
+
+@pytest.mark.parametrize("size", [300, 2500])
+def test_the_diagnostics_script_reproduces_the_residuals(size):
+    fields = {"tab": "diagnostics", "function": "spike", "size": str(size), "noise": "0.1"}
+    view = settled(DiagnosticsView(State(SMALL | fields)))
+    check = view.diagnosis.check
+    np.testing.assert_array_equal(check.residuals, run(view.script())["residuals"])
+    for level in (0.3, 0.8, 0.95):
+        lower, upper = check.prediction.interval(level)
+        inside = np.mean((lower <= check.actual) & (check.actual <= upper))
+        assert check.coverage(np.array([level])) == pytest.approx(inside)
+
+
+def test_diagnostics_use_the_test_points_and_can_switch_to_runs_left_out(tmp_path):
+    state = uploaded(tmp_path, "diagnostics", [0, 1, 2, 3])
+    view = settled(DiagnosticsView(state))
+    assert view.diagnosis.check.rows.tolist() == [0, 1, 3, 4, 5, 6, 7, 8, 9]
+    assert view.diagnosis.scaled.relevance.argmin() == 2
+    view.against = "runs"
+    assert len(settled(view).diagnosis.check.rows) == 119
