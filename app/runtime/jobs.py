@@ -21,12 +21,11 @@ from typing import Any, TypeVar
 
 import panel as pn
 import param
-from panel.io.document import unlocked
-from panel.io.state import set_curdoc
 
 from lagp_engine.errors import InputError
 
 from .cache import shared
+from .panel_internals import as_current, in_one_message, server_loop
 from .scheduler import Ticket, current_visitor, scheduler
 
 REPORT_INTERVAL = 0.3  # seconds between updates of a progress bar
@@ -137,7 +136,7 @@ class Run:
         with self._lock:
             actions, self._undelivered = self._undelivered, {}
         # One message for all the changes. `pn.io.hold` would lose those made while a page loads.
-        with unlocked():
+        with in_one_message():
             for action in actions.values():
                 if self._job._run is self:
                     action()
@@ -221,14 +220,14 @@ class Job(param.Parameterized):
         if self._document is None:
             callback()
         elif not self._visitor.has_left(self._document):
-            with set_curdoc(self._document):
+            with as_current(self._document):
                 pn.state.execute(callback, schedule=True)
 
 
 def _page_loop(document: Any) -> asyncio.AbstractEventLoop | None:
     """The loop that sends a page its updates: the server's or a notebook's. None in a script."""
     if document is not None and document.session_context is not None:
-        return document.session_context.server_context.application_context.io_loop.asyncio_loop
+        return server_loop(document)
     try:
         return asyncio.get_running_loop() if "ipykernel" in sys.modules else None
     except RuntimeError:

@@ -11,6 +11,8 @@ from bokeh.document import Document
 
 from lagp_engine.limits import usable_cores
 
+from .panel_internals import expire_on_closing, is_connected
+
 # A step that cannot be cut short, such as one large factorisation, loses its turn after this.
 LONGEST_TURN = 0.25
 
@@ -25,15 +27,13 @@ class Visitor:
 
     def has_left(self, document: Document | None) -> bool:
         # Bokeh reports a destroyed session half a minute late, so watch its socket too.
-        session = getattr(getattr(document, "session_context", None), "session", None)
-        connected = session is not None and session.connection_count > 0
+        connected = is_connected(document)
         self._was_connected |= connected
         return self._destroyed or (self._was_connected and not connected)
 
     def _arrive(self, document: Document, event: object) -> None:
         self._was_connected = True
-        # Bokeh heeds this only once the socket has closed.
-        document.session_context.session.request_expiration()  # type: ignore[union-attr]
+        expire_on_closing(document)
 
     def _destroy(self, session_context: object) -> None:
         self._destroyed = True

@@ -7,8 +7,8 @@ from urllib.parse import urlencode
 
 import panel as pn
 import panel_material_ui as pmui
-from panel.util import edit_readonly
 
+from ..runtime.panel_internals import ignore_busy_flag, send_updates_while_loading
 from ..session.lessons import with_lesson_state
 from ..session.state import State
 from .browser import Browser
@@ -71,9 +71,7 @@ class Dashboard(pn.viewable.Viewer):
             sidebar_width=280,
             main=[lessons.strip, Notices(state), tabs, self._dialogs, self._browser],
         )
-        # Page follows a flag that all visitors share, so each click would update every page.
-        with edit_readonly(self._page):
-            self._page.busy = False
+        ignore_busy_flag(self._page)
         state.dark = self._page.dark_theme
         self._fill_sidebar()
         self._page.param.watch(lambda event: setattr(state, "dark", event.new), "dark_theme")
@@ -124,15 +122,5 @@ def open_page() -> pmui.Page:
     arguments = pn.state.session_args or {}
     fields = {key: values[-1].decode(errors="replace") for key, values in arguments.items()}
     fields.pop("theme", None)  # Panel reads that one itself
-    _send_updates_while_loading()
+    send_updates_while_loading(pn.state.curdoc)
     return Dashboard(State(with_lesson_state(fields))).__panel__()
-
-
-def _send_updates_while_loading() -> None:
-    """Panel drops updates until the browser has drawn the page, though it fetched it earlier.
-
-    A result that came in between, such as the first designs, would never be shown.
-    """
-    document, connected = pn.state.curdoc, getattr(pn.state, "_connected", {})
-    assert document is not None
-    document.add_next_tick_callback(lambda: connected.update({document: True}))

@@ -6,6 +6,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
+from ..runtime.panel_internals import undelayed
 from ..session.state import TABS, State
 from .compare.view import CompareView
 from .design import DesignView
@@ -28,9 +29,7 @@ class Tabs(pn.viewable.Viewer):
         super().__init__()
         self._state = state
         self._slots = {tab: pn.Column(sizing_mode="stretch_width", margin=0) for tab in TABS}
-        self.menu = pmui.TabMenu(items=list(TABS.values()), **menu_look)
-        # Panel would sit on each click for 50 ms.
-        self.menu._debounce = 0  # type: ignore[misc]
+        self.menu = undelayed(pmui.TabMenu(items=list(TABS.values()), **menu_look))
         self._show()
         self.menu.param.watch(lambda event: setattr(state, "tab", list(TABS)[event.new]), "active")
         state.param.watch(self._show, ["tab", "data"], precedence=1)

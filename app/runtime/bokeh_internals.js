@@ -1,0 +1,21 @@
+// All that the components use of BokehJS and of Panel's scripts, but that neither promises to keep.
+// tests/browser/test_bokeh_internals.py fails when one of these goes, or is named in another file.
+
+export const bokeh = {
+  make: (name, attributes = {}) => new (Bokeh.Models.get(name))(attributes),
+  newDocument: () => new (Bokeh.require("document").Document)(),
+  documentFrom: (json) => Bokeh.require("document").Document.from_json(json),
+  image: (values, shape) => new (Bokeh.require("core/util/ndarray").Float64NDArray)(values, shape),
+  rgba: (colour) => Bokeh.require("core/util/color").color2rgba(colour),
+
+  /** Draws a document's root in `element`. Returns its view, to be ended by `remove()`. */
+  async draw(root, element) {
+    const view = await Bokeh.require("core/build_views").build_view(root)
+    view.build(element)
+    return view
+  },
+  isPainted: (view) => view.has_finished(),
+  /** Each has `left`, `top`, `width` and `height`, in pixels. */
+  outerBox: (view) => view.bbox,
+  frameBox: (plotView) => plotView.frame.bbox,
+}

@@ -1,0 +1,57 @@
+"""All that the dashboard uses of Panel and of Bokeh's server, but that neither promises to keep.
+
+tests/app/runtime/test_panel_internals.py fails when one of these goes, or is named in another
+file. `_esm`, `_stylesheets`, `_handle_msg` and `_send_msg` are documented, and free to use.
+"""
+
+import asyncio
+from pathlib import Path
+from typing import Any, TypeVar
+
+import panel as pn
+from bokeh.document import Document
+from panel.io.document import unlocked as in_one_message
+from panel.io.state import set_curdoc as as_current
+from panel.util import edit_readonly
+
+__all__ = ["as_current", "in_one_message"]
+
+Component = TypeVar("Component")
+
+# The same for the browser. A component's script that starts with this can use `bokeh`.
+BOKEH_INTERNALS = Path(__file__).with_name("bokeh_internals.js").read_text(encoding="utf-8")
+
+
+def undelayed(component: Component) -> Component:
+    """Panel would sit on each change from the browser for 50 ms. Also decorates a class."""
+    component._debounce = 0  # type: ignore[attr-defined]
+    return component
+
+
+def ignore_busy_flag(page: Any) -> None:
+    """A Page follows a flag that all visitors share, so each click would update every page."""
+    with edit_readonly(page):
+        page.busy = False
+
+
+def send_updates_while_loading(document: Document) -> None:
+    """Panel drops updates until the browser has drawn the page, though it fetched it earlier.
+
+    A result that came in between, such as the first designs, would never be shown.
+    """
+    document.add_next_tick_callback(lambda: pn.state._connected.update({document: True}))
+
+
+def server_loop(document: Document) -> asyncio.AbstractEventLoop:
+    return document.session_context.server_context.application_context.io_loop.asyncio_loop
+
+
+def is_connected(document: Document | None) -> bool:
+    """Whether a browser has the served page open."""
+    session = getattr(document and document.session_context, "session", None)
+    return session is not None and session.connection_count > 0
+
+
+def expire_on_closing(document: Document) -> None:
+    """Bokeh heeds this only once the socket has closed."""
+    document.session_context.session.request_expiration()
