@@ -10,17 +10,18 @@ from playwright.sync_api import Browser, Page, sync_playwright
 FLAGS = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
 PATIENCE = 240_000  # ms; a first start compiles
 DRAWN = """(element) => Bokeh.index.roots[0].is_idle
-    && element.board.panels?.every((panel) => panel.open && panel.view.has_finished())
+    && element.stepper.panels?.every((panel) => panel.open && panel.view.has_finished())
     && document.getElementById("loader").style.display === "none"
 """
 # From the next `event` to the frame in which every panel shows the new designs.
 STOPWATCH = """(element, event) => {
-  const board = element.board, [scene, step] = [board.scene, board.stepper.step]
+  const stepper = element.stepper, [scene, step] = [stepper.scene, stepper.controls.step]
   window.elapsed = new Promise((resolve) => {
     let started
     addEventListener(event, (e) => (started = e.timeStamp), {capture: true, once: true})
-    const painted = board.panels.map(({view}) => new Promise((done) => {
-      view.repainted.connect(() => (board.scene !== scene || board.stepper.step !== step) && done())
+    const isNew = () => stepper.scene !== scene || stepper.controls.step !== step
+    const painted = stepper.panels.map(({view}) => new Promise((done) => {
+      view.repainted.connect(() => isNew() && done())
     }))
     Promise.all(painted).then(() => setTimeout(() => resolve(performance.now() - started)))
   })
@@ -39,8 +40,8 @@ def chromium() -> Iterator[Browser]:
 
 
 def wait_until_drawn(page: Page) -> None:
-    board = page.wait_for_selector(".lagp-board", timeout=PATIENCE)
-    page.wait_for_function(DRAWN, arg=board, timeout=PATIENCE)
+    stepper = page.wait_for_selector(".lagp-stepper", timeout=PATIENCE)
+    page.wait_for_function(DRAWN, arg=stepper, timeout=PATIENCE)
 
 
 def open_dashboard(browser: Browser, url: str, **options: Any) -> Page:
@@ -54,6 +55,6 @@ def open_dashboard(browser: Browser, url: str, **options: Any) -> Page:
 
 def until_painted(page: Page, event: str, act: Callable[[], None]) -> float:
     """Milliseconds from the `event` that `act` causes until the designs show its effect."""
-    page.locator(".lagp-board").evaluate(STOPWATCH, event)
+    page.locator(".lagp-stepper").evaluate(STOPWATCH, event)
     act()
     return page.evaluate("window.elapsed")

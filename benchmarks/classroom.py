@@ -47,7 +47,7 @@ class Student:
         return {"function": FUNCTIONS[self.number % 3], "seed": self.number, "n": 50 + self.number}
 
     async def click(self, page: Visitor, until: float) -> None:
-        rng, board = np.random.default_rng(self.number), page.find(kind="Board")
+        rng, stepper = np.random.default_rng(self.number), page.find(kind="DesignStepper")
         function = get_function(self.fields["function"])
         for serial in count(1):
             await asyncio.sleep(min(rng.exponential(MEAN_PAUSE), until - time.monotonic()))
@@ -55,11 +55,11 @@ class Student:
                 return
             x = np.array(function.location)
             x[:2] = rng.uniform(*function.interval, 2).round(3)
-            before, start = board["scene"], time.perf_counter()
-            page.set(board, "action", [serial, "move", *x[:2]])
-            await page.until(lambda before=before: board["scene"] != before)  # type: ignore[misc]
+            before, start = stepper["scene"], time.perf_counter()
+            page.set(stepper, "action", [serial, "move", *x[:2]])
+            await page.until(lambda before=before: stepper["scene"] != before)  # type: ignore[misc]
             self.waits.append(time.perf_counter() - start)
-            self.scenes.append((x, board["scene"]))
+            self.scenes.append((x, stepper["scene"]))
 
     async def compute(self, page: Visitor) -> None:
         """Ask for a new surface as soon as the last is complete."""
@@ -105,7 +105,7 @@ async def _arrive(server: Server, stack: AsyncExitStack, **fields: Any) -> Visit
     if fields.get("tab") == "surfaces":
         await page.until(lambda: page.find(kind="BlueprintCopy").get("picture"))
     else:
-        await page.until(lambda: page.find(kind="Board").get("scene"))
+        await page.until(lambda: page.find(kind="DesignStepper").get("scene"))
     return page
 
 

@@ -28,7 +28,7 @@ def main() -> None:
 
 
 def _stepped_frames(page: Page) -> list[Image.Image]:
-    box = page.locator(".lagp-board").bounding_box()
+    box = page.locator(".lagp-stepper").bounding_box()
     assert box is not None
     frames = []
     for size in SIZES:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import panel as pn
@@ -19,7 +19,7 @@ from lagp_engine.settings import MAX_LOCAL_SIZE, METHODS
 
 from ..analyses.designs import DesignRequest, Designs, find_designs
 from ..exports.designs import design_script, saved_page
-from ..plots.stepper.component import Board
+from ..plots.stepper.component import DesignStepper
 from ..plots.stepper.scene import overview_message, scene_message
 from ..plots.style import METHOD_LABELS
 from ..runtime.jobs import Job, Run
@@ -63,8 +63,16 @@ _GROUP = {
 }
 
 
+class Question(NamedTuple):
+    """The arguments of `find_designs`."""
+
+    data: Dataset
+    emulator: lg.Emulator
+    request: DesignRequest
+
+
 class DesignView(pn.viewable.Viewer):
-    """Turns the state and the visitor's clicks into requests, and sends the answers to a board."""
+    """Turns the state and the visitor's clicks into requests, and sends the answers on."""
 
     view: param.Selector[str] = param.Selector(objects=list(VIEWS.values()))
     methods: param.Parameter[tuple[str, ...]] = param.Parameter(
@@ -88,10 +96,10 @@ class DesignView(pn.viewable.Viewer):
         for name in IN_BROWSER:
             state.link(self, name)
         self._job = Job()
-        self._asked: tuple[tuple[Dataset, lg.Emulator], DesignRequest] | None = None
+        self._asked: Question | None = None
         self._mapped: tuple[Any, ...] = ()
         self.designs: Designs | None = None
-        self.board = Board(
+        self.stepper = DesignStepper(
             step=state.step,
             zoom=self.zoom,
             chart=self.chart,
@@ -103,10 +111,10 @@ class DesignView(pn.viewable.Viewer):
         self._status = PlainText(kind="muted", css_classes=["design-status"])
         self._layout = self._lay_out()
 
-        self.board.param.watch(lambda event: self._act(*event.new[1:]), "action")
+        self.stepper.param.watch(lambda event: self._act(*event.new[1:]), "action")
         for owner, name in [(state, "step"), (state, "dark"), (self, "zoom"), (self, "chart")]:
-            _mirror(owner, self.board, name)
-        self.board.param.watch(self._refresh, "detailed")
+            _mirror(owner, self.stepper, name)
+        self.stepper.param.watch(self._refresh, "detailed")
         self._job.param.watch(self._show_failure, "error")
         followed = ["emulator", "x", "axes", "tab", "interval", "leave_out", "compare_nugget"]
         state.param.watch(self._follow, followed)
@@ -163,7 +171,7 @@ class DesignView(pn.viewable.Viewer):
                 pn.Row(*exports, styles={"margin-left": "auto"}),
             ),
             self._status,
-            self.board,
+            self.stepper,
             sizing_mode="stretch_width",
             margin=0,
         )
@@ -199,12 +207,12 @@ class DesignView(pn.viewable.Viewer):
         state = self._state
         outdated: dict[str, Any] = {}
         if self._asked is not None:
-            data, request = self._asked[0][0], self._asked[1]
+            data, emulator, request = self._asked
             if data is not state.data or request.x != state.x:
                 outdated["picks"] = ()
             if data.input_names != state.data.input_names or request.axes != state.axes:
                 outdated["path"] = ()
-            if "emulator" in changed and state.settings.method != self._asked[0][1].settings.method:
+            if "emulator" in changed and state.settings.method != emulator.settings.method:
                 # Whoever chooses a method in the sidebar expects to see it.
                 wanted = {*self.methods, state.settings.method}
                 outdated["methods"] = tuple(method for method in METHODS if method in wanted)
@@ -220,14 +228,14 @@ class DesignView(pn.viewable.Viewer):
             interval=state.interval,
             leave_out=state.left_out,
             compare_nugget=state.compare_nugget,
-            detailed=self.board.detailed,
+            detailed=self.stepper.detailed,
             **{name: getattr(self, name) for name in FIELDS},
         )
-        data, emulator = model = state.data, state.emulator
-        known = [(model, request), (model, replace(request, detailed=True))]
+        data, emulator = state.data, state.emulator
+        known = [Question(data, emulator, r) for r in (request, replace(request, detailed=True))]
         if state.tab != "design" or self._asked in known:
             return
-        self._asked = model, request
+        self._asked = Question(data, emulator, request)
 
         def work(run: Run | None) -> tuple[Designs, str]:
             designs = find_designs(data, emulator, request, run.checkpoint if run else lambda: None)
@@ -235,7 +243,7 @@ class DesignView(pn.viewable.Viewer):
 
         slow = emulator.settings.n > SLOW_SIZE
         if slow or (self.designs is not None and self.designs.emulator is not emulator):
-            self.board.stale = True
+            self.stepper.stale = True
         if state.served:
             self._job.start(work, self._show, urgent=not slow)
         else:
@@ -250,7 +258,7 @@ class DesignView(pn.viewable.Viewer):
         if mapped != self._mapped:
             self._mapped = mapped
             messages["overview"] = overview_message(data, request.x, request.axes)
-        self.board.param.update(messages)
+        self.stepper.param.update(messages)
         self._status.set_lines(self.designs.remarks())
 
     def _show_failure(self, event: param.parameterized.Event) -> None:
@@ -260,8 +268,7 @@ class DesignView(pn.viewable.Viewer):
     def _shown(self) -> Designs:
         if self.designs is None:  # a button was pressed before the first answer came
             assert self._asked is not None
-            (data, emulator), request = self._asked
-            return find_designs(data, emulator, request)
+            return find_designs(*self._asked)
         return self.designs
 
     def _picks_table(self) -> Columns:

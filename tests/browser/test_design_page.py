@@ -15,13 +15,14 @@ from lagp_engine.data import get_function
 OPENING_X = (-1.725, 1.725)
 # Where a point in the data's units lies on the page, once the figure has been laid out.
 TO_PAGE = """(element, [figure, x, y]) => {
-  const {view} = figure === "map" ? element.board.map : element.board.panels[0]
+  const {view} = figure === "map" ? element.stepper.map : element.stepper.panels[0]
   const {left, top} = view.el.getBoundingClientRect()
   return [left + view.frame.x_scale.compute(x), top + view.frame.y_scale.compute(y)]
 }"""
-DRAWN_ROWS = "(element) => element.board.panels.map(({picks}) => picks.data_source.data.row)"
-IS_DRAWN = """({board}) => board.panels?.every((panel) => panel.open && panel.view.has_finished())
-  && board.map.view?.has_finished() && board.framedFor !== null
+DRAWN_ROWS = "(element) => element.stepper.panels.map(({picks}) => picks.data_source.data.row)"
+IS_DRAWN = """({stepper}) =>
+  stepper.panels?.every((panel) => panel.open && panel.view.has_finished())
+  && stepper.map.view?.has_finished() && stepper.framedFor !== null
   && (document.getElementById("loader")?.style.display ?? "none") === "none"
 """
 
@@ -32,12 +33,12 @@ def paper():
 
 
 def drawn(page):
-    page.wait_for_function(IS_DRAWN, arg=page.wait_for_selector(".lagp-board"))
+    page.wait_for_function(IS_DRAWN, arg=page.wait_for_selector(".lagp-stepper"))
     return page
 
 
 def spot(page, figure, x, y):
-    return page.locator(".lagp-board").evaluate(TO_PAGE, [figure, float(x), float(y)])
+    return page.locator(".lagp-stepper").evaluate(TO_PAGE, [figure, float(x), float(y)])
 
 
 def drag(page, *corners):
@@ -68,7 +69,7 @@ def expect_designs(page, *designs):
     for column, sites in enumerate(designs):
         cells = page.locator(f".sites tbody td:nth-of-type({4 * column + 1})")
         expect(cells).to_have_text([str(row) for row in sites[::-1]])
-    rows = page.locator(".lagp-board").evaluate(DRAWN_ROWS)
+    rows = page.locator(".lagp-stepper").evaluate(DRAWN_ROWS)
     assert rows == [list(sites) for sites in designs]
 
 
@@ -96,7 +97,7 @@ def downloaded(page, button, folder):
 
 
 def expect_all_in_sight(page):
-    for part in page.locator(".criterion, .stepper, .panel:visible").all():
+    for part in page.locator(".criterion, .controls, .panel:visible").all():
         expect(part).to_be_in_viewport(ratio=0.99)
 
 
@@ -125,7 +126,7 @@ def test_x_is_clicked_dragged_and_typed(visit, paper):
 
 def test_buttons_and_keys_step_and_the_curves_follow(visit, paper, tmp_path):
     page = drawn(visit())
-    size = page.locator(".stepper output")
+    size = page.locator(".controls output")
     alc, mspe = paper.trace(OPENING_X), paper.replace(method="mspe").trace(OPENING_X)
     shared = int(np.argmax(alc.sites != mspe.sites))
     page.get_by_role("button", name=f"ALC ≠ MSPE at pick {shared + 1}").click()
@@ -148,7 +149,7 @@ def test_buttons_and_keys_step_and_the_curves_follow(visit, paper, tmp_path):
 
     chart = page.locator(".condition-chart")
     chart.scroll_into_view_if_needed()
-    expect(page.locator(".stepper")).to_be_in_viewport()
+    expect(page.locator(".controls")).to_be_in_viewport()
     chart.locator(".bk-Canvas").hover()
     image = downloaded(page, chart.get_by_title("Save"), tmp_path)
     assert len(Image.open(image).getcolors(10**6)) > 50

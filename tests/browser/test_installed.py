@@ -63,7 +63,7 @@ def test_its_first_start_in_another_folder_says_that_it_compiles(installed, tmp_
             page.get_by_text("First start").wait_for(state="hidden", timeout=240_000)
             page.get_by_text("ALC ≠ MSPE at pick").wait_for()
             assert "design size j = 50" in " ".join(
-                page.locator(".lagp-board").inner_text().split()
+                page.locator(".lagp-stepper").inner_text().split()
             )
             page.close()
         finally:

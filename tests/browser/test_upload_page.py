@@ -153,7 +153,7 @@ def test_names_stay_text_on_every_tab_and_in_every_export(visit):
 
 def test_a_widget_shows_a_change_that_lands_while_it_is_first_drawn(visit):
     page = visit()
-    page.wait_for_selector(".lagp-board")
+    page.wait_for_selector(".lagp-stepper")
     page.evaluate("""() => {
       const models = Bokeh.Panel.ReactiveESM.prototype, watch = models.watch
       models.watch = function (view, name, ...rest) {

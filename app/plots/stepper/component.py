@@ -33,10 +33,10 @@ def _joined_modules() -> str:
 
 
 SCRIPT = _joined_modules()
-STYLESHEET = (_FOLDER / "board.css").read_text(encoding="utf-8")
+STYLESHEET = (_FOLDER / "stepper.css").read_text(encoding="utf-8")
 
 
-class Board(JSComponent):
+class DesignStepper(JSComponent):
     overview = param.String(doc="From `overview_message`.")
     scene = param.String(doc="From `scene_message`.")
     step = param.Integer(None, doc="The design size on show; None for the last.")
@@ -45,11 +45,11 @@ class Board(JSComponent):
     detailed = param.Boolean(False, doc="Whether the charts that cost the most are in sight.")
     stale = param.Boolean(False, doc="Whether the designs on show wait to be replaced.")
     dark = param.Boolean(False)
-    embedded = param.Boolean(False, doc="Whether the board is one cell of a notebook.")
+    embedded = param.Boolean(False, doc="Whether it is one cell of a notebook.")
     action = param.List(
         doc='What the visitor did last: [a count, "move" | "path" | "corner" | "pick", *numbers].'
     )
 
     _esm = SCRIPT
     _stylesheets = [STYLESHEET]  # noqa: RUF012
-    _debounce = 0  # the board itself keeps a drag to one open question at a time
+    _debounce = 0  # the script itself keeps a drag to one open question at a time

@@ -25,7 +25,7 @@ class Local:
     def __init__(self, name, part, **changes):
         self.state = state_of(name, part, **changes)
         view = DesignView(self.state)
-        view.board.detailed = True  # as when the condition numbers come into sight
+        view.stepper.detailed = True  # as when the condition numbers come into sight
         self.designs = view.designs
         self.traces = self.designs.traces
 

@@ -47,7 +47,7 @@ def test_fields_reach_the_data_the_model_and_the_view():
     assert state.data.X.shape == (400, 5)
     assert state.axes == (3, 1)
     assert state.settings == lg.Settings.paper(n=12, kernel="matern32")
-    assert (view.board.step, len(view.designs.traces["alc"].sites)) == (9, 12)
+    assert (view.stepper.step, len(view.designs.traces["alc"].sites)) == (9, 12)
 
 
 def test_every_setting_but_the_seed_has_a_field():

@@ -84,8 +84,8 @@ def test_explore_fits_the_automatic_model_and_shows_the_callers_names():
     assert np.array_equal(
         explorer.emulator.predict(X[:3]).mean, lg.Emulator(X, y).predict(X[:3]).mean
     )
-    [board] = explorer.__panel__().select(lambda part: hasattr(part, "overview"))
-    assert '"title": "wear", "labels": ["speed", "load"]' in board.overview
+    [stepper] = explorer.__panel__().select(lambda part: hasattr(part, "overview"))
+    assert '"title": "wear", "labels": ["speed", "load"]' in stepper.overview
 
 
 def test_explore_refuses_what_the_emulator_refuses():

@@ -24,7 +24,7 @@ def opened(**fields):
 
 
 def act(view, *action):
-    view.board.action = [next(_clicks), *action]
+    view.stepper.action = [next(_clicks), *action]
 
 
 def decode(message):
@@ -38,7 +38,7 @@ def decode(message):
 def test_the_scene_holds_each_methods_sites_and_shades_the_next_pick_best():
     state, view = opened(methods="nn,alc,mspe,fisher")
     act(view, "move", -1.0, 0.5)
-    scene = decode(view.board.scene)
+    scene = decode(view.stepper.scene)
     assert [design["name"] for design in scene["designs"]] == ["nn", "alc", "mspe", "fisher"]
     for design in scene["designs"]:
         emulator = state.emulator.replace(method=design["name"])
@@ -61,9 +61,9 @@ def test_a_click_moves_only_the_plotted_inputs():
 
 def test_the_costly_charts_are_worked_out_once_in_sight():
     state, view = opened(methods="alc")
-    assert decode(view.board.scene)["charts"]["condition"] is None
-    view.board.detailed = True
-    charts, trace = decode(view.board.scene)["charts"], state.emulator.trace(state.x)
+    assert decode(view.stepper.scene)["charts"]["condition"] is None
+    view.stepper.detailed = True
+    charts, trace = decode(view.stepper.scene)["charts"], state.emulator.trace(state.x)
     X = state.data.X[trace.sites]
     K = np.exp(-((X[:, None] - X) ** 2).sum(axis=2) / trace.theta)
     solid, dashed = charts["condition"]["lines"]
@@ -78,15 +78,15 @@ def test_the_costly_charts_are_worked_out_once_in_sight():
 
 def test_a_large_design_gets_condition_numbers_at_fewer_sizes():
     _, view = opened(methods="nn", n="200", candidates="200", compare_nugget="none")
-    view.board.detailed = True
-    [line] = decode(view.board.scene)["charts"]["condition"]["lines"]
+    view.stepper.detailed = True
+    [line] = decode(view.stepper.scene)["charts"]["condition"]["lines"]
     assert (line["x"][0], line["x"][-1]) == (6, 200)
     assert len(line["x"]) < 110
 
 
 def test_a_tolerance_ends_the_designs_early():
     state, view = opened(tolerance="0.02", methods="alc")
-    [design] = decode(view.board.scene)["designs"]
+    [design] = decode(view.stepper.scene)["designs"]
     assert len(design["sites"]) == state.emulator.predict([state.x]).size[0] < 20
 
 
@@ -96,7 +96,7 @@ def test_a_player_who_copies_alc_draws_level_with_it():
     for row in [alc[6], alc[6], alc[0], 10**6, alc[7]]:  # a repeat, a starting site and no row
         act(view, "pick", row)
     assert view.designs.picks == (alc[6], alc[7])
-    rival, _, yours = decode(view.board.scene)["charts"]["spread"]["lines"]
+    rival, _, yours = decode(view.stepper.scene)["charts"]["spread"]["lines"]
     assert yours["y"] == pytest.approx(rival["y"][:3], rel=1e-9)
     state.x = (1.0, 1.0)
     assert view.picks == ()
@@ -110,20 +110,22 @@ def test_a_path_is_evenly_spaced_and_gets_the_joint_design():
     assert view.designs.path == pytest.approx(path)
     joint = state.emulator.predict_joint(view.designs.path)
     assert view.designs.traces["joint"].sites.tolist() == joint.sites.tolist()
-    assert decode(view.board.scene)["charts"]["mean"]["lines"][0]["y"] == pytest.approx(joint.mean)
+    assert decode(view.stepper.scene)["charts"]["mean"]["lines"][0]["y"] == pytest.approx(
+        joint.mean
+    )
 
 
 def test_a_left_out_row_is_no_candidate():
     state, view = opened()
     state.open_design(state.data.X[42], leave_out=42)
-    assert 42 not in decode(view.board.scene)["pool"]["row"]
+    assert 42 not in decode(view.stepper.scene)["pool"]["row"]
     assert "row 42" in view.designs.remarks()[0]
 
 
 def test_the_map_of_a_large_table_is_thinned_and_says_so():
     X = np.random.default_rng(0).random((6000, 3))
     state = State(data=Dataset.from_arrays(X, X.sum(axis=1)), settings=lg.Settings.paper())
-    overview = decode(DesignView(state).board.overview)
+    overview = decode(DesignView(state).stepper.overview)
     assert len(overview["runs"]["x"]) == MAP_POINTS
     assert "2,500 of the runs" in overview["title"]
 
@@ -137,9 +139,9 @@ def test_the_map_of_a_large_table_is_thinned_and_says_so():
 def test_awkward_tables_still_get_a_scene(X, kind):
     state = State(data=Dataset.from_arrays(X, np.sin(np.arange(len(X)))))
     view = DesignView(state)
-    view.board.detailed = True
+    view.stepper.detailed = True
     view.view = kind
-    scene = decode(view.board.scene)
+    scene = decode(view.stepper.scene)
     assert scene["view"] == kind
     assert all(np.isfinite(design["mean"]).all() for design in scene["designs"])
 

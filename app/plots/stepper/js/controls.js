@@ -1,0 +1,84 @@
+// Play, step and scrub, by button, slider and key.
+
+const PLAY_INTERVAL = 220 // ms
+const TAKES_KEYS = "input:not([type=range], [type=checkbox]), textarea, select, [contenteditable], [role=listbox], [role=menu], [role=dialog]"
+const CONTROLS = "button, a, input, [role=tab], [role=combobox]"
+
+export const CONTROLS_HTML = `
+  <button class="back" title="One pick back (left arrow)">Back</button>
+  <button class="play" title="Play or pause (space)">Play</button>
+  <button class="next" title="One pick on (right arrow)">Next</button>
+  <label>design size <i>j</i> = <output></output><input type="range" aria-label="Design size j"></label>`
+
+export class StepControls {
+  /** `onStep` follows each move that the visitor makes; keys count only while `takesKeys()`. */
+  constructor(element, onStep, takesKeys, signal) {
+    Object.assign(this, {onStep, timer: null, step: 0, first: 0, last: 0})
+    this.part = (selector) => element.querySelector(selector)
+    this.part("input").oninput = (event) => this.jump(event.target.valueAsNumber)
+    this.part(".back").onclick = () => this.jump(this.step - 1)
+    this.part(".next").onclick = () => this.jump(this.step + 1)
+    this.part(".play").onclick = () => this.toggle()
+    signal.addEventListener("abort", () => this.pause())
+
+    // A control that was clicked keeps the focus, but only one reached by Tab keeps the keys.
+    let tabbed = false
+    document.addEventListener("pointerdown", () => (tabbed = false), {capture: true, signal})
+    document.addEventListener("keydown", (event) => {
+      tabbed ||= event.key === "Tab"
+      const within = (selector) => event.composedPath().some((node) => node.matches?.(selector))
+      const modified = event.altKey || event.ctrlKey || event.metaKey || event.shiftKey
+      if (modified || within(TAKES_KEYS) || (tabbed && within(CONTROLS)) || !takesKeys()) return
+      if (this.press(event.key)) {
+        event.preventDefault()
+        event.stopPropagation()
+      }
+    }, {capture: true, signal})
+  }
+
+  /** A `step` of null means the last. */
+  configure({first, last, step}) {
+    Object.assign(this, {first, last})
+    Object.assign(this.part("input"), {min: first, max: last})
+    this.show(step ?? last)
+  }
+
+  show(step) {
+    this.step = Math.min(Math.max(step, this.first), this.last)
+    this.part("input").value = this.part("output").value = this.step
+    this.part(".back").ariaDisabled = this.step === this.first
+    this.part(".next").ariaDisabled = this.step === this.last
+    this.part(".play").ariaDisabled = this.first === this.last
+  }
+
+  press(key) {
+    if (key === "ArrowLeft") this.jump(this.step - 1)
+    else if (key === "ArrowRight") this.jump(this.step + 1)
+    else if (key === " ") this.toggle()
+    else return false
+    return true
+  }
+
+  jump(step) {
+    this.pause()
+    this.show(step)
+    this.onStep()
+  }
+
+  toggle() {
+    if (this.timer !== null) return this.pause()
+    if (this.step >= this.last) this.jump(this.first)
+    this.part(".play").textContent = "Pause"
+    this.timer = setInterval(() => {
+      this.show(this.step + 1)
+      this.onStep()
+      if (this.step >= this.last) this.pause()
+    }, PLAY_INTERVAL)
+  }
+
+  pause() {
+    clearInterval(this.timer)
+    this.timer = null
+    this.part(".play").textContent = "Play"
+  }
+}
