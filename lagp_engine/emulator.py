@@ -1,6 +1,7 @@
 """The public face of the engine: checks what it is given, and hands the work on."""
 
 import dataclasses
+from collections.abc import Sequence
 from contextlib import nullcontext
 from typing import Any, Self, cast
 
@@ -35,6 +36,8 @@ class Emulator:
         X: (N, d) inputs: an array, a DataFrame, or a vector for one input.
         y: (N,) responses.
         settings: The automatic model if None; see also `Settings.paper`.
+        names: Of the inputs, in place of the columns of X.
+        threads, progress: For the building, as in `predict`.
 
     Attributes:
         X, y: Read-only copies of the design.
@@ -44,15 +47,28 @@ class Emulator:
         notes: What was dropped, clamped or raised.
     """
 
-    def __init__(self, X: ArrayLike, y: ArrayLike, settings: Settings | None = None) -> None:
+    def __init__(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        settings: Settings | None = None,
+        *,
+        names: Sequence[str] | None = None,
+        threads: int | None = None,
+        progress: Progress | None = None,
+    ) -> None:
         settings = Settings() if settings is None else settings
         if not isinstance(settings, Settings):
             raise InputError(
                 f"settings is a {type(settings).__name__}. Give Settings(...) or None."
             )
-        self._set_up(PreparedDesign(*checked_design(X, y), settings), settings)
+        self._set_up(
+            PreparedDesign(*checked_design(X, y, names), settings), settings, threads, progress
+        )
 
-    def _set_up(self, data: PreparedDesign, wanted: Settings) -> None:
+    def _set_up(
+        self, data: PreparedDesign, wanted: Settings, threads: int | None, progress: Progress | None
+    ) -> None:
         self._data, self._wanted = data, wanted
         self.X, self.y, self.input_names = data.X, data.y, data.names
         self.settings, notes = resolved(wanted, data)
@@ -66,7 +82,7 @@ class Emulator:
             data.space, data.design, data.sites.first_row, data.y_unit, self.settings, terms
         )
         if wanted.calibrate or self.nugget < _SAFE_NUGGET:
-            notes += self._try_on_own_rows()
+            notes += self._try_on_own_rows(threads, progress)
         if wanted.calibrate and data.is_full_grid:
             notes.append(
                 "The design is a grid, and intervals are calibrated on it. If it is coarse, they "
@@ -74,11 +90,11 @@ class Emulator:
             )
         self.notes = (*data.notes, *notes)
 
-    def _try_on_own_rows(self) -> list[str]:
+    def _try_on_own_rows(self, threads: int | None, progress: Progress | None) -> list[str]:
         """Calibrate the variances, and find out whether the nugget will have to be raised."""
         rows = calibration.calibration_rows(len(self.y), self.settings)
         rows = rows if self.settings.calibrate else rows[:20]
-        trial = self.leave_one_out(rows)
+        trial = self.leave_one_out(rows, threads, progress=progress)
         if self.settings.calibrate:
             factor = calibration.variance_factor(trial, self.y[rows])
             self._solver = dataclasses.replace(
@@ -86,13 +102,15 @@ class Emulator:
             )
         return [f"In a trial on the design's own rows: {note}" for note in trial.notes]
 
-    def replace(self, **changes: Any) -> Self:
+    def replace(
+        self, *, threads: int | None = None, progress: Progress | None = None, **changes: Any
+    ) -> Self:
         """An emulator with other settings. It reuses the index and the learned scale if it can."""
         wanted, data = self._wanted.replace(**changes), self._data
         if not data.serves(wanted):
             data = PreparedDesign(data.X, data.y, data.names, wanted)
         emulator = object.__new__(type(self))
-        emulator._set_up(data, wanted)
+        emulator._set_up(data, wanted, threads, progress)
         return emulator
 
     @property

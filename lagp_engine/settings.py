@@ -13,7 +13,7 @@ from .errors import InputError
 
 # The kernels know these by position: add new names at the end.
 METHODS = ("nn", "alc", "mspe", "fisher")
-KERNELS = ("gaussian", "matern52", "matern32")
+KERNELS = ("gaussian", "matern52", "matern32", "matern12")
 SCALES = ("none", "range", "learned")
 MEANS = ("zero", "constant", "linear")
 
@@ -42,7 +42,7 @@ class Settings:
             once) or "local" (estimated on each design).
         stages: Rounds of choosing a design and estimating θ.
         smooth: Loess span applied to log θ after each round, or None.
-        kernel: "gaussian", "matern52" or "matern32".
+        kernel: "gaussian", "matern52", "matern32" or "matern12" (the exponential).
         scale: "none", "range" (each input to [0, 1]) or "learned" (a lengthscale per input).
         mean: The local trend, integrated out: "zero", "constant" or "linear".
         pool_replicates: Treat rows with the same inputs as one site.
@@ -82,6 +82,15 @@ class Settings:
             calibrate=False,
         )
         return model.replace(**changes)
+
+    @property
+    def learns(self) -> bool:
+        """Whether an emulator has to fit or validate first, which takes seconds."""
+        return self.calibrate or self.fits_globally
+
+    @property
+    def fits_globally(self) -> bool:
+        return self.scale == "learned" or self.kernel == "auto" or isinstance(self.nugget, str)
 
     def replace(self, **changes: Any) -> Self:
         """A copy with other values for some fields."""

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Floats
 from .emulator import Emulator
+from .preparation.checks import unmasked
 from .settings import Settings
 
 try:
@@ -71,15 +72,17 @@ class LocalGPRegressor(RegressorMixin, BaseEstimator):
         self.threads = threads
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        X, y = validate_data(self, X, y, y_numeric=True, ensure_min_samples=2)
+        X, y = validate_data(self, unmasked(X), unmasked(y), y_numeric=True, ensure_min_samples=2)
         values: dict[str, Any] = {
             item.name: getattr(self, item.name) for item in dataclasses.fields(Settings)
         }
-        self.emulator_ = Emulator(X, y, Settings(**values))
+        names = getattr(self, "feature_names_in_", None)
+        self.emulator_ = Emulator(X, y, Settings(**values), names=names, threads=self.threads)
         return self
 
     def predict(self, X: ArrayLike, return_std: bool = False) -> Floats | tuple[Floats, Floats]:
         """The mean at each row; with `return_std`, also the SD of a new observation there."""
         check_is_fitted(self)
-        prediction = self.emulator_.predict(validate_data(self, X, reset=False), self.threads)
+        Q = validate_data(self, unmasked(X), reset=False)
+        prediction = self.emulator_.predict(Q, self.threads)
         return (prediction.mean, prediction.sd) if return_std else prediction.mean

@@ -9,6 +9,8 @@ def correlation(A, B, theta, kernel="gaussian"):
     s = ((A[:, None] - B[None]) ** 2).sum(axis=2) / theta
     if kernel == "gaussian":
         return np.exp(-s)
+    if kernel == "matern12":
+        return np.exp(-np.sqrt(s))
     if kernel == "matern52":
         return (1 + np.sqrt(5 * s) + 5 * s / 3) * np.exp(-np.sqrt(5 * s))
     return (1 + np.sqrt(3 * s)) * np.exp(-np.sqrt(3 * s))

@@ -91,7 +91,7 @@ def fill_conditionals(
         if math.isnan(factorise(gp, layout, family, 1.0, nugget, (0.0, 0.0)).df):
             out.mean[t] = math.nan
             continue
-        own_noise = nugget / design.observed[targets[t], 1]
+        own_noise = nugget / design.observed[targets[t], 3]
         out.mean[t], variance = moments(gp, layout, 0)
         out.variance[t] = variance + own_noise
 
@@ -104,6 +104,6 @@ def fill_conditionals(
             out.variance_slopes[t, axis] = total(load(scratch.sums[axis, 1]))
         out.mean_slopes[t, dimension], out.variance_slopes[t, dimension] = 0.0, own_noise
         for j in range(layout.sites):
-            noise = nugget / gp.replicates[j]
+            noise = nugget / gp.site_weight[j]
             out.mean_slopes[t, dimension] -= alpha[j] * noise * z[j]
             out.variance_slopes[t, dimension] += z[j] * noise * z[j]

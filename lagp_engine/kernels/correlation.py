@@ -9,6 +9,7 @@ from .lanes import Lanes, larger, power_of_two, smaller, sqrt
 
 GAUSSIAN = KERNELS.index("gaussian")
 MATERN52 = KERNELS.index("matern52")
+MATERN12 = KERNELS.index("matern12")
 
 # ln 2 in two parts; the first has so few bits that its multiples are exact.
 _LN2_HIGH = 0.6931471803691238
@@ -46,6 +47,11 @@ def correlation(family: int, s: Lanes) -> Jet:
         e = decay(a)
         sixth = a2 * e * (1 / 6)
         return (1.0 + a + a2 * (1 / 3)) * e, (1.0 + a) * sixth, (0.5 * a2 - a - 1.0) * sixth
+    if family == MATERN12:
+        a = sqrt(s)
+        e = decay(a)
+        half = a * e * 0.5
+        return e, half, (0.5 * a - 0.5) * half
     a2 = 3.0 * s
     a = sqrt(a2)
     e = decay(a)

@@ -4,7 +4,7 @@ For the j-th site s, and any column c:
 
     w_i    = u_i(s) / D_i                        weights on the earlier rows, i < j
     u_j(c) = K(s, c) − Σ w_i u_i(c)              covariance of s and c, given the earlier sites
-    D_j    = u_j(s) + η / replicates             the pivot: variance of the observation at s
+    D_j    = u_j(s) + η / weight                 the pivot: variance of the observation at s
 
 With the response as a column, u_j(y) is the error of predicting y_s from the earlier sites, and
 

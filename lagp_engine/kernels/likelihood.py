@@ -28,7 +28,7 @@ class LocalGP(NamedTuple):
     inverse: Floats  # (3, rows): 1 / D
     weights: Floats  # (3, rows)
     points: Floats  # (panels, d, WIDTH)
-    replicates: Floats  # (n,)
+    site_weight: Floats  # (n,)
     basis: Floats  # (trend terms, n)
     terms: Integers  # (trend terms,)
 
@@ -54,7 +54,7 @@ def new_local_gp(n: int, trend_terms: int, dimension: int, points: int) -> Local
         inverse=np.zeros((3, rows)),
         weights=np.zeros((3, rows)),
         points=aligned_zeros(panels, dimension, WIDTH),
-        replicates=np.zeros(n),
+        site_weight=np.zeros(n),
         basis=np.zeros((trend_terms, n)),
         terms=np.zeros(trend_terms, np.int64),
     )
@@ -92,9 +92,9 @@ def set_design(gp: LocalGP, design: IndexedDesign, query: Query, sites: Integers
     centre = observed_at(design, query, sites[0])[0] if rows > n else 0.0
     extra = scatter = 0.0
     for j in range(n):
-        response, gp.replicates[j], own_scatter = observed_at(design, query, sites[j])
+        response, replicates, own_scatter, gp.site_weight[j] = observed_at(design, query, sites[j])
         column_of(gp.border, rows)[j] = response - centre
-        extra += gp.replicates[j] - 1.0
+        extra += replicates - 1.0
         scatter += own_scatter
     for row in range(n, rows):
         term = gp.terms[row - n]
@@ -143,7 +143,7 @@ def factorise(
 
         pivot = _entry(column[j], full)
         if j < layout.sites:
-            own_noise = jets.scaled(1.0 / gp.replicates[j], noise)
+            own_noise = jets.scaled(1.0 / gp.site_weight[j], noise)
             pivot = jets.plus(pivot, own_noise)
             if not elimination.is_sound(pivot[0], own_noise[0]):
                 return failure

@@ -20,10 +20,19 @@ class Tree(NamedTuple):
     first_child: Integers  # (nodes,): a node, or len(boxes) + a leaf
 
 
+class Observed(NamedTuple):
+    """What is known at one site."""
+
+    response: float  # the mean of its replicates
+    replicates: float
+    scatter: float  # their sum of squares, over the site's share of the noise
+    weight: float  # replicates over that share: the response has the noise η / weight
+
+
 class IndexedDesign(NamedTuple):
     tree: Tree
-    observed: Floats  # (sites, 3): mean response, number of replicates, their sum of squares
-    has_replicates: bool  # If not, the search is spared a look-up for each candidate.
+    observed: Floats  # (sites, 4): the fields of `Observed`
+    is_weighted: bool  # If not, the search is spared a look-up for each candidate.
 
 
 class Model(NamedTuple):
@@ -46,7 +55,7 @@ class Model(NamedTuple):
 class Query(NamedTuple):
     points: Floats  # (m, d): one location, or a path that shares one design
     held_out: int  # a site that loses an observation, or -1
-    rest: Floats  # (3,): what is observed there without it
+    rest: Floats  # (4,): what is observed there without it
 
 
 @inlined
@@ -56,9 +65,9 @@ def coordinate(tree: Tree, site: int, axis: int) -> float:
 
 
 @inlined
-def observed_at(design: IndexedDesign, query: Query, site: int) -> tuple[float, float, float]:
+def observed_at(design: IndexedDesign, query: Query, site: int) -> Observed:
     values = query.rest if site == query.held_out else design.observed[site]
-    return values[0], values[1], values[2]
+    return Observed(values[0], values[1], values[2], values[3])
 
 
 @inlined

@@ -127,8 +127,8 @@ def reset(
         leaf, place = divmod(unsigned(tree.slot_of[unsigned(sites[c])]), unsigned(WIDTH))
         for axis in range(pool.points.shape[1]):
             pool.points[panel, axis, lane] = tree.points[leaf, axis, place]
-        replicates = observed_at(design, query, sites[c])[1] if design.has_replicates else 1.0
-        pool.variance[panel, lane] = replicates
+        weight = observed_at(design, query, sites[c]).weight if design.is_weighted else 1.0
+        pool.variance[panel, lane] = weight
     for panel in range(last + 1):
         store(pool.variance[panel], 1.0 + nugget / load(pool.variance[panel]))
         store(pool.variance_slope[panel], 0.0)

@@ -88,8 +88,8 @@ def add_row(
     if is_site:
         search.pool.variance[row.candidate // WIDTH, row.candidate % WIDTH] = math.nan
         _gather_site(search, design, model, fixed, row)
-        response, replicates, scatter = observed_at(design, query, row.site)
-        response, noise = response - fixed.centre, fixed.nugget / replicates
+        response, replicates, scatter, weight = observed_at(design, query, row.site)
+        response, noise = response - fixed.centre, fixed.nugget / weight
         if replicates > 1.0:
             if fixed.nugget == 0.0:
                 return evidence, math.nan

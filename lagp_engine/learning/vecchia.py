@@ -70,7 +70,7 @@ class Vecchia:
         dimension = design.tree.points.shape[1]
         self.spread = spread_of(logs, dimension)
         share = len(targets) / len(design.observed)
-        self.extra, self.scatter = (design.observed[:, 1:] - (1, 0)).sum(axis=0) * share
+        self.extra, self.scatter = (design.observed[:, 1:3] - (1, 0)).sum(axis=0) * share
         gp = new_local_gp(neighbours.shape[1], 1, dimension, 1)
         z, alpha = aligned_zeros(2, len(gp.points) * WIDTH)
         sums = aligned_zeros(dimension, 2, WIDTH)

@@ -12,7 +12,7 @@ from ..errors import InputError
 Names = tuple[str, ...] | None
 
 
-def checked_design(X: Any, y: Any) -> tuple[Floats, Floats, Names]:
+def checked_design(X: Any, y: Any, names: Any = None) -> tuple[Floats, Floats, Names]:
     """Read-only copies of shapes (N, d) and (N,), and the column names if X has any."""
     inputs, response = _numbers("X", X), _numbers("y", y)
     if inputs.ndim == 1:
@@ -40,7 +40,11 @@ def checked_design(X: Any, y: Any) -> tuple[Floats, Floats, Names]:
         if max(-values.min(), values.max()) > 1e150:
             raise InputError(f"{name} holds values beyond 1e150, too large to square. Rescale it.")
         values.flags.writeable = False
-    return inputs, response, _column_names(X)
+    if names is None:
+        return inputs, response, _column_names(X)
+    if isinstance(names, str) or not hasattr(names, "__len__") or len(names) != inputs.shape[1]:
+        raise InputError(f"names = {names!r} does not fit X. Give a name for each of its columns.")
+    return inputs, response, tuple(map(str, names))
 
 
 def checked_locations(Q: Any, dimension: int, names: Names, name: str = "Q") -> Floats:
@@ -103,11 +107,16 @@ def _in_order(Q: Any, names: Sequence[str], name: str) -> Any:
     return Q[[Q.columns[given.index(wanted)] for wanted in names]]
 
 
+def unmasked(values: Any) -> Any:
+    """With NaN for what a NumPy mask hides, also in a list of masked rows."""
+    if isinstance(values, list | tuple) and any(map(np.ma.isMaskedArray, values)):
+        values = np.ma.array(values)
+    return np.ma.filled(values.astype(np.float64), np.nan) if np.ma.is_masked(values) else values
+
+
 def _numbers(name: str, values: Any) -> Floats:
     try:
-        if np.ma.isMaskedArray(values):
-            values = np.ma.filled(values.astype(np.float64), np.nan)
-        array = np.asarray(values)
+        array = np.asarray(unmasked(values))
         if array.dtype.kind in "cmM":
             raise TypeError(f"it holds {array.dtype} values")
         return np.array(array, dtype=np.float64, order="C")
@@ -122,6 +131,6 @@ def _refuse_gaps(name: str, values: Floats) -> None:
     if not np.isfinite(values).all():
         rows = np.unique(np.nonzero(~np.isfinite(values))[0])
         raise InputError(
-            f"{name} has NaN or infinite values in {len(rows)} row(s), first in row {rows[0]} "
-            "(counting from 0). Drop those rows or fill them in."
+            f"{name} has NaN, masked or infinite values in {len(rows)} row(s), first in row "
+            f"{rows[0]} (counting from 0). Drop those rows or fill them in."
         )

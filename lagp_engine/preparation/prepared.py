@@ -33,7 +33,7 @@ class PreparedDesign:
             points = points[self.sites.first_row]
 
         self.fit: GlobalFit | None = None
-        if _needs_fit(settings):
+        if settings.fits_globally:
             per_input = settings.scale == "learned"
             self.fit = fit_globally(
                 points, self.sites.observed, settings.kernel, per_input, settings.seed
@@ -49,8 +49,8 @@ class PreparedDesign:
 
     def serves(self, settings: Settings) -> bool:
         """Whether `settings` would prepare the design in the same way."""
-        same = ["scale", "pool_replicates", "seed"] + ["kernel"] * _needs_fit(settings)
-        return _needs_fit(settings) == (self.fit is not None) and all(
+        same = ["scale", "pool_replicates", "seed"] + ["kernel"] * settings.fits_globally
+        return settings.fits_globally == (self.fit is not None) and all(
             getattr(settings, name) == getattr(self._settings, name) for name in same
         )
 
@@ -86,10 +86,9 @@ class PreparedDesign:
 
     @property
     def notes(self) -> list[str]:
-        names = self.names or range(self.X.shape[1])
         notes = [
-            f"Input {name!r} is constant, and is ignored."
-            for column, name in enumerate(names)
+            f"{input_label(self.names, column)} is constant, and is ignored."
+            for column in range(self.X.shape[1])
             if column not in self.space.columns
         ]
         if np.ptp(self.y) == 0:
@@ -99,7 +98,6 @@ class PreparedDesign:
         return notes
 
 
-def _needs_fit(settings: Settings) -> bool:
-    return (
-        settings.scale == "learned" or settings.kernel == "auto" or isinstance(settings.nugget, str)
-    )
+def input_label(names: Names, column: int) -> str:
+    """As it starts a sentence."""
+    return f"Input {names[column]!r}" if names else f"Input {column + 1} (X[:, {column}])"

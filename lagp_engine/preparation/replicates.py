@@ -11,24 +11,24 @@ from ..arrays import Floats, Integers
 class Sites:
     first_row: Integers  # of each site
     site_of_row: Integers
-    observed: Floats  # see `kernels.problem.IndexedDesign`
+    observed: Floats  # see `kernels.problem.Observed`
 
     def without(self, rows: Integers, y: Floats) -> Floats:
         """What would be observed at each row's site without that row, whose response is `y`."""
         sites = self.site_of_row[rows]
-        mean, replicates, scatter = self.observed[sites].T
+        mean, replicates, scatter, weight = self.observed[sites].T
         remaining = np.bincount(self.site_of_row)[sites] - 1
         # Exact copies count as one observation, and any one of them stands for it.
         left = np.where(replicates > 1, remaining, np.minimum(remaining, 1))
         shift = (mean - y) / np.maximum(left, 1)
-        scatter = np.maximum(scatter - shift * (mean - y) * replicates, 0.0)
-        return np.column_stack([mean + shift, left, np.where(left > 1, scatter, 0.0)])
+        scatter = np.where(left > 1, np.maximum(scatter - shift * (mean - y) * weight, 0.0), 0.0)
+        return np.column_stack([mean + shift, left, scatter, weight / replicates * left])
 
 
 def separate_sites(y: Floats) -> Sites:
     rows = np.arange(len(y))
-    observed = np.zeros((len(y), 3))
-    observed[:, 0], observed[:, 1] = y, 1.0
+    observed = np.zeros((len(y), 4))
+    observed[:, 0], observed[:, 1::2] = y, 1.0
     return Sites(rows, rows, observed)
 
 
@@ -42,7 +42,8 @@ def pooled_sites(points: Floats, y: Floats) -> Sites:
     mean = y[first_row] + np.bincount(site_of_row, y - y[leader]) / replicates
     scatter = np.bincount(site_of_row, (y - mean[site_of_row]) ** 2)
     # Copies that agree to the last bit are a repeated record, not proof that there is no noise.
-    observed = np.column_stack([mean, np.where(scatter > 0, replicates, 1), scatter])
+    replicates = np.where(scatter > 0, replicates, 1)
+    observed = np.column_stack([mean, replicates, scatter, replicates])
     return Sites(first_row, site_of_row, observed)
 
 

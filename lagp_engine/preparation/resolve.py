@@ -44,11 +44,13 @@ def _sizes(settings: Settings, data: PreparedDesign) -> tuple[dict[str, Any], li
         f"the design has only {sites:,} {'rows' if sites == len(data.X) else 'distinct sites'}"
     )
     n = min(settings.n, max(sites, 3))
-    if n < settings.n:
+    if n < settings.n == Settings.n:
+        notes.append(f"Each local design is the whole design: {available}.")
+    elif n < settings.n:
         notes.append(f"n is clamped from {settings.n} to {n}: {available}.")
     wanted = n + EXTRA_CANDIDATES if settings.candidates == "auto" else settings.candidates
     candidates = min(wanted, max(sites, 3))
-    if candidates < wanted:
+    if candidates < wanted and settings.candidates != "auto":
         notes.append(f"candidates is clamped from {wanted:,} to {candidates:,}: {available}.")
     if candidates * n > MAX_SEARCH_CELLS:
         raise InputError(

@@ -102,7 +102,7 @@ class Solver:
         batch = Batch(
             points=np.ascontiguousarray(points),
             held_out=np.full(count, -1 if request.held_out is None else request.held_out),
-            rest=np.full((count, 3), 0.0 if request.rest is None else request.rest),
+            rest=np.full((count, 4), 0.0 if request.rest is None else request.rest),
             theta=np.array(request.theta),
             nugget=np.array(request.nugget),
             sites=sites,

@@ -39,8 +39,8 @@ def trace_of(
     picks = by_site[np.searchsorted(pool, sites[n0:], sorter=by_site)]
     terms |= {"score": scores[np.arange(len(picks)), picks], "distance": distance[picks]}
 
-    replicates = np.where(
-        sites == batch.held_out[0], batch.rest[0, 1], solver.design.observed[sites, 1]
+    weights = np.where(
+        sites == batch.held_out[0], batch.rest[0, 3], solver.design.observed[sites, 3]
     )
     matrix = solver.correlations(points_of(solver.design.tree, sites), theta)
     return Trace(
@@ -58,7 +58,7 @@ def trace_of(
         scores=scores,
         terms=terms,
         prediction=prediction,
-        _matrix=matrix + np.diag(nugget / replicates),
+        _matrix=matrix + np.diag(nugget / weights),
     )
 
 

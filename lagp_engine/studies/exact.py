@@ -79,6 +79,8 @@ def _correlation(kernel: str, squared: np.ndarray) -> np.ndarray:
     if kernel == "matern52":
         a = np.sqrt(5 * squared)
         return (1 + a + a**2 / 3) * np.exp(-a)
+    if kernel == "matern12":
+        return np.exp(-np.sqrt(squared))
     a = np.sqrt(3 * squared)
     return (1 + a) * np.exp(-a)
 

@@ -1,5 +1,6 @@
 import dataclasses
 
+import numpy as np
 import pytest
 from designs import uniform, wavy_design
 from numpy.testing import assert_array_equal
@@ -34,3 +35,15 @@ def test_pipeline_grid_search_and_cross_validation():
     search = GridSearchCV(pipeline, {"localgpregressor__n": [6, 40]}, cv=3).fit(X, y)
     assert search.best_params_ == {"localgpregressor__n": 40}
     assert search.best_estimator_.predict(X[:4], return_std=True)[1].shape == (4,)
+
+
+@pytest.mark.parametrize("hidden", ["X", "y", "Q", "rows of X"])
+def test_masked_values_are_refused(hidden):
+    X, y = wavy_design(30)
+    given = {"X": X, "y": y, "Q": X[:3]}
+    name = hidden.split()[-1]
+    given[name] = np.ma.masked_equal(given[name], given[name].flat[1])
+    if hidden == "rows of X":
+        given["X"] = list(given["X"])
+    with pytest.raises(ValueError, match="NaN"):
+        LocalGPRegressor(kernel="gaussian").fit(given["X"], given["y"]).predict(given["Q"])

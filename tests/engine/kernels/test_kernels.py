@@ -64,7 +64,8 @@ def test_neighbours_are_exact_with_ties_by_row(count, dimension, k, levels, seed
 @pytest.mark.parametrize("likelihood", [ordered_likelihood, left_out_likelihood])
 def test_the_global_likelihoods_gradient_agrees_with_differences(kernel, likelihood):
     X, y = wavy_design(120, 3, noise=0.05)
-    observed = np.column_stack([y, 1 + np.arange(120) % 3, 0.004 * (np.arange(120) % 3)])
+    extra = np.arange(120) % 3
+    observed = np.column_stack([y, 1 + extra, 0.004 * extra, 1 + extra / 2])
     logs = np.log([0.3, 2.0, 0.8, 0.01])
     objective, prior = likelihood(X, observed, kernel, logs - 0.3), Prior(logs + 1, 2.0, 3.0)
     differences = [

@@ -50,7 +50,7 @@ def test_units_do_not_matter_for_a_deterministic_code(powers, gridded):
 def test_a_constant_input_is_ignored_with_a_note(plain):
     emulator = lg.Emulator(np.insert(X, 1, 3.7, axis=1), y)
     assert_same_bits(emulator.predict(np.insert(Q, 1, 99, axis=1), keep_sites=True), plain)
-    assert "Input 1 is constant, and is ignored." in emulator.notes
+    assert "Input 2 (X[:, 1]) is constant, and is ignored." in emulator.notes
     assert emulator.relevance[1] == 0
 
 
