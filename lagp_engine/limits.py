@@ -1,5 +1,6 @@
 """The sizes beyond which work is refused, before memory is spent on it; and the cores at hand."""
 
+import math
 import os
 from numbers import Integral
 from typing import Any
@@ -39,11 +40,11 @@ def check_grid_cells(count: int) -> None:
     _check(count, MAX_GRID_CELLS, "grid cells", "Choose a coarser grid.")
 
 
-def checked_count(name: str, value: Any, lowest: int) -> int:
-    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < lowest:
-        raise InputError(
-            f"{name} = {value!r} is not possible. Use a whole number from {lowest} up."
-        )
+def checked_count(name: str, value: Any, lowest: int, highest: float = math.inf) -> int:
+    is_whole = isinstance(value, Integral) and not isinstance(value, bool)
+    if not (is_whole and lowest <= int(value) <= highest):
+        span = f"{lowest} up" if highest == math.inf else f"{lowest} to {highest:,}"
+        raise InputError(f"{name} = {value!r} is not possible. Use a whole number from {span}.")
     return int(value)
 
 
