@@ -1,7 +1,7 @@
 """The public face of the engine: checks what it is given, and hands the work on."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
 from typing import Any, Self, cast
 
@@ -18,12 +18,13 @@ from .results import JointPrediction, Prediction
 from .running import growth
 from .running.cluster import on_cluster
 from .running.joint import MAX_PATH_POINTS, joint_prediction
+from .running.replay import replayed
 from .running.solver import Request, Solver
 from .running.stages import predict_in_stages, smoothed_theta
 from .running.threads import Progress, on_threads
 from .running.tracing import trace_of
 from .settings import MAX_LOCAL_SIZE, Settings
-from .trace import Trace
+from .trace import Replay, Trace, checked_sizes
 
 # Above this, a correlation matrix cannot be singular to working precision.
 _SAFE_NUGGET = 1e-12
@@ -230,6 +231,27 @@ class Emulator:
         return trace_of(
             solver, request, batch, work, joint_prediction(solver, points, batch, work.gp)
         )
+
+    def replay(
+        self,
+        trace: Trace,
+        Q: ArrayLike,
+        sizes: Iterable[int] | None = None,
+        *,
+        leave_out: int | None = None,
+    ) -> Replay:
+        """The local GP of one of this emulator's traces over Q, at `sizes` or else at all of them.
+
+        `leave_out` is the row that the trace did without.
+        """
+        points = self._locations(Q)
+        self._distinct_sites(trace.sites, "trace.sites")
+        chosen = trace.sizes if sizes is None else checked_sizes(trace, sizes)
+        left_out = (
+            None if leave_out is None else checked_rows([leave_out], len(self.y), "leave_out")
+        )
+        request = self._request(self.X[:1], left_out=left_out)
+        return replayed(self._solver, request, trace, points, chosen)
 
     def smooth_theta(self, Q: ArrayLike, theta: ArrayLike, span: float) -> Floats:
         """Loess of log θ over the locations Q, as the setting `smooth` applies it."""

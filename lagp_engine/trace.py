@@ -51,8 +51,37 @@ class Trace(StudentT):
 
     def condition_at(self, sizes: Iterable[int]) -> Floats:
         """The same at chosen sizes. Each costs O(size³), which tells for large n."""
-        checked = [checked_count("size", size, 1) for size in sizes]
-        if max(checked, default=0) > len(self.sites):
-            raise InputError(f"The design has {len(self.sites)} sites. Give no larger size.")
-        spectra = (np.linalg.eigvalsh(self._matrix[:size, :size]) for size in checked)
-        return np.array([np.abs(values).max() / np.abs(values).min() for values in spectra])
+        return np.array([condition_number(values) for values in self.eigenvalues_at(sizes)])
+
+    def eigenvalues_at(self, sizes: Iterable[int]) -> list[Floats]:
+        """Those of K + η I at each of these sizes, largest first."""
+        blocks = (self._matrix[:size, :size] for size in checked_sizes(self, sizes))
+        return [np.linalg.eigvalsh(block)[::-1] for block in blocks]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Replay(StudentT):
+    """A search's local GP: a row for each design size, and a column for each location.
+
+    The rows keep the θ of the search. One more, the last, is the finished design with its own θ.
+
+    Attributes:
+        share_left: The variance of the function as a share of the prior's; it needs no response.
+    """
+
+    mean: Floats
+    var: Floats
+    noise_var: Floats
+    df: Floats
+    share_left: Floats
+
+
+def condition_number(eigenvalues: Floats) -> float:
+    return np.abs(eigenvalues).max() / np.abs(eigenvalues).min()
+
+
+def checked_sizes(trace: Trace, sizes: Iterable[int]) -> Integers:
+    checked = [checked_count("size", size, 1) for size in sizes]
+    if max(checked, default=0) > len(trace.sites):
+        raise InputError(f"The design has {len(trace.sites)} sites. Give no larger size.")
+    return np.array(checked, dtype=int)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 
-PLANS = {"grid": "Grid", "lhs": "Latin hypercube", "uniform": "Uniform"}
+PLANS = {"grid": "Grid", "lhs": "Latin hypercube", "uniform": "Uniform", "sweep": "Sweeps"}
 MAX_SIZE = 5_000_000
 
 
@@ -15,7 +15,8 @@ def sample(plan: str, bounds: ArrayLike, size: int, seed: int = 0) -> np.ndarray
     """Points in the box `bounds` (d, 2), as an array (size, d).
 
     A grid is the largest full one of at most `size` points, with the first input varying
-    fastest. It ignores the seed.
+    fastest. It ignores the seed. Sweeps are about √size / 4 lines along the first input, as when
+    a simulator writes every time step; the other inputs come from a Latin hypercube.
     """
     if plan not in PLANS:
         raise InputError(f"There is no sampling plan {plan!r}. Choose from {', '.join(PLANS)}.")
@@ -26,6 +27,8 @@ def sample(plan: str, bounds: ArrayLike, size: int, seed: int = 0) -> np.ndarray
     low, high = np.asarray(bounds, dtype=float).T
     if plan == "grid":
         return _grid(low, high, size)
+    if plan == "sweep":
+        return _sweeps(low, high, size, seed)
     rng = np.random.default_rng(seed)
     points = rng.random((size, len(low)))
     # In place, since a copy of a million rows would set the program's peak memory.
@@ -50,3 +53,11 @@ def _grid(low: np.ndarray, high: np.ndarray, size: int) -> np.ndarray:
         )
     axes = np.linspace(low, high, levels).T
     return np.column_stack([axis.ravel(order="F") for axis in np.meshgrid(*axes, indexing="ij")])
+
+
+def _sweeps(low: np.ndarray, high: np.ndarray, size: int, seed: int) -> np.ndarray:
+    count = 1 if len(low) == 1 else min(max(round(size**0.5 / 4), 2), size)
+    lengths = [len(part) for part in np.array_split(np.arange(size), count)]
+    points = np.repeat(sample("lhs", np.column_stack([low, high]), count, seed), lengths, axis=0)
+    points[:, 0] = np.concatenate([np.linspace(low[0], high[0], length) for length in lengths])
+    return points

@@ -104,3 +104,11 @@ def test_noise_is_a_share_of_the_responses_spread():
 def test_refusals(call, words):
     with pytest.raises(InputError, match=words):
         call()
+
+
+def test_sweeps_are_lines_along_the_first_input():
+    X = sample("sweep", [(0, 2), (5, 6), (-1, 1)], 1603, seed=1)
+    lines, lengths = np.unique(X[:, 1:], axis=0, return_counts=True)
+    assert (len(X), len(lines), set(lengths)) == (1603, 10, {160, 161})
+    assert X[:161, 0] == pytest.approx(np.linspace(0, 2, 161))
+    assert sample("sweep", [(0, 1)], 5).ravel().tolist() == [0, 0.25, 0.5, 0.75, 1]

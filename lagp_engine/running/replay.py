@@ -1,0 +1,35 @@
+"""The local GP of a search, at other locations than the one that it was built for."""
+
+import dataclasses
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..trace import Replay, Trace
+from .solver import LOWEST_DF, Request, Solver
+
+
+def replayed(
+    solver: Solver, request: Request, trace: Trace, points: Floats, sizes: Integers
+) -> Replay:
+    """`request` is for one design. It is repeated for each size, and for the finished design."""
+    n, final = len(trace.sites), trace.prediction
+    sizes = np.append(sizes, n)
+    sites = np.searchsorted(solver.first_row, trace.sites)
+    request = request.part(np.zeros(len(sizes), int))._replace(
+        locations=np.broadcast_to(points, (len(sizes), *points.shape)),
+        theta=np.append(np.full(len(sizes) - 1, trace.theta), final.theta),
+        nugget=np.append(np.full(len(sizes) - 1, trace.nugget), final.nugget),
+        sites=np.where(np.arange(n) < sizes[:, None], sites, -1),
+    )
+    room = max(n, 3)
+    settings = solver.settings.replace(n0=room, n=room, candidates=room)
+    batch, _ = dataclasses.replace(solver, settings=settings, searches=False).run(request)
+    sigma2, nugget = solver.signal_variance(batch.psi, batch.df)[:, None], batch.nugget[:, None]
+    return Replay(
+        mean=batch.mean * solver.y_unit,
+        var=sigma2 * (batch.variance + nugget) + solver.doubt(points) ** 2,
+        noise_var=sigma2 * nugget,
+        df=np.maximum(batch.df, LOWEST_DF)[:, None],
+        share_left=batch.variance,
+    )
