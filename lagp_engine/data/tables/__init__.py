@@ -2,7 +2,7 @@
 
 from .presets import preset_columns
 from .reading import read_table
-from .selection import Design, Queries, select_design, select_queries, split_names
+from .selection import Design, Queries, select_design, select_designs, select_queries, split_names
 from .table import Caution, Table
 
 __all__ = [
@@ -13,6 +13,7 @@ __all__ = [
     "preset_columns",
     "read_table",
     "select_design",
+    "select_designs",
     "select_queries",
     "split_names",
 ]

@@ -1,107 +1,226 @@
-"""A first guess at a table's response and inputs."""
+"""A first guess at a table's response and inputs, from the columns' names and values."""
 
 import re
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ...arrays import Floats
 from ...errors import InputError
-from .table import ROW_NAMES, Table, list_names
+from .plans import follows, is_planned, is_uniform
+from .table import ROW_NAMES, Caution, Table, list_names, quote
+from .tool_exports import AX, PLAN, export_of, matching
 
 _ID = re.compile(
     r"(?i:(?:.*[_ .])?id|id[_ .].*|identif.*|unnamed: 0|row[_ .]?names?|#)|.*[a-z]I[dD]"
 )
 _COUNTER = re.compile(
-    r"(?i)(?:run|row|case|sample|trial|obs|record|index|idx|no|nr|number|.*id)"
-    r"(?:[_ .]?(?:no|nr|number|#))?\.?"
+    r"(?i)(?:run|row|case|sample|trial|obs|record|index|idx|no|nr|number|exp(?:eriment)?|job"
+    r"|sim(?:ulation)?|eval(?:uation)?|.*id)(?:[_ .]?(?:no|nr|num(?:ber)?|index|#))?\.?"
 )
 _AXIS = re.compile(r"(?i)[xyzt]_?\d*|time")
-_UNCERTAINTY = re.compile(r"(?i)(.+)[_ .](?:sd|se|std|stdev|err|error|var)")
-_RESPONSE = re.compile(
-    r"(?i)(?:response|obj_fn|least_sq_term|nln_\w+_con|target|output)(?:[_ ]?fn)?[_ ]?\d*"
-)
-_NUMBERED_Y = re.compile(r"(?i)y_?\d*")
+_UNCERTAINTY = re.compile(r"(?i)(.+)[_ .](?:sd|se|sem|std|stdev|err|error|var)")
+_RESPONSE = r"(?:response|obj_fn|least_sq_term|nln_\w+_con|target|output|objective)(?:[_ ]?fn)?"
+_RESPONSE += r"[_ ]?\d*"
+_NUMBERED_X, _NUMBERED_Y = r"x_?\d+", r"y_?\d*"
+_WEIGHTS = r"weights|wts|(?:case|sample|obs|row|fit|freq)[_ .]?weights?"
+_WEIGHT = r"w|wt|wgt|weight"  # or a mass
+
+
+class Presets:
+    """The roles of one table's columns. `notes` grows by each doubt about what is asked for."""
+
+    def __init__(self, table: Table) -> None:
+        self._table, self._export = table, export_of(table.names)
+        self._records = matching(self._export.records, table.names)
+        self._unused = {name: why for name in table.names if (why := self._why_unusable(name))}
+        self._usable = [name for name in table.names if name not in self._unused]
+        self._declared = matching(self._export.inputs, table.names)
+        self.notes: list[str] = []
+        self._outputs = self._find_outputs()
+
+    def response(self, inputs: Sequence[str] | None = None) -> str | None:
+        """None if the table seems to hold inputs alone. Given `inputs` cannot be the response."""
+        self._set_weights_aside(inputs or ())
+        free = [n for n in self._usable if n not in self._unused and n not in (inputs or ())]
+        if outputs := [name for name in self._outputs if name in free]:
+            if self._export is AX and inputs is None:
+                self._doubt("Ax lists metrics before parameters. Check that no metric is an input.")
+            return outputs[0]
+        if not free or (inputs is None and self._declared):
+            return None
+        name = self._last_measured(free)
+        if inputs is not None:
+            return name
+        if len(free) == 1 or self._has_empty_response() or self._is_a_plan(name, free):
+            return None
+        if self._looks_drawn(name, free):
+            self._doubt(
+                f"{quote(name)} is the response because it comes last, but it is spread like an "
+                "input. Check the response, or choose none if the table holds inputs alone."
+            )
+        return name
+
+    def inputs(self, responses: Sequence[str]) -> list[str]:
+        """The usable columns that are no results, and that leave at least half of the runs."""
+        self._set_weights_aside(responses)
+        has_outputs = bool(self._export.tool or set(responses) & set(self._outputs))
+        for name in self._outputs if has_outputs else ():
+            self._unused.setdefault(name, "a response")
+        names = [n for n in self._usable if n not in self._unused and n not in responses]
+        answered = self._table.frame[list(responses)].notna().any(axis=1) | (not responses)
+        gaps = {name: np.isnan(self._values(name))[answered] for name in names}
+        sparse = []
+        while gaps and np.any(list(gaps.values()), axis=0).sum() > answered.sum() / 2:
+            sparse.append(max(gaps, key=lambda name: gaps[name].sum()))
+            del gaps[sparse[-1]]
+        if sparse:
+            self._unused |= dict.fromkeys(sparse, "often empty")
+            self._doubt(f"Too often empty to be an input unless chosen: {list_names(sparse)}.")
+        return list(gaps)
+
+    def unused_notes(self, used: Sequence[str]) -> list[str]:
+        by_reason: dict[str, list[str]] = {}
+        for name in self._table.names:
+            if name not in used and name in self._unused:
+                by_reason.setdefault(self._unused[name], []).append(name)
+        parts = [f"{list_names(names, 6)} ({reason})" for reason, names in by_reason.items()]
+        known = f"The columns are taken as those of {self._export.tool}."
+        return [known] * bool(self._export.tool) + [f"Not used: {'; '.join(parts)}."] * bool(parts)
+
+    def _why_unusable(self, name: str) -> str | None:
+        if name == ROW_NAMES:
+            return "an id"
+        if self._table.frame[name].dtype != np.float64:
+            return "text"
+        present = self._present(name)
+        if not len(present):
+            return "empty"
+        if present.min() == present.max():
+            return "constant"
+        if name in self._records:
+            return "bookkeeping"
+        if self._is_id(name, present):
+            return "an id"
+        if (measured := _UNCERTAINTY.fullmatch(name)) and measured[1] in self._table.frame:
+            return "an uncertainty"
+        return "weights" if matching(_WEIGHTS, [name]) else None
+
+    def _is_id(self, name: str, values: Floats) -> bool:
+        if (values != np.round(values)).any():
+            return False  # "ID" is also an inner diameter
+        if _ID.fullmatch(name):
+            return True
+        numbers = self._table.number_names
+        if len(numbers) <= 2:
+            return False  # 1, 2, 3, ... may be the only input
+        steps = np.diff(values)
+        if _COUNTER.fullmatch(name) and (steps > 0).all():
+            return True
+        if _COUNTER.fullmatch(name) and not name.lower().endswith("id"):
+            return len(np.unique(values)) == len(values)
+        # Runs that failed or were removed leave gaps.
+        counts_rows = 0 <= values[0] <= 2 and (steps > 0).all() and np.mean(steps == 1) > 0.7
+        return bool(counts_rows) and name == numbers[0] and not _AXIS.fullmatch(name)
+
+    def _find_outputs(self) -> list[str]:
+        """The columns that are known to be results, the likeliest response first."""
+        names = [name for name in self._usable if name not in self._declared]
+        outputs = [name for pattern in self._export.outputs for name in matching(pattern, names)]
+        outputs += _named_outputs(names)
+        if self._declared:
+            outputs += names
+        elif self._export is AX and names:
+            outputs += self._ax_metrics(names)
+        elif self._export is PLAN:
+            factors = [i for i, name in enumerate(names) if is_planned(self._present(name))]
+            after = names[factors[-1] + 1 :] if factors else []
+            outputs += [name for name in after if len(np.unique(self._present(name))) > 5]
+        return list(dict.fromkeys(outputs))
+
+    def _ax_metrics(self, names: list[str]) -> list[str]:
+        """They stand before the parameters, and are missing together where a trial failed."""
+        if numbered := matching(_NUMBERED_X, names):
+            return [name for name in names if name not in numbered]
+        failed = np.isnan(self._values(names[0]))
+        alike = [name for name in names if np.array_equal(np.isnan(self._values(name)), failed)]
+        return alike if failed.any() and len(alike) < len(names) else names[:1]
+
+    def _set_weights_aside(self, chosen: Sequence[str]) -> None:
+        """A last column called "weight" may be a response, or the weights of the runs."""
+        *others, last = self._usable or [""]
+        if len(others) < 2 or last in chosen or not matching(_WEIGHT, [last]):
+            return
+        if self._present(last).min() < 0:
+            return
+        if self._outputs or not self._follows(last, others):
+            self._unused[last] = "weights"
+            self._doubt(f"{quote(last)} is taken as the runs' weights, and is not used.")
+        elif not chosen:
+            self._doubt(f"{quote(last)} is the response. If it weights the runs, choose another.")
+
+    def _last_measured(self, names: Sequence[str]) -> str:
+        """The last column that is neither a flag nor mostly empty."""
+        varied = [name for name in names if not self._is_flag(name)] or list(names)
+        filled = [n for n in varied if 2 * len(self._present(n)) >= len(self._table.frame)]
+        # Where most runs failed, all the columns before the response are inputs.
+        if not filled or (self._looks_drawn(filled[-1], filled) and filled[-1] != varied[-1]):
+            return varied[-1]
+        return filled[-1]
+
+    def _is_flag(self, name: str) -> bool:
+        present = self._present(name)
+        return len(present) >= 10 and bool(np.isin(present, [present.min(), present.max()]).all())
+
+    def _has_empty_response(self) -> bool:
+        return any(self._unused.get(name) == "empty" for name in _named_outputs(self._table.names))
+
+    def _is_a_plan(self, last: str, names: Sequence[str]) -> bool:
+        is_named = len(matching(_NUMBERED_X, names)) == len(names)
+        is_laid_out = is_named or all(is_planned(self._present(name)) for name in names[::-1])
+        return is_laid_out and not self._follows(last, names)
+
+    def _looks_drawn(self, name: str, names: Sequence[str]) -> bool:
+        present = self._present(name)
+        return (is_uniform(present) or is_planned(present)) and not self._follows(name, names)
+
+    def _follows(self, name: str, names: Sequence[str]) -> bool:
+        others = [other for other in names if other != name]
+        return follows(self._values(name), self._table.frame[others].to_numpy(float))
+
+    def _doubt(self, note: str) -> None:
+        if note not in self.notes:
+            self.notes.append(Caution(note))
+
+    def _values(self, name: str) -> Floats:
+        return np.asarray(self._table.frame[name].to_numpy(), float)
+
+    def _present(self, name: str) -> Floats:
+        values = self._values(name)
+        return values[~np.isnan(values)]
 
 
 def preset_columns(table: Table, response: str | None = None) -> tuple[list[str], str]:
     """The inputs and the response. Ids, text and constant columns are neither."""
-    usable = [name for name in table.names if not why_unusable(table, name)]
+    presets = Presets(table)
+    response = presets.response() if response is None else response
     if response is None:
-        response = preset_response(table, usable)
-    outputs = _named_outputs(usable)
-    answered = ~np.isnan(_values(table, response))
-    inputs = [
-        name
-        for name in usable
-        if name != response
-        and not (name in outputs and response in outputs)
-        and np.isnan(_values(table, name)[answered]).sum() <= answered.sum() / 2
-    ]
-    return inputs, response
+        raise no_response(table)
+    return presets.inputs([response]), response
 
 
-def preset_response(table: Table, candidates: Sequence[str]) -> str:
-    """A column named as a response; otherwise the last that is not a flag or mostly empty."""
-    if not candidates:
-        raise InputError(
-            "No column can be the response: it needs numbers that vary. "
-            f"The columns are {list_names(table.names)}."
-        )
-    if outputs := _named_outputs(candidates):
-        return outputs[0]
-    for name in reversed(candidates):
-        values = _values(table, name)
-        present = values[~np.isnan(values)]
-        is_flag = len(present) >= 10 and np.isin(present, [present.min(), present.max()]).all()
-        if len(present) * 4 >= len(values) and not is_flag:
-            return name
-    return candidates[-1]
-
-
-def why_unusable(table: Table, name: str) -> str | None:
-    if name == ROW_NAMES:
-        return "an id"
-    if table.frame[name].dtype != np.float64:
-        return "text"
-    values = _values(table, name)
-    present = values[~np.isnan(values)]
-    if not len(present):
-        return "empty"
-    if present.min() == present.max():
-        return "constant"
-    if _is_id(table, name, present):
-        return "an id"
-    if (measured := _UNCERTAINTY.fullmatch(name)) and measured[1] in table.frame:
-        return "an uncertainty"
-    return None
-
-
-def _is_id(table: Table, name: str, values: NDArray[np.float64]) -> bool:
-    if (values != np.round(values)).any():
-        return False  # "ID" is also an inner diameter
-    if _ID.fullmatch(name):
-        return True
-    if len(table.number_names) <= 2:
-        return False  # 1, 2, 3, ... may be the only input
-    steps = np.diff(values)
-    if _COUNTER.fullmatch(name) and (steps > 0).all():
-        return True
-    if _COUNTER.fullmatch(name) and not name.lower().endswith("id"):
-        return len(np.unique(values)) == len(values)
-    counts_rows = values[0] in (0, 1) and bool((steps == 1).all())
-    return counts_rows and name == table.names[0] and not _AXIS.fullmatch(name)
+def no_response(table: Table) -> InputError:
+    return InputError(
+        f"No column can be the response: {table.name} seems to hold inputs alone, or no other "
+        f"numbers that vary. Name the response if it is among {list_names(table.names)}."
+    )
 
 
 def _named_outputs(names: Sequence[str]) -> list[str]:
-    if outputs := [name for name in names if _RESPONSE.fullmatch(name)]:
+    if outputs := matching(_RESPONSE, names):
         return outputs
-    ys = [name for name in names if _NUMBERED_Y.fullmatch(name)]
+    ys = matching(_NUMBERED_Y, names)
     lowered = {name.lower() for name in names}
     # Beside x, and before other columns, y is a coordinate.
     is_coordinate = any(f"x{y[1:]}" in lowered for y in ys) and len(names) > 2
     return [] if is_coordinate and names[-1] not in ys else ys
-
-
-def _values(table: Table, name: str) -> NDArray[np.float64]:
-    return np.asarray(table.frame[name].to_numpy(), float)

@@ -3,24 +3,24 @@
 import csv
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ... import limits
+from ...arrays import Floats
 from ...errors import InputError
-from .presets import preset_columns, preset_response, why_unusable
+from .marker_hints import marker_hints
+from .presets import Presets, no_response
 from .table import Caution, Table, count_of, list_lines, list_names, quote
-
-Floats = NDArray[np.float64]
-
-_COMMON_MARKERS = (-1, -9, -99, -999, -9999, -99999, -999.25, 999, 9999, 99999)
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
+    """Without a response, `y` is NaN and `response_name` is empty."""
+
     X: Floats
     y: Floats
     input_names: tuple[str, ...]
@@ -31,6 +31,9 @@ class Design:
     options: Mapping[str, Any]  # for `read_table`
     table_names: tuple[str, ...]
     has_names: bool
+    lines: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))  # in the file
+    line_word: str = "line"
+    has_response: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,46 +55,68 @@ def select_design(
 
     Rows that lack one of the chosen columns are dropped, with a note.
     """
-    chosen = None if inputs is None else [_number_column(table, name) for name in inputs]
-    if response is not None:
-        response = _number_column(table, response)
-    if chosen is None:
-        chosen, response = preset_columns(table, response)
-    elif response is None:
-        free = [n for n in table.names if n not in chosen and not why_unusable(table, n)]
-        response = preset_response(table, free)
-    _check_choice(table, chosen, response)
+    [design] = select_designs(table, inputs, None if response is None else [response])
+    if not design.has_response:
+        raise no_response(table)
+    return design
 
-    X, y = table.frame[chosen].to_numpy(float), table.frame[response].to_numpy(float)
-    complete = ~(np.isnan(X).any(axis=1) | np.isnan(y))
+
+def select_designs(
+    table: Table, inputs: Sequence[str] | None = None, responses: Sequence[str] | None = None
+) -> list[Design]:
+    """`select_design` for each response, on the same inputs. No response is an input.
+
+    If `responses` is empty, or is None and the table holds inputs alone, there is one design
+    whose `has_response` is False.
+    """
+    presets = Presets(table)
+    chosen = None if inputs is None else [_number_column(table, name) for name in inputs]
+    if responses is None:
+        preset = presets.response(chosen)
+        answers = [] if preset is None else [preset]
+    else:
+        answers = [_number_column(table, name) for name in responses]
+    notes = []
+    if chosen is None:
+        chosen = presets.inputs(answers)
+        notes = presets.unused_notes([*chosen, *answers])
+    _check_choice(chosen, answers, notes)
+    notes += presets.notes
+    if responses is None:
+        notes += _hints_at_lost_responses(table, [*chosen, *answers])
+    designs = [_design(table, chosen, answer, notes) for answer in answers]
+    return designs or [_design(table, chosen, None, notes)]
+
+
+def _design(table: Table, inputs: list[str], response: str | None, remarks: list[str]) -> Design:
+    used = inputs if response is None else [*inputs, response]
+    values = table.frame[used].to_numpy(float)
+    complete = ~np.isnan(values).any(axis=1)
     if not complete.any():
-        raise InputError(
-            f"No row has a value in all of {list_names([*chosen, response])}. Choose other columns."
-        )
-    notes = [
-        f"Response {list_names([response])}; inputs {list_names(chosen)}; "
-        f"{count_of(int(complete.sum()), 'row')}."
-    ]
-    if inputs is None:
-        notes += _unused_notes(table, [*chosen, response])
+        raise InputError(f"No row has a value in all of {list_names(used)}. Choose other columns.")
+    values = values[complete]
+    answer = "No response" if response is None else f"Response {list_names([response])}"
+    notes = [f"{answer}; inputs {list_names(inputs)}; {count_of(len(values), 'row')}.", *remarks]
     if not complete.all():
         dropped = table.lines[~complete]
         what = f"{count_of(len(dropped), 'row')} with a missing value in a chosen column"
         notes.append(Caution(f"Dropped {what}: {list_lines(dropped, table.line_word)}."))
-    X, y = X[complete], y[complete]
-    for name, values in zip([*chosen, response], [*X.T, y], strict=True):
-        notes += _marker_hints(name, values, name == response)
+    for name, column in zip(used, values.T, strict=True):
+        notes += marker_hints(name, column, name == response)
     return Design(
-        X=X,
-        y=y,
-        input_names=tuple(chosen),
-        response_name=response,
+        X=np.ascontiguousarray(values[:, : len(inputs)]),
+        y=np.full(len(values), np.nan) if response is None else values[:, -1].copy(),
+        input_names=tuple(inputs),
+        response_name=response or "",
         rows=np.flatnonzero(complete),
         notes=tuple(notes),
         name=table.name,
         options=table.options,
         table_names=tuple(table.names),
         has_names=table.has_names,
+        lines=table.lines[complete],
+        line_word=table.line_word,
+        has_response=response is not None,
     )
 
 
@@ -115,11 +140,14 @@ def select_queries(table: Table, design: Design) -> Queries:
         lines = table.lines[~complete]
         what = f"no prediction for {count_of(len(lines), 'row')} with a missing input"
         notes.append(Caution(f"{table.name}: {what}: {list_lines(lines, table.line_word)}."))
-    response = matches.get(design.response_name)
+    response = matches.get(design.response_name) if design.has_response else None
     y = table.frame[response].to_numpy(float) if response in table.number_names else None
     if y is not None and np.isnan(y[complete]).all():
         y = None
     response = None if y is None else response
+    for name in names if response is None else [*names, response]:
+        hints = marker_hints(name, table.frame[name].to_numpy(float), name == response)
+        notes += [Caution(f"{table.name}: {hint}") for hint in hints]
     return Queries(X, y, complete, tuple(notes), table.name, table.options, tuple(names), response)
 
 
@@ -166,49 +194,24 @@ def _number_column(table: Table, reference: str) -> str:
     return name
 
 
-def _check_choice(table: Table, inputs: Sequence[str], response: str) -> None:
+def _check_choice(inputs: list[str], responses: list[str], unused: list[str]) -> None:
     if not inputs:
-        has_choice = any(not why_unusable(table, n) for n in table.names if n != response)
-        unused = "" if has_choice else " ".join(_unused_notes(table, [response]))
-        raise InputError(
-            f"There is no input beside the response {list_names([response])}. "
-            f"Choose at least one column of numbers. {unused}".strip()
-        )
+        beside = f" beside the response {list_names(responses)}" if responses else ""
+        remedy = "Choose at least one column of numbers."
+        raise InputError(" ".join([f"There is no input{beside}.", remedy, *unused]))
     limits.check_inputs(len(inputs))
-    if response in inputs:
-        raise InputError(f"{list_names([response])} is the response, so it cannot be an input too.")
-    if repeated := {name for name in inputs if inputs.count(name) > 1}:
-        raise InputError(f"The input {list_names(sorted(repeated))} is given twice. Give it once.")
+    if both := [name for name in responses if name in inputs]:
+        raise InputError(f"{list_names(both[:1])} is the response, so it cannot be an input too.")
+    for role, names in (("input", inputs), ("response", responses)):
+        if repeated := sorted({name for name in names if names.count(name) > 1}):
+            raise InputError(f"The {role} {list_names(repeated)} is given twice. Give it once.")
 
 
-def _unused_notes(table: Table, used: Sequence[str]) -> list[str]:
-    by_reason: dict[str, list[str]] = {}
-    for name in table.names:
-        if name not in used:
-            is_sparse = table.frame[name].isna().mean() > 0.5
-            reason = why_unusable(table, name) or ("mostly empty" if is_sparse else "a response")
-            by_reason.setdefault(reason, []).append(name)
-    parts = [f"{list_names(names, 6)} ({reason})" for reason, names in by_reason.items()]
-    return [f"Not used: {'; '.join(parts)}."] if parts else []
-
-
-def _marker_hints(name: str, values: Floats, is_response: bool) -> list[str]:
-    """A common marker that lies far from the other values. Among inputs, -1 is a coded level."""
-    hints: list[str] = []
-    for extreme in dict.fromkeys((values.min(), values.max())):
-        is_huge = abs(extreme) >= 1e20
-        if not (is_huge or extreme in _COMMON_MARKERS) or (abs(extreme) < 99 and not is_response):
-            continue
-        rest = values[values != extreme]
-        count = len(values) - len(rest)
-        if not len(rest) or (extreme == -1 and count == 1):
-            continue
-        if (rest / extreme).max() <= (1e-6 if is_huge else 0.1):
-            seen = f"{list_names([name])} is exactly {extreme:g} in {count_of(count, 'row')}."
-            hints.append(
-                Caution(f"{seen} If that marks failed runs, name it as the missing marker.")
-            )
-    return hints
+def _hints_at_lost_responses(table: Table, used: list[str]) -> list[str]:
+    """If every run failed, the response is constant, and the preset has taken another column."""
+    columns = {n: table.frame[n].to_numpy() for n in table.number_names if n not in used}
+    constant = {name: values for name, values in columns.items() if (values == values[0]).all()}
+    return [hint for name, values in constant.items() for hint in marker_hints(name, values, True)]
 
 
 def _match_by_position(table: Table, design: Design) -> dict[str, str | None]:

@@ -1,0 +1,49 @@
+"""Points out numbers that seem to stand for a missing value. They stay until the user says so."""
+
+import re
+
+import numpy as np
+
+from ...arrays import Floats
+from .table import Caution, count_of, list_names
+
+_NINES = re.compile(r"-?9+(?:\.9+)?(?:e\+\d+)?")
+_OTHER_MARKERS = (-999.25, -8888, -32767, -32768)
+_SHORT_MARKERS = (-1, -9, -9.9, -99)  # which are often real values too
+_HUGE = 1e20
+
+
+def marker_hints(name: str, values: Floats, is_response: bool) -> list[str]:
+    """A caution for each usual marker that lies far from the other values, or piles up in them."""
+    distinct, counts = np.unique(values[~np.isnan(values)], return_counts=True)
+    places = np.arange(len(distinct))
+    outermost_or_common = {*places[:3], *places[-3:], *np.argsort(counts)[-3:]}
+    suspects = [i for i in sorted(outermost_or_common) if _is_usual(distinct[i])]
+    rest, rest_counts = np.delete(distinct, suspects), np.delete(counts, suspects)
+    hints: list[str] = []
+    for value, count in zip(distinct[suspects].tolist(), counts[suspects].tolist(), strict=True):
+        with np.errstate(over="ignore"):
+            nearest = (rest / value).max(initial=0)  # as a share of the value
+        if value in _SHORT_MARKERS:
+            # Among inputs, -1 is a coded level.
+            is_likely = (is_response or value == -99) and (value, count) != (-1, 1)
+            is_likely = is_likely and len(rest) > 0 and nearest <= 0.1
+        elif abs(value) >= _HUGE:
+            is_likely = nearest <= 1e-6 and len(rest) > 0
+        else:
+            is_likely = nearest <= 0.5 or count > 2 * rest_counts.max()
+        if is_likely:
+            seen = f"{list_names([name])} is exactly {value:.12g} in {count_of(count, 'row')}."
+            hints.append(
+                Caution(f"{seen} If that marks failed runs, name it as the missing marker.")
+            )
+    return hints
+
+
+def _is_usual(value: float) -> bool:
+    if abs(value) >= _HUGE or value in _SHORT_MARKERS + _OTHER_MARKERS:
+        return True
+    # Single precision holds -999.9999 as -999.99988.
+    spellings = (f"{value:.15g}", f"{value:.7g}")
+    is_large = value < -9 or value > 100  # 9.99 is a price, and 99.9 a percentage
+    return is_large and any(_NINES.fullmatch(text) and text.count("9") > 2 for text in spellings)

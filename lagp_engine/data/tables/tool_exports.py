@@ -1,0 +1,79 @@
+"""What the columns mean in the tables that common tools export."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+_METRIC = r"(?:loss|acc(?:uracy)?|score|error|r?mse|mae|auc|f1|r2|perplexity|reward)"
+_HELD_OUT_METRIC = rf"(?:metrics\.)?(?:best.)?(?:val(?:id(?:ation)?)?|eval|test)[_/. ].*{_METRIC}"
+_ANY_METRIC = rf"(?:.*[_/. ])?{_METRIC}|(?:train|val|eval|test)/.+"
+_CLOCKS = r"_.+|runtime|duration|created|updated|(?:start|end)[_ ]time|timestamp|time_.+_s"
+_STEPS = r"(?:.*/)?(?:epoch|(?:global_)?step)|training_iteration|iterations_since_restore|pid"
+
+
+class Export(NamedTuple):
+    """Each field but the first holds patterns for whole column names, in any case."""
+
+    tool: str
+    marks: tuple[str, ...]  # each of these fits some column
+    inputs: str = ""  # where it is given, the other columns are results
+    outputs: tuple[str, ...] = ()  # the likeliest response first
+    records: str = ""  # the tool's own bookkeeping
+
+
+AX = Export("Ax", ("arm_name",), records=r"arm_name|trial_index|is_feasible|.+_sem")
+_PLAN_RECORDS = r"std|(?:std|run)[_ .]?order|pt ?type|center ?pt|(?:random )?blocks?|whole plots"
+_FITTED = r"(?:fits|s?resi?)\d*|(?:pred formula|predicted|residual) .+"
+PLAN = Export(
+    "a designed experiment",
+    (r"(?:std|run)[_ .]?order|pattern|pt ?type",),
+    records=f"{_PLAN_RECORDS}|pattern|{_FITTED}",
+)
+_EXPORTS = (
+    Export("Optuna", ("params_.+", "value|values_.+"), "params_.+", ("value|values_.+",), "number"),
+    Export(
+        "scikit-learn's search",
+        ("mean_test_.+", "param_.+"),
+        "param_.+",
+        ("mean_test_.+",),
+        r"(?:split\d+|std|rank)_.+",
+    ),
+    Export(
+        "MLflow",
+        (r"params\..+",),
+        r"params\..+",
+        (_HELD_OUT_METRIC, r"metrics\..+"),
+        rf"tags\..+|{_CLOCKS}",
+    ),
+    Export(
+        "an experiment tracker",
+        ("config[/.].+",),
+        "config[/.].+",
+        (_HELD_OUT_METRIC, _ANY_METRIC),
+        f"{_CLOCKS}|{_STEPS}",
+    ),
+    AX,
+    Export(
+        "an experiment tracker",
+        (f"{_HELD_OUT_METRIC}|state|status|sweep|_(?:step|runtime|wandb)", _ANY_METRIC),
+        outputs=(_HELD_OUT_METRIC, _ANY_METRIC),
+        records=f"{_CLOCKS}|{_STEPS}",
+    ),
+    Export(
+        "Design-Expert",
+        ("std|run", r"(?:(?:factor|component) 1 )?A:.+|(?:factor|component) 1"),
+        r"(?:factor|component) \d+.*|[A-Z]:.+",
+        records=_PLAN_RECORDS,
+    ),
+    PLAN,
+)
+_NO_TOOL = Export("", ())
+
+
+def export_of(names: Sequence[str]) -> Export:
+    found = (e for e in _EXPORTS if all(matching(mark, names) for mark in e.marks))
+    return next(found, _NO_TOOL)
+
+
+def matching(pattern: str, names: Iterable[str]) -> list[str]:
+    return [name for name in names if name and re.fullmatch(pattern, name, re.IGNORECASE)]
