@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -29,6 +30,7 @@ class _Parser(argparse.ArgumentParser):
 def main(argv: Sequence[str] | None = None) -> int:
     # The engine has its own threads. Beside them, OpenBLAS's spin and slow small solves eightfold.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _write_any_character()
     try:
         return _run(list(sys.argv[1:] if argv is None else argv))
     except KeyboardInterrupt:
@@ -40,6 +42,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         # As in `lagp predict ... | head`. Python would fail again on flushing at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return CLOSED_PIPE
+
+
+def _write_any_character() -> None:
+    """A redirected stream has Windows' code page, which lacks θ, √ and many users' names."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def _run(argv: list[str]) -> int:

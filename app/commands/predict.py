@@ -14,9 +14,9 @@ from lagp_engine import limits
 from lagp_engine.data import sample
 from lagp_engine.data.csv_output import Columns, beside_inputs, stream_csv, write_csv
 
-from .running import check_output, check_threads, interruptibly, progress_bar
-from .setting_options import add_setting_arguments, settings_from
-from .table_options import add_table_arguments, chosen_inputs, load_table, print_notes
+from .models import Model, Source, add_model_arguments, fit_all, open_sources
+from .running import check_output, interruptibly, progress_bar
+from .table_options import load_table
 
 if TYPE_CHECKING:
     from lagp_engine.data.tables import Design, Table
@@ -33,7 +33,6 @@ class _Targets(NamedTuple):
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("design", metavar="DESIGN", help="the runs: text, xlsx, .npy or .npz")
     where = parser.add_mutually_exclusive_group(required=True)
     where.add_argument("--at", metavar="QUERIES", help="a table of locations, matched by name")
     where.add_argument(
@@ -59,16 +58,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="observation",
         help="for a new observation (default) or for the function without noise",
     )
-    parser.add_argument("--threads", type=int, metavar="N", help="default: all cores")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="predict on this Dask cluster")
-    add_table_arguments(parser)
-    add_setting_arguments(parser)
+    add_model_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    settings = settings_from(args)
     _check_arguments(args)
-    columns = interruptibly(lambda: _predict(args, settings))
+    columns = interruptibly(lambda: _predict(args))
     if args.output in (None, "-"):
         stream_csv(sys.stdout.buffer, columns)
         sys.stdout.buffer.flush()
@@ -81,66 +77,86 @@ def _check_arguments(args: argparse.Namespace) -> None:
     """What can be refused before any work is done."""
     if not 0 < args.level < 1:
         raise lg.InputError(f"--level {args.level:g} is not between 0 and 1. Use, say, 0.95.")
-    check_threads(args.threads)
     if args.grid is not None and args.grid < 2:
         raise lg.InputError("--grid needs 2 or more levels for each input.")
     check_output(args.output, [args.design, args.at])
 
 
-def _predict(args: argparse.Namespace, settings: lg.Settings) -> Columns:
-    from lagp_engine.data.tables import select_design
-
-    table, notes = load_table(args.design, args, sheet=args.sheet, header=args.header)
-    design = select_design(table, chosen_inputs(table, args), args.response)
-    locations, rows, truth, location_notes = _targets(args, table, design)
-    results = {name: np.full(len(locations), np.nan) for name in RESULTS}
+def _predict(args: argparse.Namespace) -> Columns:
+    sources = open_sources(args)
+    targets = _targets(args, sources)
+    results: dict[str, np.ndarray] = {}
     with ExitStack() as stack:
         client = stack.enter_context(_connect(args.scheduler)) if args.scheduler else None
-        # Held back until here, so that a refusal is the only line printed.
-        print_notes([*notes, *design.notes, *location_notes])
-        if client is not None:
-            print_notes([_cluster_note(client)])
-        if not lg.is_compiled():
-            print_notes(["First run: compiling the engine for this computer. That happens once."])
-        emulator = lg.Emulator(design.X, design.y, settings)
-        print_notes(emulator.notes)
-        progress = stack.enter_context(progress_bar("Predicting", " points"))
+        notes = [note for target in targets for note in target.notes]
+        models = fit_all(
+            sources, args, notes if client is None else [*notes, _cluster_note(client)]
+        )
+        for model, target in zip(models, targets, strict=True):
+            prefix = f"{model.design.response_name}_" * (len(models) > 1)
+            found = _results(model, target, args, client)
+            results |= {prefix + name: values for name, values in found.items()}
+    return beside_inputs(sources[0].design.input_names, targets[0].locations, results)
+
+
+def _results(
+    model: Model, target: _Targets, args: argparse.Namespace, client: Any
+) -> dict[str, np.ndarray]:
+    emulator = model.emulator
+    with progress_bar("Predicting", " points") as progress:
+        how = {"threads": args.threads, "progress": progress, "client": client}
         if args.leave_one_out:
-            prediction = emulator.leave_one_out(
-                threads=args.threads, progress=progress, client=client
-            )
+            prediction = emulator.leave_one_out(**how)
         else:
-            prediction = emulator.predict(
-                locations[rows], threads=args.threads, progress=progress, client=client
-            )
-    print_notes(note for note in prediction.notes if note not in emulator.notes)
+            prediction = emulator.predict(target.locations[target.rows], **how)
     interval = prediction.interval(args.level, of=args.interval)
     found = (prediction.mean, prediction.sd, *interval, prediction.theta)
+    results = {name: np.full(len(target.locations), np.nan) for name in RESULTS}
     for name, values in zip(RESULTS, found, strict=True):
-        results[name][rows] = values
-    if truth is not None:
-        print_notes([_scores(truth, results, args.level)])
-    return beside_inputs(design.input_names, locations, results)
+        results[name][target.rows] = values
+    notes = [note for note in prediction.notes if note not in emulator.notes]
+    if target.truth is not None:
+        notes.append(_scores(target.truth, results, args.level))
+    model.say(notes)
+    return results
 
 
-def _targets(args: argparse.Namespace, table: Table, design: Design) -> _Targets:
+def _targets(args: argparse.Namespace, sources: list[Source]) -> list[_Targets]:
+    """For each response. The locations are the same for all."""
+    if args.leave_one_out:
+        return [_runs(source) for source in sources]
+    if args.at is None:
+        return [_grid(sources[0].design, args.grid)] * len(sources)
+    points, notes = load_table(
+        args.at, args, sheet=args.at_sheet, header=args.at_header, prefix="at-"
+    )
+    return [_queries(points, source.design, notes) for source in sources]
+
+
+def _runs(source: Source) -> _Targets:
+    """Dropped runs keep their places, so that the output lines up with the file."""
+    design, frame = source.design, source.table.frame
+    X = frame[list(design.input_names)].to_numpy(float)
+    return _Targets(X, design.rows, frame[design.response_name].to_numpy(float), [])
+
+
+def _queries(points: Table, design: Design, notes: list[str]) -> _Targets:
     from lagp_engine.data.tables import select_queries
 
-    if args.leave_one_out:
-        # Dropped runs keep their places, so that the output lines up with the file.
-        X = table.frame[list(design.input_names)].to_numpy(float)
-        y = table.frame[design.response_name].to_numpy(float)
-        return _Targets(X, design.rows, y, [])
-    if args.at is not None:
-        points, notes = load_table(
-            args.at, args, sheet=args.at_sheet, header=args.at_header, prefix="at-"
-        )
-        queries = select_queries(points, design)
-        rows = np.flatnonzero(queries.complete)
-        return _Targets(queries.X, rows, queries.y, [*notes, *queries.notes])
+    queries = select_queries(points, design)
+    rows = np.flatnonzero(queries.complete)
+    return _Targets(queries.X, rows, queries.y, [*notes, *queries.notes])
+
+
+def _grid(design: Design, levels: int) -> _Targets:
     plotted = design.X[:, :2]
-    count = args.grid ** plotted.shape[1]
-    limits.check_rows(count)
+    count = levels ** plotted.shape[1]
+    if count > limits.MAX_ROWS:
+        most = int(limits.MAX_ROWS ** (1 / plotted.shape[1]))
+        raise lg.InputError(
+            f"--grid {levels} makes {count:,} locations, more than the limit of "
+            f"{limits.MAX_ROWS:,}. Give the levels of each input: {most:,} at most."
+        )
     locations = np.tile(np.median(design.X, axis=0), (count, 1))
     bounds = np.column_stack([plotted.min(axis=0), plotted.max(axis=0)])
     locations[:, :2] = sample("grid", bounds, count)

@@ -58,6 +58,7 @@ def progress_bar(label: str, unit: str) -> Iterator[Callable[[int, int], None]]:
                 pause = 0.1 if sys.stderr.isatty() else 5.0  # a log file needs few updates
                 bar = tqdm(desc=label, total=total, unit=unit, mininterval=pause)
                 bars.append(stack.enter_context(bar))
+            bars[0].total = total
             bars[0].update(done - bars[0].n)
 
         yield advance
