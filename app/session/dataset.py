@@ -1,16 +1,27 @@
 """The data on a page: a sample of a test function, or a visitor's own table."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+import lagp_engine as lg
 from lagp_engine.data import KnownFunction, get_function
+from lagp_engine.data.tables.table import list_lines
 from lagp_engine.preparation.checks import checked_design
 
 from ..runtime.cache import shared
+
+# Without a response nothing can be learned, and the searches see only the inputs' geometry.
+GEOMETRY = lg.Settings.paper(scale="range", fit_theta=False, pool_replicates=True)
+GEOMETRIC_METHODS = ("nn", "alc")
+NEEDS_RESPONSE = (
+    "This table has inputs alone. Predictions, learned settings, estimates of θ and the MSPE "
+    "and Fisher criteria need a response."
+)
 
 
 @dataclass(frozen=True)
@@ -56,17 +67,22 @@ class Dataset:
     recipe: Recipe | None = None  # None for a visitor's own data, which is never shared
     design: Any = None  # for an upload, how it was read
     queries: Any = None  # for an upload, the optional query or test points
+    has_response: bool = True  # if not, y is zero: good for designs and variances, not to show
+    trial: KnownFunction | None = None  # gives the response of a table that has none
+    whole: "Dataset | None" = None  # before rows were omitted
+    omitted: tuple[int, ...] = ()  # rows of `whole`
 
     @classmethod
     def from_upload(cls, design: Any, queries: Any = None) -> "Dataset":
         return cls(
             name=design.name,
             X=design.X,
-            y=design.y,
+            y=design.y if design.has_response else np.zeros(len(design.X)),
             input_names=tuple(design.input_names),
             response_name=design.response_name,
             design=design,
             queries=queries,
+            has_response=design.has_response,
         )
 
     @classmethod
@@ -81,10 +97,44 @@ class Dataset:
             response_name="y" if response_name is None else str(response_name),
         )
 
+    def without(self, rows: Iterable[int]) -> "Dataset":
+        """The same data less these rows of X."""
+        whole = self.whole or self
+        omitted = sorted({*self.omitted, *self.kept_rows[list(rows)].tolist()})
+        X, y = np.delete(whole.X, omitted, axis=0), np.delete(whole.y, omitted)
+        return replace(whole, X=X, y=y, whole=whole, omitted=tuple(omitted))
+
+    def with_trial(self, function: KnownFunction) -> "Dataset":
+        """These inputs, with a test function over their box as the response."""
+        name = f"{function.name} (test function)"
+        y = function.over(self.X)
+        return replace(self, y=y, response_name=name, has_response=True, trial=function)
+
+    def check_settings(self, settings: lg.Settings) -> None:
+        is_geometric = settings.method in GEOMETRIC_METHODS and not settings.fit_theta
+        if not self.has_response and (settings.learns or not is_geometric):
+            raise lg.InputError(f"{NEEDS_RESPONSE} Choose a test function as the response.")
+
+    def name_rows(self, rows: Iterable[int]) -> str:
+        """Rows of X as a user finds them: "lines 7, 12" of the file, or else "rows 5, 10"."""
+        places = self.kept_rows[list(rows)]
+        if self.design is None:
+            return list_lines(places, "row")
+        return list_lines(self.design.lines[places], self.design.line_word)
+
+    @property
+    def kept_rows(self) -> np.ndarray:
+        """For each row of X, its row in `whole`."""
+        return np.delete(np.arange(len(self.X) + len(self.omitted)), list(self.omitted))
+
+    @property
+    def usual_settings(self) -> lg.Settings:
+        return lg.Settings() if self.has_response else GEOMETRY
+
     @property
     def key(self) -> Recipe | None:
         """Names the data in the shared cache; None keeps a visitor's own data out of it."""
-        return self.recipe
+        return None if self.omitted else self.recipe
 
     @property
     def dimension(self) -> int:

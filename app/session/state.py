@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import panel as pn
 import param
@@ -15,8 +15,8 @@ from lagp_engine.limits import MAX_ROWS
 from lagp_engine.results import Target
 from lagp_engine.settings import MAX_LOCAL_SIZE
 
-from ..runtime.cache import shared
 from ..runtime.jobs import Job
+from .building import Builder, Model
 from .dataset import Dataset, Recipe
 from .fields import Field
 from .links import Links
@@ -28,7 +28,17 @@ TABS = {
     "compare": "Compare",
 }
 MAX_NOTICES = 6
-QUICK_SIZE = 50_000  # rows that the paper's model indexes in a few tens of milliseconds
+
+
+class _Wanted(NamedTuple):
+    """What is on show or, while a model is being built, what will be."""
+
+    source: Recipe | Dataset
+    settings: lg.Settings
+    view: dict[str, Any]
+
+
+_OPENING = _Wanted(Recipe.default(), lg.Settings.paper(), {})
 
 
 class State(param.Parameterized):
@@ -43,6 +53,9 @@ class State(param.Parameterized):
     )
     settings = param.Parameter(doc="As asked for; `emulator.settings` has them resolved.")
     emulator = param.Parameter()
+    own: param.Parameter[tuple[Dataset, ...]] = param.Parameter(
+        (), doc="The visitor's upload, once for each response. It stays behind a test function."
+    )
 
     x: param.Parameter[tuple[float, ...]] = param.Parameter(
         (), doc="The location: a tuple with a value for each input."
@@ -72,16 +85,18 @@ class State(param.Parameterized):
         super().__init__(**params)
         self.building = Job()
         self.building.param.watch(self._report_failure, "error")
+        self.building.param.watch(self._follow_stop, "status")
         self.links = Links(self)
         self.served = bool(pn.state.curdoc and pn.state.curdoc.session_context)
-        self._wanted: tuple[Recipe | Dataset, lg.Settings] = Recipe.default(), lg.Settings.paper()
+        self._builder = Builder()
+        self._wanted = _OPENING
         self._on_refusal: Callable[[str], None] = self.notify
         for name in ("tab", "step", "interval", "leave_out", "compare_nugget"):
             self.link(self, name)
         if data is None:
             self.apply(fields or {})
         else:
-            self.change(data, settings or lg.Settings())
+            self.change(data, settings or data.usual_settings)
 
     @property
     def left_out(self) -> int | None:
@@ -103,27 +118,31 @@ class State(param.Parameterized):
         A served page builds a slow model in the background; `then` runs once it is in place.
         The reason for a failure goes to `on_refusal`, or else into the notices.
         """
-        source, wanted = self._wanted = data or self._wanted[0], settings or self._wanted[1]
+        earlier = self._wanted
+        source, settings = data or earlier.source, settings or earlier.settings
+        view = view if data else earlier.view | view
+        is_quick = not self.served or self._builder.is_quick(source, settings)
+        if is_quick:
+            self.building.stop()
+        self._wanted = _Wanted(source, settings, view)
         self._on_refusal = on_refusal or self.notify
-        build = partial(_build, source, wanted, self.data, self.settings, self.emulator)
-        commit = partial(self._commit, wanted, view, then)
-        if self.served and not _is_quick(source, wanted):
-            self.building.start(lambda run: build(), commit, label="Fitting the model", urgent=True)
+        build, commit = partial(self._builder.build, source, settings), partial(self._commit, then)
+        if not is_quick:
+            self.building.start(build, commit, label="Fitting the model", urgent=True)
             return
-        self.building.stop()
         try:
-            built = build()
+            model = build()
         except lg.InputError as error:
             if self.data is None and isinstance(source, Dataset):
                 raise
             self._refuse(str(error))
         else:
-            commit(built)
+            commit(model)
 
     def adjust(self, **changes: Any) -> None:
         """Change some settings, on top of any change that is still being built."""
         try:
-            settings = self._wanted[1].replace(**changes)
+            settings = self._wanted.settings.replace(**changes)
         except lg.InputError as error:
             self.reject(str(error))
         else:
@@ -132,16 +151,38 @@ class State(param.Parameterized):
 
     def resample(self, **changes: Any) -> None:
         """Change the sample. Another function starts from its own usual design."""
-        source = self._wanted[0]
+        source = self._wanted.source
         recipe = source if isinstance(source, Recipe) else source.recipe
         if recipe is None or "function" in changes:
             recipe = Recipe.default(changes.get("function", Recipe.default().function))
         self.notices = []
-        self.change(replace(recipe, **changes))
+        is_modelled = self.data is None or self.data.has_response
+        self.change(replace(recipe, **changes), None if is_modelled else _OPENING.settings)
 
     def use_upload(self, design: Any, queries: Any = None, **callbacks: Any) -> None:
         """Switch to a visitor's table, under the automatic model. See `change` for callbacks."""
-        self.change(Dataset.from_upload(design, queries), lg.Settings(), **callbacks)
+        self.use_own([Dataset.from_upload(design, queries)], **callbacks)
+
+    def use_own(self, datasets: Sequence[Dataset], **options: Any) -> None:
+        """Switch to the first of a table's responses. `options` are those of `change`."""
+        first = datasets[0]
+        if not first.has_response:
+            options["tab"] = "design"
+        self.change(first, first.usual_settings, own=tuple(datasets), **options)
+
+    def choose_response(self, data: Dataset) -> None:
+        """Show another of `own`, or add one to them. The location stays."""
+        is_alike = data.has_response == self.data.has_response
+        own = self.own if data in self.own else (*self.own, data)
+        self._vary(data, self.settings if is_alike else data.usual_settings, own)
+
+    def refit_without(self, rows: Iterable[int]) -> None:
+        """Fit again without these rows of `data.X`, beside those that are omitted already."""
+        self._swap(self.data.without(rows))
+
+    def restore_rows(self) -> None:
+        """Undo every `refit_without`."""
+        self._swap(self.data.whole or self.data)
 
     def apply(self, fields: Mapping[str, str]) -> None:
         """Go back to the defaults, then set `fields`, named and written as in the URL."""
@@ -167,17 +208,21 @@ class State(param.Parameterized):
         self.notify(message)
         self.param.trigger("refused")
 
-    def _commit(
-        self,
-        settings: lg.Settings,
-        view: dict[str, Any],
-        then: Callable[[], None] | None,
-        built: tuple[Dataset, lg.Emulator],
-    ) -> None:
-        data, emulator = built
+    def _swap(self, data: Dataset) -> None:
+        own = tuple(data if other is self.data else other for other in self.own)
+        self._vary(data, self.settings, own)
+
+    def _vary(self, data: Dataset, settings: lg.Settings, own: tuple[Dataset, ...]) -> None:
+        """Other rows or another response, in the same space of inputs."""
+        self.change(data, settings, own=own, x=self.x, axes=self.axes, leave_out=None)
+
+    def _commit(self, then: Callable[[], None] | None, model: Model) -> None:
+        data, view = model.data, self._wanted.view
         if self.data is None or not _same_space(self.data, data):
             view = {"x": data.opening_location, "axes": data.opening_axes, **view}
-        self.param.update(data=data, settings=settings, emulator=emulator, **view)
+        self._builder.keep(model)
+        self._wanted = _Wanted(data, model.settings, {})
+        self.param.update(**model._asdict(), **view)
         if then:
             then()
 
@@ -185,47 +230,21 @@ class State(param.Parameterized):
         if event.new:
             self._refuse(event.new)
 
+    def _follow_stop(self, event: param.parameterized.Event) -> None:
+        if event.new == "stopped" and self.data is not None:
+            self._fall_back()
+
     def _refuse(self, message: str) -> None:
         self._on_refusal(message)
+        self._fall_back()
+
+    def _fall_back(self) -> None:
         if self.data is not None:
-            self._wanted = self.data, self.settings
+            self._wanted = _Wanted(self.data, self.settings, {})
             self.param.trigger("refused")
-        elif self._wanted != (Recipe.default(), lg.Settings.paper()):
-            self.change(Recipe.default(), lg.Settings.paper())
+        elif self._wanted._replace(view={}) != _OPENING:
+            self.change(_OPENING.source, _OPENING.settings)
 
 
 def _same_space(old: Dataset, new: Dataset) -> bool:
     return old is new or (old.truth is not None and old.truth is new.truth)
-
-
-def _is_quick(source: Recipe | Dataset, settings: lg.Settings) -> bool:
-    size = source.size if isinstance(source, Recipe) else len(source.y)
-    learns = (
-        settings.scale == "learned"
-        or settings.kernel == "auto"
-        or isinstance(settings.nugget, str)
-        or settings.calibrate
-    )
-    return size <= QUICK_SIZE and not learns and lg.is_compiled()
-
-
-def _build(
-    source: Recipe | Dataset,
-    settings: lg.Settings,
-    old_data: Dataset | None,
-    old_settings: lg.Settings,
-    old_emulator: lg.Emulator,
-) -> tuple[Dataset, lg.Emulator]:
-    lg.warm_up()
-    data = source.sample() if isinstance(source, Recipe) else source
-    if old_data is not None and data.recipe is not None and data.recipe == old_data.recipe:
-        data = old_data  # even if the cache has dropped it since
-
-    def emulator() -> lg.Emulator:
-        if data is not old_data:
-            return lg.Emulator(data.X, data.y, settings)
-        before = asdict(old_settings)
-        changes = {name: new for name, new in asdict(settings).items() if new != before[name]}
-        return old_emulator.replace(**changes) if changes else old_emulator
-
-    return data, shared.get(data.key, ("emulator", settings), emulator)

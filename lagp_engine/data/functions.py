@@ -49,6 +49,12 @@ class KnownFunction:
             )
         return self.formula(*points.T)
 
+    def over(self, X: ArrayLike) -> np.ndarray:
+        """The response at points in any units, once their box is stretched onto the function's."""
+        points = np.asarray(X, dtype=float)
+        low, span = points.min(axis=0), np.ptp(points, axis=0)
+        return self(_between(*self.interval, (points - low) / np.where(span > 0, span, 1)))
+
     def design(
         self, plan: str | None = None, size: int | None = None, seed: int = 0, noise: float = 0.0
     ) -> tuple[np.ndarray, np.ndarray]:
@@ -123,6 +129,11 @@ def _otl_circuit(*coded: np.ndarray) -> np.ndarray:
 
 def _friedman(*x: np.ndarray) -> np.ndarray:
     return 10 * np.sin(np.pi * x[0] * x[1]) + 20 * (x[2] - 0.5) ** 2 + 10 * x[3] + 5 * x[4]
+
+
+def _wave(*x: np.ndarray) -> np.ndarray:
+    weights = 1 / np.arange(1, len(x) + 1)
+    return np.cos(9 * (weights / weights.sum()) @ np.array(x))
 
 
 _CATALOGUE = (
@@ -204,3 +215,17 @@ def get_function(name: str) -> KnownFunction:
     if name not in FUNCTIONS:
         raise InputError(f"There is no test function {name!r}. Choose from {', '.join(FUNCTIONS)}.")
     return FUNCTIONS[name]
+
+
+def functions_with(dimension: int) -> dict[str, KnownFunction]:
+    """The test functions with this many inputs, by name. One of them suits any number."""
+    wave = KnownFunction(
+        name="wave",
+        title="Wave",
+        summary="A plane wave in which each input counts less than the one before (Genz, 1984).",
+        formula=_wave,
+        input_names=tuple(f"x{i + 1}" for i in range(dimension)),
+        size=4000,
+        location=(0.5,) * dimension,
+    )
+    return {f.name: f for f in (*FUNCTIONS.values(), wave) if f.dimension == dimension}

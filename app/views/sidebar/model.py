@@ -52,6 +52,7 @@ CHOICES = {
         "Gaussian": "gaussian",
         "Matérn 5/2": "matern52",
         "Matérn 3/2": "matern32",
+        "Exponential": "matern12",
     },
     "mean": {"Zero": "zero", "Constant": "constant", "Linear": "linear"},
 }

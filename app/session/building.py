@@ -1,0 +1,71 @@
+"""From data and settings to an emulator, reusing what this visitor or another has built."""
+
+from dataclasses import asdict
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import lagp_engine as lg
+
+from ..runtime.cache import shared
+from ..runtime.jobs import Run
+from .dataset import Dataset, Recipe
+
+QUICK_SIZE = 50_000  # rows that the paper's model indexes in a few tens of milliseconds
+
+
+class Model(NamedTuple):
+    data: Dataset
+    settings: lg.Settings  # as asked for
+    emulator: lg.Emulator
+
+
+class Builder:
+    """One visitor's. It keeps the last emulator of each of their own datasets."""
+
+    def __init__(self) -> None:
+        self._own: WeakKeyDictionary[Dataset, tuple[lg.Settings, lg.Emulator]] = WeakKeyDictionary()
+        self._last: Model | None = None
+
+    def keep(self, model: Model) -> None:
+        """Later models of the same data start from this one."""
+        self._last = model
+        if model.data.key is None:
+            self._own[model.data] = model.settings, model.emulator
+
+    def is_quick(self, source: Recipe | Dataset, settings: lg.Settings) -> bool:
+        """Whether the page can wait for it."""
+        if (earlier := self._earlier(source)) and earlier.settings == settings:
+            return lg.is_compiled()
+        size = source.size if isinstance(source, Recipe) else len(source.X)
+        return size <= QUICK_SIZE and not settings.learns and lg.is_compiled()
+
+    def build(
+        self, source: Recipe | Dataset, settings: lg.Settings, run: Run | None = None
+    ) -> Model:
+        lg.warm_up()
+        if earlier := self._earlier(source):
+            data = earlier.data  # even if the cache has dropped it since
+        else:
+            data = source.sample() if isinstance(source, Recipe) else source
+        data.check_settings(settings)
+        threads, progress = (run.threads, run.progress) if run else (None, None)
+
+        def emulator() -> lg.Emulator:
+            if earlier is None:
+                names = data.input_names
+                return lg.Emulator(
+                    data.X, data.y, settings, names=names, threads=threads, progress=progress
+                )
+            if settings == earlier.settings:
+                return earlier.emulator
+            before = asdict(earlier.settings)
+            changes = {name: new for name, new in asdict(settings).items() if new != before[name]}
+            return earlier.emulator.replace(threads=threads, progress=progress, **changes)
+
+        return Model(data, settings, shared.get(data.key, ("emulator", settings), emulator))
+
+    def _earlier(self, source: Recipe | Dataset) -> Model | None:
+        if isinstance(source, Dataset) and source in self._own:
+            return Model(source, *self._own[source])
+        key, last = source if isinstance(source, Recipe) else source.key, self._last
+        return last if last and key is not None and key == last.data.key else None
