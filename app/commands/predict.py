@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import sys
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -12,10 +11,10 @@ import numpy as np
 import lagp_engine as lg
 from lagp_engine import limits
 from lagp_engine.data import sample
-from lagp_engine.data.csv_output import Columns, beside_inputs, stream_csv, write_csv
+from lagp_engine.data.csv_output import Columns, beside_inputs
 
 from .models import Model, Source, add_model_arguments, fit_all, open_sources
-from .running import check_output, interruptibly, progress_bar
+from .running import check_output, interruptibly, progress_bar, write_output
 from .table_options import load_table
 
 if TYPE_CHECKING:
@@ -64,12 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     _check_arguments(args)
-    columns = interruptibly(lambda: _predict(args))
-    if args.output in (None, "-"):
-        stream_csv(sys.stdout.buffer, columns)
-        sys.stdout.buffer.flush()
-    else:
-        write_csv(args.output, columns)
+    write_output(args.output, interruptibly(lambda: _predict(args)))
     return 0
 
 

@@ -11,6 +11,7 @@ from typing import TypeVar
 from tqdm import tqdm
 
 from lagp_engine import InputError
+from lagp_engine.data.csv_output import Columns, stream_csv, write_csv
 
 T = TypeVar("T")
 
@@ -29,6 +30,15 @@ def check_output(path: str | None, inputs: Iterable[str | None] = ()) -> None:
         raise InputError(f"Cannot write {path}. Name a file in a writable folder.")
     if any(other and os.path.realpath(other) == output for other in inputs):
         raise InputError(f"{path} is also an input. Write to another file.")
+
+
+def write_output(path: str | None, columns: Columns) -> None:
+    """As CSV, to standard output unless a file is named."""
+    if path is None or path == "-":
+        stream_csv(sys.stdout.buffer, columns)
+        sys.stdout.buffer.flush()
+    else:
+        write_csv(path, columns)
 
 
 def interruptibly(work: Callable[[], T]) -> T:

@@ -74,6 +74,9 @@ class State(param.Parameterized):
     compare_nugget = param.Number(
         1e-6, bounds=(0, 1000), allow_None=True, doc="A second nugget for the condition numbers."
     )
+    next_runs: param.Parameter[Any] = param.Parameter(
+        doc="Suggested runs for this emulator, (count, d), or None."
+    )
     dark = param.Boolean(False)
 
     notices = param.List(item_type=str, doc="Plain-text messages about what was refused.")
@@ -220,6 +223,8 @@ class State(param.Parameterized):
         data, view = model.data, self._wanted.view
         if self.data is None or not _same_space(self.data, data):
             view = {"x": data.opening_location, "axes": data.opening_axes, **view}
+        if model.emulator is not self.emulator:
+            view = view | {"next_runs": None}
         self._builder.keep(model)
         self._wanted = _Wanted(data, model.settings, {})
         self.param.update(**model._asdict(), **view)
