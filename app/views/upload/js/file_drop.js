@@ -9,13 +9,15 @@ export function render({model}) {
   zone.append(input, words)
 
   let file = null
-  let ticket = 0 // tells this file's replies from an abandoned one's
+  // Tells this file's replies from any other's. It cannot be a count: a dialog renders this anew
+  // each time that it opens, and the earlier renderings still hear the server, with their files.
+  let ticket = null
   const rest = () => { words.textContent = model.prompt }
 
   function begin(chosen) {
     if (!chosen) return
     file = chosen
-    ticket += 1
+    ticket = Math.floor(Math.random() * 2 ** 48)
     words.textContent = `Sending ${file.name}…`
     model.send_msg({ticket, name: file.name, size: file.size})
   }
