@@ -1,4 +1,4 @@
-"""Opens the zip archives that xlsx and npz files are, without trusting their sizes."""
+"""Opens the zip archives that xlsx, ods and npz files are, without trusting their sizes."""
 
 import io
 import zipfile

@@ -12,8 +12,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .cells import MISSING_WORDS, SWAP_MARKS, Markers, is_grouped, parse_number, without_symbol
+from .plain_numbers import with_plain_numbers
 from .records import BLANKS, LITERAL_QUOTE, Indices, Records
-from .respelling import respelled
 
 _BLOCK_CELLS = 200_000  # a few hundredths of a second, so Ctrl-C and other threads get their turn
 _FIRST_BLOCK_ROWS = 500  # enough to learn how numbers are written
@@ -109,7 +109,7 @@ def _plain_numbers(
         # Told of a decimal comma, pandas would still take the point in 1.234 as decimal.
         text, separator = text.translate(_SWAP_MARKS), separator.translate(swap)
     if any(column.is_ornate for column in columns.values()):
-        text = respelled(text, separator)
+        text = with_plain_numbers(text, separator)
     known = {
         i: [*MISSING_WORDS, *(word.translate(swap) for word in islice(column.words, _MOST_WORDS))]
         for i, column in columns.items()

@@ -39,6 +39,22 @@ class Header:
     doubt: str | None = None  # why this reading must not be used unless the user confirms it
 
 
+class _Kinds(NamedTuple):
+    """What a row has in the columns of numbers."""
+
+    numbers: int
+    words: int
+
+
+class _Merit(NamedTuple):
+    """Of a row as the column names. The first field that differs decides."""
+
+    names_most_columns: bool
+    is_no_row_of_units: bool
+    distinct_names: int
+    line: int
+
+
 class HeaderSearch:
     """One way of splitting the first rows into cells, and what it implies."""
 
@@ -68,9 +84,9 @@ class HeaderSearch:
                 wordy = [
                     (row, names)
                     for row, names in fitting
-                    if row.is_comment == comments and self._kinds(names)[0] == 0
+                    if row.is_comment == comments and self._kinds(names).numbers == 0
                 ]
-                if any(self._kinds(names)[1] * 2 >= len(self.number_columns) for _, names in wordy):
+                if any(self._is_half(self._kinds(names).words) for _, names in wordy):
                     return self._best_of(wordy, above, solid)
 
         first = solid
@@ -92,10 +108,13 @@ class HeaderSearch:
             return Header(names, first.line, self._line_after(first), len(names))
         return Header(None, None, first.line, self.width, doubt)
 
-    def _kinds(self, cells: Sequence[str]) -> tuple[int, int]:
-        """How many numbers, and how many words, stand in the number columns."""
+    def _kinds(self, cells: Sequence[str]) -> _Kinds:
         cells = [cells[i] for i in self.number_columns if i < len(cells)]
-        return sum(map(is_number, cells)), sum(map(self.markers.is_word, cells))
+        return _Kinds(sum(map(is_number, cells)), sum(map(self.markers.is_word, cells)))
+
+    def _is_half(self, count: int) -> bool:
+        """Whether that is at least half of the columns of numbers."""
+        return count * 2 >= len(self.number_columns)
 
     def _is_solid(self, row: Row) -> bool:
         numbers, words = self._kinds(row.cells)
@@ -151,16 +170,20 @@ class HeaderSearch:
     def _best_of(self, wordy: list[tuple[Row, list[str]]], above: list[Row], solid: Row) -> Header:
         """Titles and group names stand above the names; units and rules stand below them."""
 
-        def merit(candidate: tuple[Row, list[str]]) -> tuple[bool, bool, int, int]:
+        def merit(candidate: tuple[Row, list[str]]) -> _Merit:
             row, names = candidate
-            units = sum(bool(_UNIT.fullmatch(name)) for name in names) / len(names)
-            follows = any(
+            share_of_units = sum(bool(_UNIT.fullmatch(name)) for name in names) / len(names)
+            follows_names = any(
                 0 < row.line - other.line <= 1 and len(set(theirs)) >= len(set(names))
                 for other, theirs in wordy
             )
-            words = self._kinds(names)[1] - sum(map(is_failure, names))
-            complete = words * 2 >= len(self.number_columns)
-            return complete, not (follows and units > 0.5), len(set(names) - {""}), row.line
+            words = self._kinds(names).words - sum(map(is_failure, names))
+            return _Merit(
+                names_most_columns=self._is_half(words),
+                is_no_row_of_units=not (follows_names and share_of_units > 0.5),
+                distinct_names=len(set(names) - {""}),
+                line=row.line,
+            )
 
         chosen, names = max(wordy, key=merit)
         below = [row for row in above if row.line > chosen.line and not row.is_comment]

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ... import limits
 from ...errors import InputError
@@ -102,14 +103,27 @@ def _is_plausible(search: HeaderSearch) -> bool:
     return padded * 2 <= len(search.data)
 
 
-def _merit(search: HeaderSearch, header: Header) -> tuple[bool, bool, bool, int]:
-    """A separator should fit the names, split every pair of numbers, and cut no number in two."""
+class _Merit(NamedTuple):
+    """Of a separator. The first field that differs decides."""
+
+    fits_the_names: bool
+    parts_all_numbers: bool
+    is_visible: bool
+    digits_in_numbers: int  # fewer if it cuts numbers in two
+
+
+def _merit(search: HeaderSearch, header: Header) -> _Merit:
     rows = [r for r in search.rows if r.line >= header.first_data_line and not r.is_comment]
     joined = [row for row in rows if any(map(_is_several_numbers, row.cells))]
     # In a few rows of the right width, "3 4" is a slip of the hand.
     joins_numbers = len(joined) * 2 > len(rows) or any(r.filled < header.width for r in joined)
     digits = sum(len(cell) for row in search.data for cell in row.cells if is_number(cell))
-    return header.names is not None, not joins_numbers, search.separator != BLANKS, digits
+    return _Merit(
+        fits_the_names=header.names is not None,
+        parts_all_numbers=not joins_numbers,
+        is_visible=search.separator != BLANKS,
+        digits_in_numbers=digits,
+    )
 
 
 def _is_several_numbers(cell: str) -> bool:

@@ -46,6 +46,8 @@ class Presets:
         if outputs := [name for name in self._outputs if name in free]:
             if self._export is AX and inputs is None:
                 self._doubt("Ax lists metrics before parameters. Check that no metric is an input.")
+            if self._export is PLAN and inputs is None and len(outputs) > 1:
+                self._doubt(f"Taken as results, being no factors: {list_names(outputs)}.")
             return outputs[0]
         if not free or (inputs is None and self._declared):
             return None

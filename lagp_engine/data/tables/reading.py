@@ -1,6 +1,7 @@
 """`read_table`: tells the kind of a file by its content, and applies the missing markers."""
 
 import dataclasses
+import io
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -11,18 +12,19 @@ from numpy.typing import NDArray
 
 from ... import limits
 from ...errors import InputError
-from .archive import unpack
+from .archive import repack, unpack
 from .arrays import read_npy, read_npz
 from .cells import Markers
 from .decoding import to_utf8
+from .sheet_sizes import check_sheet_sizes
 from .table import Caution, Table, count_of, list_names, quote
 from .text import read_text
 from .workbook import read_workbook
 
 GSLIB_MISSING = 1e31
 
+_ZIP, _XLS, _NPY = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x93NUMPY"
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     b"\x1f\x8b": "compressed with gzip",
     b"%PDF": "a PDF document",
     b"PAR1": "a Parquet file",
@@ -44,7 +46,7 @@ def read_table(
     encoding: str | None = None,
     header: bool | None = None,
 ) -> Table:
-    """Read delimited text, GSLIB, xlsx, .npy or .npz, whatever the file's extension.
+    """Read delimited text, GSLIB, xlsx, xls, ods, .npy or .npz, whatever the file's extension.
 
     sheet: of a workbook, by name or from 0 (default: the first); or the arrays of an .npz.
     missing: markers of missing values, beside empty cells, NA, NaN, #N/A and 1E31.
@@ -91,17 +93,22 @@ def read_file(
     markers = Markers.including(missing)
     data = _read_bytes(file)
 
-    if data.startswith(b"PK\x03\x04"):
+    if data.startswith(_ZIP):
         members = unpack(data)
         if members and all(name.endswith(".npy") for name in members):
             table = read_npz(members, sheet)
-        elif "xl/workbook.xml" in members:
-            table = read_workbook(members, sheet, markers, decimal, header)
+        elif "xl/workbook.xml" in members or "content.xml" in members:
+            check_sheet_sizes(members)
+            table = read_workbook(repack(members), sheet, markers, decimal, header)
         else:
-            raise InputError("This archive is neither xlsx nor .npz. Unpack it, or save as CSV.")
+            raise InputError(
+                "This archive is neither xlsx nor ods nor .npz. Unpack it, or save as CSV."
+            )
+    elif data.startswith(_XLS):
+        table = read_workbook(io.BytesIO(data), sheet, markers, decimal, header)
     elif sheet is not None:
-        raise InputError("Only xlsx and .npz files have sheets. Leave the sheet out.")
-    elif data.startswith(b"\x93NUMPY"):
+        raise InputError("Only workbooks and .npz files have sheets. Leave the sheet out.")
+    elif data.startswith(_NPY):
         table = read_npy(data)
     else:
         data, notes = to_utf8(data, encoding)
@@ -126,7 +133,7 @@ def _read_bytes(file: IO[bytes]) -> bytes:
         if not chunks or not file.seekable():
             chunks.append(chunk)
         _refuse_other_formats(chunks[0])
-        if not chunks[0].startswith((b"PK\x03\x04", b"\x93NUMPY")):
+        if not chunks[0].startswith((_ZIP, _XLS, _NPY)):
             lines += _count_filled_lines(chunk)
         if lines > limits.MAX_ROWS + _LINES_BESIDE_ROWS:
             raise InputError(

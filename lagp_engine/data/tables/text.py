@@ -14,8 +14,8 @@ from .columns import Column, fill_columns
 from .layout import Layout, find_layout
 from .non_runs import find_runs
 from .notation import decimal_marks
+from .plain_numbers import with_spaces_before_signs
 from .records import Indices, Records, split_cells
-from .respelling import parted
 from .table import (
     Caution,
     Table,
@@ -39,7 +39,7 @@ def read_text(
     separator: str | None = None,
     word: str = "line",
 ) -> Table:
-    data = parted(data)
+    data = with_spaces_before_signs(data)
     layout = find_layout(data, markers, has_header, separator, word)
     records, row_notes = find_rows(data, layout, word)
     sample, sample_lines = _sample(records, layout)

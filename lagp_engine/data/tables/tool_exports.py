@@ -4,15 +4,16 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-_METRIC = r"(?:loss|acc(?:uracy)?|score|error|r?mse|mae|auc|f1|r2|perplexity|reward)"
+_LOSS = r"(?:loss|accuracy|r?mse|mae|auc|perplexity|reward)"
+_METRIC = rf"(?:{_LOSS}|acc|score|error|f1|r2)"  # in other tables, R2 is a resistor
 _HELD_OUT_METRIC = rf"(?:metrics\.)?(?:best.)?(?:val(?:id(?:ation)?)?|eval|test)[_/. ].*{_METRIC}"
-_ANY_METRIC = rf"(?:.*[_/. ])?{_METRIC}|(?:train|val|eval|test)/.+"
+_METRICS = (_HELD_OUT_METRIC, rf"(?:.*[_/. ])?{_METRIC}|(?:train|val|eval|test)/.+")
 _CLOCKS = r"_.+|runtime|duration|created|updated|(?:start|end)[_ ]time|timestamp|time_.+_s"
 _STEPS = r"(?:.*/)?(?:epoch|(?:global_)?step)|training_iteration|iterations_since_restore|pid"
 
 
 class Export(NamedTuple):
-    """Each field but the first holds patterns for whole column names, in any case."""
+    """The fields after `tool` are patterns for whole column names, in any case."""
 
     tool: str
     marks: tuple[str, ...]  # each of these fits some column
@@ -29,6 +30,7 @@ PLAN = Export(
     (r"(?:std|run)[_ .]?order|pattern|pt ?type",),
     records=f"{_PLAN_RECORDS}|pattern|{_FITTED}",
 )
+_TRACKER = Export("an experiment tracker", (), outputs=_METRICS, records=f"{_CLOCKS}|{_STEPS}")
 _EXPORTS = (
     Export("Optuna", ("params_.+", "value|values_.+"), "params_.+", ("value|values_.+",), "number"),
     Export(
@@ -45,19 +47,11 @@ _EXPORTS = (
         (_HELD_OUT_METRIC, r"metrics\..+"),
         rf"tags\..+|{_CLOCKS}",
     ),
-    Export(
-        "an experiment tracker",
-        ("config[/.].+",),
-        "config[/.].+",
-        (_HELD_OUT_METRIC, _ANY_METRIC),
-        f"{_CLOCKS}|{_STEPS}",
-    ),
     AX,
-    Export(
-        "an experiment tracker",
-        (f"{_HELD_OUT_METRIC}|state|status|sweep|_(?:step|runtime|wandb)", _ANY_METRIC),
-        outputs=(_HELD_OUT_METRIC, _ANY_METRIC),
-        records=f"{_CLOCKS}|{_STEPS}",
+    _TRACKER._replace(marks=("config[/.].+",), inputs="config[/.].+"),
+    _TRACKER._replace(marks=(rf"_(?:step|runtime|wandb)|(?:train|val|eval)[_/.](?:{_LOSS}|acc)",)),
+    _TRACKER._replace(
+        marks=("state|status", "runtime|duration|created|sweep", rf"(?:.*[_/.])?{_LOSS}")
     ),
     Export(
         "Design-Expert",

@@ -1,4 +1,4 @@
-"""Reads one sheet of an xlsx workbook, by the same rules as text."""
+"""Reads one sheet of an xlsx, xls or ods workbook, by the same rules as text."""
 
 import csv
 import dataclasses
@@ -8,35 +8,29 @@ from typing import Any
 
 from python_calamine import CalamineError, CalamineWorkbook
 
-from ... import limits
 from ...errors import InputError
-from .archive import repack
 from .cells import Markers
 from .table import OptionError, Table, list_names, quote
 from .text import read_text
 
-_MAX_SHEET_CELLS = 20_000_000
-_CELL_ADDRESS = re.compile(
-    rb"""<(?:\w+:)?c\s[^<>]*?\br\s*=\s*["']([A-Za-z]+)(\d+)["'][^<>]*+(?<!/)>"""
-)
-
 
 def read_workbook(
-    members: dict[str, bytes],
+    file: io.BytesIO,
     sheet: str | int | None,
     markers: Markers,
     decimal: str | None,
     has_header: bool | None,
 ) -> Table:
-    for content in members.values():
-        _check_extent(content)
     try:
-        workbook = CalamineWorkbook.from_filelike(repack(members))
+        workbook = CalamineWorkbook.from_filelike(file)
         sheets = tuple(workbook.sheet_names)
         chosen = _choose(sheets, sheet)
         rows = workbook.get_sheet_by_name(chosen).to_python(skip_empty_area=False)
     except CalamineError as error:
-        raise InputError(f"The workbook could not be read ({error}). Save it again.") from None
+        raise InputError(
+            f"The workbook could not be read ({quote(str(error), 80)}). Save it again, without "
+            "a password."
+        ) from None
 
     text = io.StringIO()
     cells = ([_as_text(value, decimal or ".") for value in row] for row in rows)
@@ -67,27 +61,6 @@ def _choose(sheets: tuple[str, ...], sheet: str | int | None) -> str:
             f"There is no sheet {quote(str(sheet))}. Choose from {list_names(sheets)}."
         )
     return sheets[position]
-
-
-def _check_extent(content: bytes) -> None:
-    """The reader allocates the whole rectangle, however few of its cells are filled."""
-    if b"sheetData" not in content:
-        return
-    letters, rows = set(), 0
-    for address in _CELL_ADDRESS.finditer(content):
-        letters.add(address[1])
-        rows = max(rows, int(address[2][:12]))
-    columns = max(map(_column_number, letters), default=0)
-    limits.check_rows(rows)
-    if rows * columns > _MAX_SHEET_CELLS:
-        raise InputError(
-            f"A sheet spans {rows:,} rows and {columns:,} columns, more than the limit of "
-            f"{_MAX_SHEET_CELLS:,} cells. Delete cells far from the table, or save it as CSV."
-        )
-
-
-def _column_number(letters: bytes) -> int:
-    return sum(26**i * (letter - ord("@")) for i, letter in enumerate(letters[:8].upper()[::-1]))
 
 
 def _as_text(value: Any, decimal: str) -> str:

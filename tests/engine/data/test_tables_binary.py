@@ -6,10 +6,13 @@ import zipfile
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
+import xlwt
 
 import lagp_engine as lg
 from lagp_engine import limits
+from lagp_engine.data.tables.archive import repack, unpack
 
 MATRIX = np.array([[0.1, 2.0, 3.0], [4.0, 1 / 3, 6.0], [7.0, 8.0, 1e-200]])
 
@@ -22,6 +25,24 @@ def workbook(**sheets):
         for row in rows:
             sheet.append(row)
     return saved(book.save)
+
+
+def xls_workbook(**sheets):
+    book = xlwt.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        for i, row in enumerate(rows):
+            for j, value in enumerate(row):
+                sheet.write(i, j, value)
+    return saved(book.save)
+
+
+def ods_workbook(**sheets):
+    file = io.BytesIO()
+    with pd.ExcelWriter(file, engine="odf") as writer:
+        for name, rows in sheets.items():
+            pd.DataFrame(rows).to_excel(writer, sheet_name=name, header=False, index=False)
+    return file.getvalue()
 
 
 def saved(save, *arrays, **named):
@@ -49,6 +70,33 @@ def test_sheets_are_chosen_by_name_or_position(read):
         read(data, sheet="run")
     for sheet in ("runs", 1, "2"):
         assert read(data, sheet=sheet, decimal=",").frame.to_numpy().tolist() == [[1.5, 2]]
+
+
+@pytest.mark.parametrize("write", [xls_workbook, ods_workbook])
+def test_xls_and_ods_are_read_like_xlsx(read, write):
+    rows = [["Trial", ""], ["größe", "y"], [1.234, 2], [1 / 3, "failed"], [-1e-200, 7]]
+    data = write(about=[["Nothing here"]], runs=rows)
+    table = read(data, sheet="runs")
+    assert (table.names, table.sheets) == (["größe", "y"], ("about", "runs"))
+    np.testing.assert_array_equal(table.frame, [[1.234, 2], [1 / 3, np.nan], [-1e-200, 7]])
+    assert table.notes[-1].endswith('"failed" on row 4.')
+    with pytest.raises(lg.InputError, match="Save it again"):
+        read(data[: len(data) // 4])
+
+
+def test_repeats_in_an_ods_sheet_count_only_where_they_are_filled(read):
+    members = unpack(ods_workbook(runs=[["x", "y"], [1.5, 2]]))
+
+    def with_rows_of(cell):
+        row = '<table:table-row table:number-rows-repeated="900000">'
+        row += f'<table:table-cell table:number-columns-repeated="90" {cell}/></table:table-row>'
+        end = b"</table:table>"
+        content = members["content.xml"].replace(end, row.encode() + end)
+        return repack(members | {"content.xml": content}).getvalue()
+
+    assert read(with_rows_of("")).frame.to_numpy().tolist() == [[1.5, 2]]
+    with pytest.raises(lg.InputError, match="spans 900,002 rows and 90 columns"):
+        read(with_rows_of('office:value-type="float" office:value="1"'))
 
 
 def test_the_unpacked_size_is_limited(read, monkeypatch):

@@ -90,7 +90,7 @@ NUMBER_PIECES = ["1", "25", "025", "250", "1250", ",250", " 250", "'250", ".", "
 
 
 def test_later_blocks_read_a_cell_as_the_first_does(read, monkeypatch):
-    """From the second block on, pandas is given respelled numbers and the words seen so far."""
+    """From the second block on, pandas is given plain numbers and the words seen so far."""
     monkeypatch.setattr(columns, "_FIRST_BLOCK_ROWS", 2)
     for seed in range(60):
         random = Random(seed)
