@@ -53,6 +53,11 @@ def find_layout(
         if searches:
             break
     else:
+        if sum(bool(line.strip()) for line in lines) == 1:
+            raise InputError(
+                "No rows of numbers were found, only one line of names or other text. "
+                "Export the table again with its data."
+            )
         raise InputError(
             "No rows of numbers were found. A table needs one run per row, with its values "
             "set apart by commas, semicolons, tabs or spaces."

@@ -56,7 +56,12 @@ class Presets:
             return name
         if len(free) == 1 or self._has_empty_response() or self._is_a_plan(name, free):
             return None
-        if self._looks_drawn(name, free):
+        later = self._table.names[self._table.names.index(name) + 1 :]
+        if empty := [other for other in later if self._is_mostly_empty(other)]:
+            if self._looks_drawn(name, free):
+                return None
+            self._doubt(f"{quote(name)} is the response, as {quote(empty[0])} has too few values.")
+        elif self._looks_drawn(name, free):
             self._doubt(
                 f"{quote(name)} is the response because it comes last, but it is spread like an "
                 "input. Check the response, or choose none if the table holds inputs alone."
@@ -164,11 +169,14 @@ class Presets:
     def _last_measured(self, names: Sequence[str]) -> str:
         """The last column that is neither a flag nor mostly empty."""
         varied = [name for name in names if not self._is_flag(name)] or list(names)
-        filled = [n for n in varied if 2 * len(self._present(n)) >= len(self._table.frame)]
+        filled = [name for name in varied if not self._is_mostly_empty(name)]
         # Where most runs failed, all the columns before the response are inputs.
         if not filled or (self._looks_drawn(filled[-1], filled) and filled[-1] != varied[-1]):
             return varied[-1]
         return filled[-1]
+
+    def _is_mostly_empty(self, name: str) -> bool:
+        return name in self._table.number_names and np.isnan(self._values(name)).mean() > 0.5
 
     def _is_flag(self, name: str) -> bool:
         present = self._present(name)

@@ -147,6 +147,7 @@ def test_design_experts_three_rows_of_names(read):
         ("StdOrder=shuffled,RunOrder=count,T=f1,P=f2,pH=f3", "T,P,pH"),
         ("speed=a,load=b,Y=empty", "speed,load"),
         ("number=count,value=empty,params_a=a,params_b=b", "params_a,params_b"),
+        ("speed=a,load=b,wear=empty", "speed,load"),
         ("depth=a", "depth"),
     ],
 )
@@ -162,6 +163,8 @@ def test_a_response_that_may_be_an_input_is_not_taken_in_silence(read):
     [doubt] = cautions(select_design(read(csv_of("speed=a,load=b,angle=c"))))
     assert doubt.startswith('"angle" is the response because it comes last')
     assert cautions(select_design(read(csv_of("speed=a,load=b,wear=result")))) == []
+    [doubt] = cautions(select_design(read(csv_of("speed=a,load=noise,wear=empty"))))
+    assert doubt == '"load" is the response, as "wear" has too few values.'
 
 
 def test_each_response_keeps_its_own_rows_and_is_no_input(read):
