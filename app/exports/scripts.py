@@ -9,21 +9,26 @@ from ..session.dataset import Dataset
 from ..session.links import nearest_model
 from ..session.uploads import EXAMPLE_FILE, EXAMPLE_NAME
 
+_IMPORTS = {
+    "lagp_engine.data": ("functions_with", "get_function"),
+    "lagp_engine.data.tables": ("select_design", "select_designs", "select_queries"),
+}
+
 
 def script(data: Dataset, settings: lg.Settings, *lines: str) -> str:
     """Lines that make `X`, `y` and `emulator` (NumPy is `np`), followed by `lines`."""
+    loading = _loading(data)
     imports = ["import numpy as np", "import lagp_engine as lg"]
-    if data.recipe is not None:
-        imports.append("from lagp_engine.data import get_function")
-    elif data.design is not None:
-        selectors = "select_design" if data.queries is None else "select_design, select_queries"
-        imports.append(f"from lagp_engine.data.tables import {selectors}")
-        if data.name == EXAMPLE_NAME:
-            imports.insert(0, "from importlib.resources import files")
+    if data.name == EXAMPLE_NAME:
+        imports.insert(0, "from importlib.resources import files")
+    for module, names in _IMPORTS.items():
+        used = [name for name in names if any(f"{name}(" in line for line in (*loading, *lines))]
+        if used:
+            imports.append(f"from {module} import {', '.join(used)}")
     model, changes = nearest_model(settings)
     maker = "lg.Settings.paper" if model == "paper" else "lg.Settings"
     emulator = f"emulator = lg.Emulator(X, y, {maker}({_keywords(changes)}))"
-    return "\n".join([*imports, "", *_loading(data), emulator, "", *lines, ""])
+    return "\n".join([*imports, "", *loading, emulator, "", *lines, ""])
 
 
 def numbers(values: Iterable[float]) -> str:
@@ -40,6 +45,9 @@ def reading(file: Any) -> str:
 
 
 def _loading(data: Dataset) -> list[str]:
+    if data.whole is not None:
+        omitting = "X, y = np.delete(X, omitted, axis=0), np.delete(y, omitted)"
+        return [*_loading(data.whole), f"omitted = {list(data.omitted)}", omitting]
     if recipe := data.recipe:
         sample = {name: value for name, value in vars(recipe).items() if name != "function"}
         return [
@@ -48,6 +56,15 @@ def _loading(data: Dataset) -> list[str]:
         ]
     if data.design is None:
         return ["# X and y are the arrays that you are exploring."]
+    if not data.design.has_response:
+        response = "np.zeros(len(X))  # the table has no response, so only the designs have meaning"
+        if data.trial is not None:
+            response = f"functions_with({data.dimension})[{data.trial.name!r}].over(X)"
+        return [
+            f"[design] = select_designs({reading(data.design)}, {list(data.input_names)!r}, [])",
+            "X = design.X",
+            f"y = {response}",
+        ]
     return [
         f"inputs, response = {list(data.input_names)!r}, {data.response_name!r}",
         f"design = select_design({reading(data.design)}, inputs, response)",

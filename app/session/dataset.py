@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 import lagp_engine as lg
 from lagp_engine.data import KnownFunction, get_function
-from lagp_engine.data.tables.table import list_lines
 from lagp_engine.preparation.checks import checked_design
 
 from ..runtime.cache import shared
@@ -117,6 +116,8 @@ class Dataset:
 
     def name_rows(self, rows: Iterable[int]) -> str:
         """Rows of X as a user finds them: "lines 7, 12" of the file, or else "rows 5, 10"."""
+        from lagp_engine.data.tables.table import list_lines  # and with it pandas
+
         places = self.kept_rows[list(rows)]
         if self.design is None:
             return list_lines(places, "row")

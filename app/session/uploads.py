@@ -3,25 +3,37 @@
 Nothing here touches the dashboard's data until `Upload.use`.
 """
 
+from collections.abc import Sequence
 from functools import partial
 from importlib.resources import files
+from itertools import starmap, zip_longest
 from typing import Any, NamedTuple
 
 import param
 
 from lagp_engine import InputError
-from lagp_engine.data.tables import Caution, Design, Queries, Table, select_design, select_queries
+from lagp_engine.data.tables import Caution, Design, Queries, Table, select_designs, select_queries
 from lagp_engine.data.tables.reading import read_file
 from lagp_engine.data.tables.table import OptionError
 
 from ..runtime.jobs import Job
+from .dataset import Dataset
 from .spool import Spool
 from .state import State
 
 EXAMPLE_FILE = "heat-sink.csv"  # among the assets
 EXAMPLE_NAME = "Heat sink (example)"
 
-Choice = tuple[Design | None, Queries | None, str]
+INPUTS_ALONE = Caution(
+    "Without a response you get the NN and ALC designs, their variances and condition numbers. "
+    "If one of the columns is a response, tick it."
+)
+
+
+class Choice(NamedTuple):
+    designs: Sequence[Design] = ()  # one for each response
+    queries: Sequence[Queries] = ()  # for each design, or for none
+    error: str = ""
 
 
 class Reading(NamedTuple):
@@ -101,10 +113,10 @@ class Upload(param.Parameterized):
     """The runs, the optional query points, and the choice of columns."""
 
     inputs = param.Parameter(doc="Column names, or None for the preset.")
-    response = param.Parameter()
+    responses = param.Parameter(doc="Likewise. With none, the table holds inputs alone.")
 
-    design = param.Parameter()
-    queries = param.Parameter()
+    designs = param.Parameter(())
+    queries = param.Parameter(())
     error = param.String()
     used = param.Event(doc="The dashboard now shows this table.")
 
@@ -126,19 +138,20 @@ class Upload(param.Parameterized):
 
     @property
     def is_usable(self) -> bool:
-        return self.design is not None and not (self.error or self.points.error)
+        return bool(self.designs) and not (self.error or self.points.error)
 
     @property
     def cautions(self) -> list[str]:
         """Of both files, so that none is overlooked behind the other's tab."""
         runs, points = self.runs.table, self.points.table
-        notes = [note for part in (runs, self.design) if part for note in part.notes]
+        notes = [note for part in (runs, *self.designs) if part for note in part.notes]
+        notes += [INPUTS_ALONE for design in self.designs if not design.has_response]
         notes += points.named_notes if points else ()
-        notes += self.queries.notes if self.queries else ()
-        return [note for note in notes if isinstance(note, Caution)]
+        notes += [note for queries in self.queries for note in queries.notes]
+        return [note for note in dict.fromkeys(notes) if isinstance(note, Caution)]
 
-    def pick(self, inputs: list[str], response: str | None) -> None:
-        self.param.update(inputs=[name for name in inputs if name != response], response=response)
+    def pick(self, inputs: list[str], responses: list[str]) -> None:
+        self.param.update(inputs=[n for n in inputs if n not in responses], responses=responses)
         self._choose()
 
     def use(self) -> None:
@@ -159,16 +172,15 @@ class Upload(param.Parameterized):
             return
         self._is_wanted = False
         if self.is_usable:
-            self._state.use_upload(
-                self.design,
-                self.queries,
+            self._state.use_own(
+                list(starmap(Dataset.from_upload, zip_longest(self.designs, self.queries))),
                 then=partial(self.param.trigger, "used"),
                 on_refusal=lambda message: self.param.update(error=message),
             )
 
     def _forget_choice(self) -> None:
         self.choosing.stop()
-        self.param.update(inputs=None, response=None, design=None, queries=None, error="")
+        self.param.update(inputs=None, responses=None, **Choice()._asdict())
 
     def _follow_table(self, event: param.parameterized.Event) -> None:
         if event.old is None or event.new is None or event.old.names != event.new.names:
@@ -178,12 +190,11 @@ class Upload(param.Parameterized):
     def _choose(self) -> None:
         if self.runs.table is not None:
             tables = self.runs.table, self.points.table
-            choose = partial(_choose, *tables, self.inputs, self.response)
+            choose = partial(_choose, *tables, self.inputs, self.responses)
             self.choosing.start(lambda run: choose(), self._show, urgent=True)
 
     def _show(self, choice: Choice) -> None:
-        design, queries, error = choice
-        self.param.update(design=design, queries=queries, error=error)
+        self.param.update(**choice._asdict())
 
 
 def _read(spool: Spool, options: dict[str, Any], sheets: tuple[str, ...]) -> Reading:
@@ -197,12 +208,11 @@ def _read(spool: Spool, options: dict[str, Any], sheets: tuple[str, ...]) -> Rea
 
 
 def _choose(
-    runs: Table, points: Table | None, inputs: list[str] | None, response: str | None
+    runs: Table, points: Table | None, inputs: list[str] | None, responses: list[str] | None
 ) -> Choice:
-    design = None
+    designs = []
     try:
-        design = select_design(runs, inputs, response)
-        queries = None if points is None else select_queries(points, design)
+        designs = select_designs(runs, inputs, responses)
+        return Choice(designs, [select_queries(points, one) for one in designs if points])
     except InputError as error:
-        return design, None, str(error)
-    return design, queries, ""
+        return Choice(designs, error=str(error))

@@ -65,6 +65,9 @@ def test_an_untidy_workbook_and_test_points_give_the_scores_of_the_api(visit):
     expect(choice).to_contain_text('Response "extra"; inputs "flow", "a", "b"; 51 rows.')
     expect(page.locator(".upload-notes").first).to_contain_text("column names are on row 2")
     page.get_by_label("Response: flow").check()
+    expect(choice).to_contain_text('Response "extra"; inputs "a", "b"; 51 rows.')
+    page.get_by_label("Response: extra").uncheck()
+    expect(choice).not_to_contain_text("extra")
     expect(choice).to_contain_text('Response "flow"; inputs "a", "b"; 51 rows.')
     page.get_by_role("textbox", name="Missing marker").fill("-1")
     page.keyboard.press("Enter")
@@ -119,6 +122,16 @@ def test_a_failed_upload_changes_nothing_and_visitors_stay_apart(visit, tmp_path
     expect(other.get_by_text("other.csv: 200,000 rows, 2 columns")).to_be_visible()
     expect(other.get_by_text("Heat sink")).to_have_count(0)
     expect(page.get_by_text("other.csv")).to_have_count(0)
+
+
+def test_a_reopened_dialog_takes_the_new_file(visit):
+    page = visit(size=100)
+    for name, rows in [("first.csv", 20), ("second.csv", 30), ("third.csv", 25)]:
+        open_upload(page)
+        send(page, as_csv([["x1", "x2"], *X[:rows]]), name)
+        expect(page.get_by_text(f"{name}: {rows} rows")).to_be_visible()
+        use(page)
+        expect(page.locator(".data-summary")).to_contain_text(f"{name}: {rows} runs")
 
 
 def test_names_stay_text_on_every_tab_and_in_every_export(visit):

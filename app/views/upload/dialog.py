@@ -7,18 +7,19 @@ import panel as pn
 import panel_material_ui as pmui
 
 from lagp_engine import limits
-from lagp_engine.data.tables import Caution
+from lagp_engine.data.tables import Caution, Design, Queries
 from lagp_engine.data.tables.table import count_of
 
 from ...session.state import State
 from ...session.uploads import Upload, UploadedFile
+from ..progress import JobProgress
 from ..text import PlainText
 from .file_drop import FileDrop
 from .table_preview import TablePreview
 
 RUNS_HELP = (
-    "One row for each run, with its inputs and its response: CSV or other text, xlsx, .npy or "
-    f".npz, up to {limits.MAX_UPLOAD_BYTES // limits.MEGABYTE} MB. No other visitor sees it."
+    "One row for each run, with its inputs and any responses: CSV or other text, a workbook, .npy "
+    f"or .npz, up to {limits.MAX_UPLOAD_BYTES // limits.MEGABYTE} MB. No other visitor sees it."
 )
 POINTS_HELP = (
     "Locations to predict at, matched to the inputs by column name. If the file also has the "
@@ -62,13 +63,15 @@ class UploadView(pn.viewable.Viewer):
             on_click=lambda event: upload.use_example(),
             margin=0,
         )
-        buttons = pn.Row(example, pn.HSpacer(), self._use, **_WIDE | {"margin": (12, 0, 0, 0)})
+        self._fitting = pn.Row(JobProgress(state.building), **_WIDE)
+        between = pn.Row(self._fitting, **_WIDE)
+        buttons = pn.Row(example, between, self._use, **_WIDE | {"margin": (12, 0, 0, 0)})
         notes = self._choice, self._cautions, self._error
         self._layout = pn.Column(self._tabs, self._runs, self._points, *notes, buttons, **_WIDE)
         self._tabs.active = 0
         self._tabs.param.watch(self._refresh, "active")
         upload.param.watch(lambda event: on_used(), "used")
-        upload.param.watch(self._refresh, ["design", "queries", "error"])
+        upload.param.watch(self._refresh, ["designs", "queries", "error"])
         for file in (upload.runs, upload.points):
             file.param.watch(self._refresh, ["table", "error"], precedence=1)
         state.building.param.watch(self._refresh, "status")
@@ -79,28 +82,24 @@ class UploadView(pn.viewable.Viewer):
 
     def _refresh(self, *events: Any) -> None:
         upload = self._upload
-        design, queries = upload.design, upload.queries
+        designs, queries = upload.designs, upload.queries
         self._runs.layout.visible = not self._tabs.active
         self._points.layout.visible = bool(self._tabs.active)
-        if upload.inputs is not None:
-            self._runs.preview.mark(upload.inputs, upload.response)
+        if upload.inputs is None:
+            self._runs.preview.mark(*_roles(designs))
         else:
-            self._runs.preview.mark(
-                *(design.input_names, design.response_name) if design else ((), None)
-            )
-        notes = list(design.notes) if design else []
-        if queries:
-            self._points.preview.mark(queries.input_names, queries.response_name)
-            kind = "query point" if queries.y is None else "test point"
-            notes += [f"{queries.name}: {count_of(len(queries.X), kind)}.", *queries.notes]
-        self._choice.set_lines(_plain(notes))
+            self._runs.preview.mark(upload.inputs, upload.responses)
+        self._points.preview.mark(*_roles(queries))
+        notes = [note for design in designs for note in design.notes]
+        for points in queries:
+            kind = "query point" if points.y is None else "test point"
+            notes += [f"{points.name}: {count_of(len(points.X), kind)}.", *points.notes]
+        self._choice.set_lines(dict.fromkeys(_plain(notes)))
         self._cautions.set_lines(upload.cautions)
         self._error.set_lines(filter(None, [upload.runs.error, upload.points.error, upload.error]))
         is_fitting = self._state.building.status == "running"
-        self._use.param.update(
-            disabled=is_fitting or not upload.is_usable,
-            label="Fitting the model…" if is_fitting else "Use this table",
-        )
+        self._fitting.visible = is_fitting
+        self._use.disabled = is_fitting or not upload.is_usable
 
 
 class _FileView(pn.viewable.Viewer):
@@ -111,7 +110,7 @@ class _FileView(pn.viewable.Viewer):
         file: UploadedFile,
         label: str,
         explanation: str,
-        on_pick: Callable[[list[str], str | None], None] | None = None,
+        on_pick: Callable[[list[str], list[str]], None] | None = None,
     ) -> None:
         super().__init__()
         self._file = file
@@ -183,6 +182,12 @@ class _FileView(pn.viewable.Viewer):
             rows, columns = file.table.frame.shape
             size = f"{count_of(rows, 'row')}, {count_of(columns, 'column')}"
             self._drop.prompt = f"{file.spool.name}: {size}"
+
+
+def _roles(parts: Sequence[Design | Queries]) -> tuple[Sequence[str], list[str]]:
+    """The inputs that the parts share, and their responses."""
+    responses = [part.response_name for part in parts if part.response_name]
+    return parts[0].input_names if parts else (), responses
 
 
 def _plain(notes: Sequence[str]) -> list[str]:

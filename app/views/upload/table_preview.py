@@ -45,14 +45,14 @@ input { width: 16px; height: 16px; margin: 2px 0; vertical-align: middle; cursor
 
 class TablePreview(JSComponent):
     content = param.Dict({})
-    roles = param.Dict({}, doc="The positions of the inputs and of the response.")
+    roles = param.Dict({}, doc="The positions of the inputs and of the responses.")
     has_pickers = param.Boolean()
 
     _esm = (Path(__file__).parent / "js" / "table_preview.js").read_text(encoding="utf-8")
     _stylesheets = [_STYLE]  # noqa: RUF012
 
     def __init__(
-        self, on_pick: Callable[[list[str], str | None], None] | None = None, **params: Any
+        self, on_pick: Callable[[list[str], list[str]], None] | None = None, **params: Any
     ) -> None:
         super().__init__(has_pickers=on_pick is not None, **params)
         self._on_pick = on_pick
@@ -62,18 +62,19 @@ class TablePreview(JSComponent):
         self._names = table.names if table else []
         self.param.update(content=_content(table) if table else {}, visible=table is not None)
 
-    def mark(self, inputs: Sequence[str], response: str | None) -> None:
-        positions = {name: position for position, name in enumerate(self._names)}
+    def mark(self, inputs: Sequence[str], responses: Sequence[str]) -> None:
         self.roles = {
-            "inputs": [positions[name] for name in inputs if name in positions],
-            "response": None if response is None else positions.get(response),
+            role: [position for position, name in enumerate(self._names) if name in names]
+            for role, names in (("inputs", inputs), ("responses", responses))
         }
 
     def _handle_msg(self, data: Any) -> None:
         match data:
-            case {"inputs": list(inputs), "response": int() | None as response} if self._on_pick:
-                names: dict[int | None, str] = dict(enumerate(self._names))
-                self._on_pick([names[i] for i in names if i in inputs], names.get(response))
+            case {"inputs": list(inputs), "responses": list(responses)} if self._on_pick:
+                self._on_pick(self._named(inputs), self._named(responses))
+
+    def _named(self, positions: list[Any]) -> list[str]:
+        return [name for position, name in enumerate(self._names) if position in positions]
 
 
 def _content(table: Table) -> dict[str, Any]:

@@ -8,7 +8,11 @@ from lagp_app.session.state import State
 from lagp_app.session.uploads import Upload
 from lagp_app.views.upload.file_drop import FileDrop
 
+import lagp_engine as lg
 from lagp_engine import limits
+from lagp_engine.data import get_function
+
+A, B = np.random.default_rng(0).random((2, 30))
 
 
 def settle(upload):
@@ -52,14 +56,14 @@ def test_a_file_name_is_a_label_and_never_a_path(tmp_path):
 def test_options_read_the_file_again_and_keep_the_choice():
     upload = Upload(State())
     drop(upload, upload.runs, "a,b,y\n1,5,-1\n2,3,0.5\n4,4,0.75\n")
-    upload.pick(["b"], "y")
+    upload.pick(["b"], ["y"])
     settle(upload)
     upload.runs.missing = "-1; failed"
     settle(upload)
-    assert upload.design.X.tolist() == [[3], [4]]
+    assert upload.designs[0].X.tolist() == [[3], [4]]
 
     drop(upload, upload.runs, "a,b,y\n1,5,-1\n2,3,0.5\n4,4,0.75\n")
-    assert upload.design.X.shape == (3, 2)
+    assert upload.designs[0].X.shape == (3, 2)
 
 
 def test_a_second_file_that_does_not_match_blocks_until_it_is_removed():
@@ -96,3 +100,80 @@ def test_the_last_table_cannot_be_used_while_the_next_is_arriving():
     zone = FileDrop(upload.runs.open, upload.runs.refuse, upload.runs.clear)
     zone._handle_msg({"ticket": 1, "name": "next.csv", "size": 10})
     assert (upload.is_usable, upload.cautions) == (False, [])
+
+
+def table_text(**columns):
+    rows = [",".join(map(repr, row)) for row in np.column_stack(list(columns.values())).tolist()]
+    return "\n".join([",".join(columns), *rows])
+
+
+def used(state, text, *choice):
+    upload = Upload(state)
+    drop(upload, upload.runs, text)
+    if choice:
+        upload.pick(*choice)
+        settle(upload)
+    upload.use()
+    return upload
+
+
+def scripted(state, text, folder, monkeypatch):
+    """The emulator that the exported script makes."""
+    monkeypatch.chdir(folder)
+    (folder / "runs.csv").write_text(text)
+    names = {}
+    exec(script(state.data, lg.Settings.paper()), names)
+    return names["emulator"]
+
+
+def test_each_response_keeps_its_emulator_and_the_location_stays():
+    state = State({"size": "100"})
+    used(state, table_text(a=A, b=B, lift=A + B, drag=A * B), ["a", "b"], ["lift", "drag"])
+    first, state.x = state.emulator, (0.25, 0.5)
+    state.choose_response(state.own[1])
+    assert (state.data.response_name, state.x) == ("drag", (0.25, 0.5))
+    np.testing.assert_array_equal(state.emulator.y, A * B)
+    assert state.emulator.input_names == ("a", "b")
+    state.choose_response(state.own[0])
+    assert state.emulator is first
+
+
+def test_rows_are_omitted_in_steps_and_put_back(tmp_path, monkeypatch):
+    state, text = State({"size": "100"}), table_text(a=A, b=B, y=A + B)
+    used(state, text)
+    state.change(settings=lg.Settings.paper())
+    state.refit_without([1, 4])
+    assert state.data.name_rows([1]) == "line 4"
+    state.refit_without([1])
+    assert state.data.whole.name_rows(state.data.omitted) == "lines 3, 4, 6"
+    np.testing.assert_array_equal(state.emulator.y, np.delete(A + B, [1, 2, 4]))
+    np.testing.assert_array_equal(scripted(state, text, tmp_path, monkeypatch).X, state.data.X)
+    assert state.own == (state.data,)
+    state.restore_rows()
+    np.testing.assert_array_equal(state.emulator.y, A + B)
+
+
+def test_omitted_rows_of_a_test_function_stay_out_of_the_shared_cache():
+    state = State({"size": "100"})
+    state.refit_without([0])
+    state.adjust(n=11)
+    assert len(state.emulator.y) == 99
+    assert len(State({"size": "100", "n": "11"}).emulator.y) == 100
+
+
+def test_inputs_alone_give_designs_and_take_a_test_function(tmp_path, monkeypatch):
+    state, text = State({"size": "100", "tab": "surfaces"}), table_text(x1=A, x2=90 * B)
+    upload = used(state, text)
+    assert (state.data.has_response, state.data.dimension, state.tab) == (False, 2, "design")
+    assert upload.cautions[0].startswith("Without a response")
+    with_response = lg.Emulator(state.data.X, np.sin(5 * A), state.settings)
+    np.testing.assert_array_equal(
+        state.emulator.trace(state.x).sites, with_response.trace(state.x).sites
+    )
+    state.adjust(method="mspe")
+    assert (state.settings.method, "need a response" in state.notices[0]) == ("alc", True)
+
+    state.choose_response(state.data.with_trial(get_function("spike")))
+    box = 4 * (state.data.X - state.data.X.min(axis=0)) / np.ptp(state.data.X, axis=0) - 2
+    np.testing.assert_allclose(state.emulator.y, get_function("spike")(box))
+    np.testing.assert_array_equal(scripted(state, text, tmp_path, monkeypatch).y, state.data.y)

@@ -18,7 +18,7 @@ export function render({model}) {
 
   function report() {
     const ticked = (kind) => boxes[kind].flatMap((box, i) => (box?.checked ? [i] : []))
-    model.send_msg({inputs: ticked("input"), response: ticked("response")[0] ?? null})
+    model.send_msg({inputs: ticked("input"), responses: ticked("response")})
   }
 
   function clearInputs() {
@@ -26,7 +26,7 @@ export function render({model}) {
     report()
   }
 
-  function addPickers(head, title, kind, type) {
+  function addPickers(head, title, kind) {
     const row = add(head, "tr", "", "pickers")
     const label = add(row, "th", title)
     if (kind === "input") {
@@ -35,7 +35,7 @@ export function render({model}) {
     boxes[kind] = model.content.columns.map((column) => {
       const cell = add(row, "td")
       if (!column.numeric) return void (cell.textContent = kind === "input" ? "text" : "")
-      const box = Object.assign(add(add(cell, "label"), "input"), {type, name: kind, onchange: report})
+      const box = Object.assign(add(add(cell, "label"), "input"), {type: "checkbox", onchange: report})
       box.setAttribute("aria-label", `${title}: ${column.name}`)
       return box
     })
@@ -52,8 +52,8 @@ export function render({model}) {
     add(names, "th", corner)
     for (const column of columns) add(names, "th", column.name, "name").title = column.name
     if (model.has_pickers) {
-      addPickers(head, "Input", "input", "checkbox")
-      addPickers(head, "Response", "response", "radio")
+      addPickers(head, "Input", "input")
+      addPickers(head, "Response", "response")
     }
     const body = add(table, "tbody")
     lines.forEach((line, i) => {
@@ -66,14 +66,14 @@ export function render({model}) {
   }
 
   function mark() {
-    const {inputs = [], response} = model.roles
+    const {inputs = [], responses = []} = model.roles
     for (const row of frame.querySelectorAll("tr")) {
       [...row.cells].slice(1).forEach((cell, i) => {
-        cell.dataset.role = i === response ? "response" : inputs.includes(i) ? "input" : ""
+        cell.dataset.role = responses.includes(i) ? "response" : inputs.includes(i) ? "input" : ""
       })
     }
-    boxes.input.forEach((box, i) => box && Object.assign(box, {checked: inputs.includes(i), disabled: i === response}))
-    boxes.response.forEach((box, i) => box && (box.checked = i === response))
+    boxes.input.forEach((box, i) => box && Object.assign(box, {checked: inputs.includes(i), disabled: responses.includes(i)}))
+    boxes.response.forEach((box, i) => box && (box.checked = responses.includes(i)))
   }
 
   model.on("content", draw)
