@@ -8,11 +8,11 @@ import lagp_engine as lg
 
 from .session.dataset import Dataset
 from .session.state import State
+from .views.controls import Form, heading
 from .views.notices import Notices
 from .views.sidebar.location import LocationPanel
 from .views.sidebar.model import ModelPanel
 from .views.tabs import Tabs
-from .views.text import heading
 from .views.theme import THEME
 
 # Jupyter squeezes a much taller output into a low box.
@@ -26,12 +26,13 @@ class Explorer(pn.viewable.Viewer):
         super().__init__()
         self._state = state
         tabs = Tabs(state)
-        controls = pn.Column(
+        controls = Form(
             heading("Location x"),
             LocationPanel(state),
             heading("Model"),
             ModelPanel(state),
             width=270,
+            sizing_mode=None,
             styles=_SCROLLING,
         )
         views = pn.Column(

@@ -1,15 +1,21 @@
-"""`lagp serve`: the dashboard, at the root of a web server."""
+"""`lagp serve`: the dashboard, on this computer, on a network or behind a proxy."""
 
 import argparse
 import errno
+import gc
 import ipaddress
+import re
 import socket
 import threading
 from typing import Any
 
 import lagp_engine as lg
 
+from ..runtime.origins import allow_origins, parse_origin
+
 DEFAULT_PORT = 5006
+EVERYWHERE = ("0.0.0.0", "::", "")
+_PATH_PART = re.compile(r"(?!\.+$)[\w.~@%:=,-]+", flags=re.ASCII)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,57 +31,69 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the address to listen on; 0.0.0.0 lets in everyone on your network "
         "(default: 127.0.0.1, this computer only)",
     )
+    parser.add_argument(
+        "--prefix",
+        default="",
+        metavar="PATH",
+        help="serve under this path, such as /class/gp, for a proxy that passes it on",
+    )
+    parser.add_argument(
+        "--allow-origin",
+        action="append",
+        default=[],
+        metavar="HOST[:PORT]",
+        help="a name in the visitors' address bar, if they come through a tunnel or a proxy; "
+        "may be repeated",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     if not 0 <= args.port <= 65535:
         raise lg.InputError(f"There is no port {args.port}. Choose one from 1 to 65535.")
-    # The engine loads, or compiles, while the web libraries are imported.
-    threading.Thread(target=lg.warm_up, name="lagp-warm-up", daemon=True).start()
-    server = _listen(args.host, args.port or _free_port())
-    everywhere = args.host in ("0.0.0.0", "::", "")
-    host = "localhost" if everywhere else f"[{args.host}]" if ":" in args.host else args.host
-    print(f"laGP Explorer is at http://{host}:{server.port}/  (Ctrl-C stops it)", flush=True)
-    if everywhere:
-        print(f"Others on your network: http://{socket.gethostname()}:{server.port}/", flush=True)
+    host, prefix = args.host.strip("[]"), _parse_prefix(args.prefix)
+    origins = [parse_origin(text) for text in args.allow_origin]
+    server = _listen(host, args.port, prefix)
+    shown = "localhost" if host in EVERYWHERE else f"[{host}]" if ":" in host else host
+    names = [shown, "localhost", "127.0.0.1", "[::1]"]
+    lines = [f"laGP Explorer is at http://{shown}:{server.port}{prefix}/  (Ctrl-C stops it)"]
+    if host in EVERYWHERE:
+        names.append(socket.gethostname())
+        lines.append(f"Others on your network: http://{names[-1]}:{server.port}{prefix}/")
+    if origins or _is_loopback(host):
+        allow_origins([*origins, *(f"{name.lower()}:{server.port}" for name in names)])
+    else:
+        allow_origins([], otherwise="*")  # a class comes by names and addresses that we cannot know
+    print(*lines, sep="\n", flush=True)
     server.start()
     server.io_loop.start()
     return 0
 
 
-def _listen(host: str, port: int) -> Any:
-    from panel.io.server import get_server
-
-    from ..plots.blueprint import made_once
-    from ..plots.surface_maps import SurfaceMaps
-    from ..runtime import hosting
-    from ..views.page import TITLE, open_page
-
-    hosting.prepare(lambda: made_once(SurfaceMaps))
-    options: dict[str, Any] = hosting.SESSION_OPTIONS
-    # A class reaches the server by names and addresses that it cannot know.
-    own_names = [f"{name}:{port}" for name in ("localhost", "127.0.0.1", host) if ":" not in name]
-    try:
-        return get_server(
-            {"/": open_page},
-            address=host,
-            port=port,
-            title=TITLE,
-            websocket_origin=own_names if _is_loopback(host) else ["*"],
-            compress_response=True,
-            **options,
+def _parse_prefix(text: str) -> str:
+    parts = [part for part in text.split("/") if part]
+    if "://" in text or not all(map(_PATH_PART.fullmatch, parts)):
+        raise lg.InputError(
+            f"--prefix takes a path such as /class/gp, not {text!r}. "
+            "Use letters, digits and - _ . ~ @ % : = , between its slashes."
         )
+    return "".join(f"/{part}" for part in parts)
+
+
+def _listen(host: str, port: int, prefix: str) -> Any:
+    gc.disable()  # importing makes millions of objects and no garbage; hosting turns it on again
+    # The engine loads, or compiles, while the web libraries are imported.
+    threading.Thread(target=lambda: lg.warm_up(), name="lagp-warm-up", daemon=True).start()
+    from ..runtime.hosting import make_server
+    from ..views.page import open_page, prepare_the_rest
+
+    try:
+        return make_server(open_page, prepare_the_rest, address=host, port=port, prefix=prefix)
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise lg.InputError(f"Port {port} is in use. Choose another with --port.") from None
         raise lg.InputError(
             f"Cannot listen on {host}, port {port}: {error.strerror}. Check --host and --port."
         ) from None
-
-
-def _free_port() -> int:
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
 
 
 def _is_loopback(host: str) -> bool:

@@ -15,8 +15,8 @@ from bokeh.core.serialization import Serializer
 from bokeh.document import Document
 from bokeh.model import Model
 from bokeh.models import Axis, ColorBar, GlyphRenderer, Grid, Legend, Plot, Title
-from panel.custom import JSComponent
 
+from ..runtime.panel_internals import Component
 from .style import FONT, THEMES
 
 T = TypeVar("T")
@@ -61,7 +61,7 @@ class Blueprint:
         self.themes = {dark: _theme(models, **THEMES[dark]) for dark in (False, True)}
 
 
-class BlueprintCopy(JSComponent):
+class BlueprintCopy(Component):
     """One browser's copy. Each layer holds `Changes`, and is sent only when it differs."""
 
     blueprint = param.String()

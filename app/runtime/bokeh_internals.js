@@ -18,4 +18,11 @@ export const bokeh = {
   /** Each has `left`, `top`, `width` and `height`, in pixels. */
   outerBox: (view) => view.bbox,
   frameBox: (plotView) => plotView.frame.bbox,
+
+  /** React, Material UI and Emotion, as panel-material-ui has loaded them for an ancestor. */
+  async materialBundle(view) {
+    while (!view.model.bundle) view = view.parent
+    const {bundle, esm} = view.model
+    return (await view._module_cache.get(bundle === "url" ? esm : bundle)).default
+  },
 }

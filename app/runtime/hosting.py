@@ -1,36 +1,88 @@
-"""What a server needs so that a whole class can arrive at once, and leave no memory behind."""
+"""A server at which a whole class can arrive at once, and leave no memory behind."""
 
+import asyncio
 import gc
 import logging
 import threading
+import time
 import warnings
 from collections.abc import Callable
+from typing import Any
 
+import panel as pn
+from bokeh.document import Document
+from bokeh.settings import settings
 from tornado.iostream import StreamClosedError
 from tornado.websocket import WebSocketClosedError
 
-SESSION_OPTIONS = {
+from .panel_internals import Application, FunctionHandler, get_server, list_scripts_once
+from .scheduler import LONGEST_TURN, scheduler
+
+SESSION_OPTIONS: dict[str, Any] = {
     # Pages are built one by one, so a browser in a crowd connects long after its page was made.
     # Bokeh would drop that page after 15 s and build it again, which lengthens the queue.
     "unused_session_lifetime_milliseconds": 120_000,
     # A page that has been closed does not wait that long: see `Visitor`.
     "check_unused_sessions_milliseconds": 10_000,
 }
-QUIET_MOMENT = 3.0  # seconds after the start, when the first browser is busy with its scripts
+QUIET_MOMENT = 4.0  # seconds without a first visitor
+BREATH = 0.004  # seconds in which the event loop takes in the clicks that have come
 
 
-def prepare(when_quiet: Callable[[], object]) -> None:
-    """Call once, after the imports and before the first visitor."""
+def make_server(
+    open_page: Callable[[Document], None], when_quiet: Callable[[], object], **address: Any
+) -> Any:
+    """Call once, after the imports. `when_quiet` runs in a thread, but after the first page."""
     # The collector stops every visitor, and by default it spends its time on library objects.
     gc.freeze()
     gc.set_threshold(50_000)
-    timer = threading.Timer(QUIET_MOMENT, when_quiet)
-    timer.daemon = True
-    timer.start()
+    gc.enable()
     for name in ("asyncio", "bokeh.server.views.ws"):
         logging.getLogger(name).addFilter(_is_news)
     # BokehJS repeats a model that reached it after the page when it first names it. No harm done.
     warnings.filterwarnings("ignore", "reference already known")
+    # Work that Panel would do for every page, and that none needs.
+    pn.config.browser_info = False
+    settings.perform_document_validation = False
+    list_scripts_once()
+
+    pages = _PageQueue(open_page)
+    server = get_server(
+        {"/": Application(pages)}, compress_response=True, **SESSION_OPTIONS, **address
+    )
+    threading.Thread(target=pages.after_the_first, args=[when_quiet], daemon=True).start()
+    return server
+
+
+class _PageQueue(FunctionHandler):
+    """Builds pages one at a time. Before each, the visitors who have one get their answers."""
+
+    def __init__(self, open_page: Callable[[Document], None]) -> None:
+        super().__init__(open_page)
+        self._turn = asyncio.Lock()
+        self._asked, self._drawn = threading.Event(), threading.Event()
+
+    async def on_session_created(self, session_context: Any) -> None:
+        self._asked.set()
+        self._loop = asyncio.get_running_loop()
+        await self._turn.acquire()
+        latest = time.monotonic() + LONGEST_TURN
+        await asyncio.sleep(BREATH)
+        while scheduler.is_answering and time.monotonic() < latest:
+            await asyncio.sleep(BREATH)
+        await asyncio.sleep(BREATH)  # the last answer is on its way out
+
+    def modify_document(self, doc: Document) -> None:
+        try:
+            super().modify_document(doc)
+            doc.on_event("document_ready", lambda event: self._drawn.set())
+        finally:
+            self._loop.call_soon_threadsafe(self._turn.release)  # Bokeh 3.10 builds in a thread
+
+    def after_the_first(self, work: Callable[[], object]) -> None:
+        if self._asked.wait(QUIET_MOMENT):
+            self._drawn.wait(QUIET_MOMENT)
+        work()
 
 
 def _is_news(record: logging.LogRecord) -> bool:

@@ -16,6 +16,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Hashable
+from contextlib import nullcontext
 from functools import partial
 from typing import Any, TypeVar
 
@@ -109,7 +110,8 @@ class Run:
         end = partial(self._job.param.update, status="failed")
         try:
             self.checkpoint()
-            self._send("result", partial(self._job._finish, self, on_result, work(self)))
+            with nullcontext() if self._ticket else scheduler.urgently():
+                self._send("result", partial(self._job._finish, self, on_result, work(self)))
         except Cancelled:
             self._send("end", partial(end, status="stopped"))
         except InputError as error:

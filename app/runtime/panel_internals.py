@@ -7,22 +7,44 @@ file. `_esm`, `_stylesheets`, `_handle_msg` and `_send_msg` are documented, and 
 import asyncio
 from pathlib import Path
 from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 import panel as pn
 from bokeh.document import Document
+from bokeh.document.events import MessageSentEvent
+from panel.custom import JSComponent
+from panel.io import server
+from panel.io.application import Application
 from panel.io.document import unlocked as in_one_message
+from panel.io.handlers import FunctionHandler
+from panel.io.server import get_server
 from panel.io.state import set_curdoc as as_current
 from panel.util import edit_readonly
 
-__all__ = ["as_current", "in_one_message"]
+__all__ = ["Application", "FunctionHandler", "as_current", "get_server", "in_one_message"]
 
-Component = TypeVar("Component")
+T = TypeVar("T")
+_taught: WeakKeyDictionary[Document, set[type]] = WeakKeyDictionary()
 
 # The same for the browser. A component's script that starts with this can use `bokeh`.
 BOKEH_INTERNALS = Path(__file__).with_name("bokeh_internals.js").read_text(encoding="utf-8")
 
 
-def undelayed(component: Component) -> Component:
+class Component(JSComponent):
+    """The base of the dashboard's own components, which may be imported after a page has opened."""
+
+    def _get_properties(self, doc: Document | None) -> dict[str, Any]:
+        # Panel would teach a late class to the first page that uses it, and to no other.
+        # BokehJS learns a class from any message that holds it.
+        kind = self._data_model  # type: ignore[attr-defined]
+        if doc is not None and kind not in (taught := _taught.setdefault(doc, set())):
+            taught.add(kind)
+            if doc.roots:
+                doc.callbacks.trigger_on_change(MessageSentEvent(doc, "class", kind))
+        return super()._get_properties(doc) | {"_defs": []}
+
+
+def undelayed(component: T) -> T:
     """Panel would sit on each change from the browser for 50 ms. Also decorates a class."""
     component._debounce = 0  # type: ignore[attr-defined]
     return component
@@ -40,6 +62,20 @@ def send_updates_while_loading(document: Document) -> None:
     A result that came in between, such as the first designs, would never be shown.
     """
     document.add_next_tick_callback(lambda: pn.state._connected.update({document: True}))
+
+
+def list_scripts_once() -> None:
+    """Panel would search the disk for every component's files on each visit, and list them all."""
+    search, found = server.bundle_resources, {}
+
+    def listed(roots: Any, resources: Any) -> Any:
+        if resources.absolute:  # a page embedded in another site, whose list is added to
+            return search(roots, resources)
+        if resources.mode not in found:
+            found[resources.mode] = search(roots, resources, enable_mathjax=False)  # 1.8 MB
+        return found[resources.mode]
+
+    server.bundle_resources = listed  # type: ignore[assignment]
 
 
 def server_loop(document: Document) -> asyncio.AbstractEventLoop:

@@ -2,8 +2,11 @@
 
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
+from math import inf
 from weakref import WeakKeyDictionary
 
 import panel as pn
@@ -69,6 +72,7 @@ class Scheduler:
         self._waiting: list[Ticket] = []
         self._holder: Ticket | None = None
         self._expiry = 0.0
+        self._urgent_since: list[float] = []
 
     def take(self, ticket: Ticket) -> None:
         """End the ticket's turn, if it has one, and wait for its next."""
@@ -87,6 +91,19 @@ class Scheduler:
             if self._holder is ticket:
                 self._holder = None
                 self._changed.notify_all()
+
+    @contextmanager
+    def urgently(self) -> Iterator[None]:
+        """Marks the answer to a click, which takes no turn, and for which new pages wait."""
+        self._urgent_since.append(since := time.monotonic())
+        try:
+            yield
+        finally:
+            self._urgent_since.remove(since)
+
+    @property
+    def is_answering(self) -> bool:
+        return max(self._urgent_since, default=-inf) > time.monotonic() - LONGEST_TURN
 
     @property
     def threads(self) -> int | None:

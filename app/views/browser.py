@@ -1,7 +1,8 @@
 """What only the browser can do for a page: rewrite its address, know its width, miss its server."""
 
 import param
-from panel.custom import JSComponent
+
+from ..runtime.panel_internals import Component
 
 _BANNER = """
 p { background: #b3261e; border-radius: 4px; color: #fff; font-size: 14px; padding: 10px 14px;
@@ -10,7 +11,7 @@ a { color: inherit; font-weight: bold; }
 """
 
 
-class Browser(JSComponent):
+class Browser(Component):
     query = param.String(None, doc="Replaces the URL's query, without adding to the history.")
     narrow = param.Boolean(False, doc="Whether the page opened too narrow for sidebar and plots.")
 

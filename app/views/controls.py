@@ -1,87 +1,130 @@
-"""Small controls that the sidebar and the Local design tab are made of."""
+"""The kinds of item that a `Form` is made of. Their labels and texts never run as markup.
+
+Each takes a `width` in pixels; without one it shares its row equally, or fills its column.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-import panel as pn
-import panel_material_ui as pmui
+import param
 
 from lagp_engine.errors import InputError
 
 from ..session.fields import Field, to_text
+from .form.component import Form, Group, Item
 
-COMPACT: dict[str, Any] = {"size": "small", "sizing_mode": "stretch_width", "margin": (6, 6)}
-
-
-def inert_label(name: str, longest: int = 24) -> str:
-    """A column's name as a widget's label, in which ":material/…:" would become an icon."""
-    return (name if len(name) <= longest else name[: longest - 1] + "…").replace(":", ":\u200b")
+__all__ = ["Form", "Group", "Item"]
 
 
-def pair(*objects: Any) -> pn.Row:
-    return pn.Row(*objects, sizing_mode="stretch_width", margin=0)
+def short_label(name: str, longest: int = 24) -> str:
+    return name if len(name) <= longest else name[: longest - 1] + "…"
 
 
-def fold(title: str, contents: Callable[[], Iterable[Any]]) -> pmui.Details:
-    """A closed section, which costs a page nothing until it is opened."""
-    body = pn.Column(sizing_mode="stretch_width", margin=0)
-    section = pmui.Details(
-        objects=[body],
-        title=title,
-        collapsed=True,
-        fully_expanded=True,
-        sizing_mode="stretch_width",
-        margin=(3, 6),
-        sx={
-            "border": 0,
-            "& .details-header": {"background": "none", "padding": "0"},
-            "& .details-header .MuiTypography-root": {"fontSize": "13px"},
-            "& [aria-label='collapse to scrollable']": {"display": "none"},
-        },
-    )
-
-    def build(event: Any) -> None:
-        if not body.objects:
-            body.objects = list(contents())
-
-    section.param.watch(build, "collapsed")
-    return section
+def pair(*items: Item) -> Group:
+    return Group(*items, kind="row")
 
 
-class Control(pn.viewable.Viewer):
-    """A widget that calls `choose` for what the visitor does, but not for what it is shown."""
+def toolbar(*items: Item, **look: Any) -> Group:
+    """Items at their own widths, on as many lines as they need."""
+    return Group(*items, kind="toolbar", **look)
 
-    def __init__(self, widget: Any, choose: Callable[[Any], None]) -> None:
-        super().__init__()
-        self.widget = widget
+
+class Note(Item):
+    """Text, which takes no room while empty. `style` is body, muted, heading or error."""
+
+    text = param.String()
+
+    def __init__(self, text: str = "", style: str = "muted", css_class: str = "") -> None:
+        super().__init__("note", {"style": style, "className": css_class}, text=text)
+
+    def set_lines(self, lines: Iterable[str]) -> None:
+        self.text = "\n".join(lines)
+
+    def describe(self) -> dict[str, Any]:
+        return super().describe() | {"text": self.text}
+
+
+def heading(text: str) -> Note:
+    return Note(text, "heading")
+
+
+class Fold(Group):
+    """A closed section, whose contents are made when it is first opened."""
+
+    is_open = param.Boolean(False)
+
+    def __init__(self, title: str, contents: Callable[[], Iterable[Item]]) -> None:
+        super().__init__(kind="fold", label=title)
+        self._contents = contents
+
+    def describe(self) -> dict[str, Any]:
+        return super().describe() | {"value": self.is_open}
+
+    def receive(self, value: Any) -> None:
+        self.param.update(objects=self.objects or list(self._contents()), is_open=bool(value))
+
+
+class Control(Item):
+    """Calls `choose` for what the visitor does, but not for what it is shown."""
+
+    label = param.String()
+    value = param.Parameter()
+    disabled = param.Boolean(False)
+
+    def __init__(
+        self, kind: str, label: str, help: str, choose: Callable[[Any], None], **look: Any
+    ) -> None:
+        params = {name: look.pop(name) for name in list(look) if name in type(self).param}
+        super().__init__(kind, {"help": help or None, **look}, label=label, **params)
         self._choose = choose
-        self._shown = widget.value
-        widget.param.watch(self._changed, "value")
 
     def display(self, value: Any, **changes: Any) -> None:
-        self._shown = value
-        self.widget.param.update(value=value, **changes)
+        self.param.update(value=value, **changes)
 
-    def _changed(self, event: Any) -> None:
-        if event.new != self._shown:
-            self._take(event.new)
+    def describe(self) -> dict[str, Any]:
+        shown = {"label": self.label, "value": self.value, "disabled": self.disabled}
+        return super().describe() | shown
+
+    def receive(self, value: Any) -> None:
+        if type(value) is type(self.value):
+            self._take(value)
 
     def _take(self, value: Any) -> None:
-        self._shown = value
-        self._choose(value)
-
-    def __panel__(self) -> Any:
-        return self.widget
+        if value != self.value:
+            self.value = value
+            self._choose(value)
 
 
-def choice(
-    label: str, help: str, options: Mapping[str, Any], choose: Callable[[Any], None]
-) -> Control:
-    return Control(pmui.Select(label=label, description=help, options=options, **COMPACT), choose)
+class _Button(Control):
+    def receive(self, value: Any) -> None:
+        if not self.disabled:
+            self._choose(None)
 
 
-def switch(label: str, help: str, choose: Callable[[Any], None]) -> Control:
-    return Control(pmui.Switch(label=label, description=help, **COMPACT), choose)
+class _Slider(Control):
+    def _take(self, value: int) -> None:
+        super()._take(min(max(value, 0), self._fixed["steps"]))
+
+
+class _Options(Control):
+    """Its value is one of the options' values, or a list of them. The browser knows the labels."""
+
+    options = param.Dict({})
+
+    def describe(self) -> dict[str, Any]:
+        is_multiple = isinstance(self.value, list)
+        values = self.value if is_multiple else [self.value]
+        labels = [label for label, value in self.options.items() if value in values]
+        shown = labels if is_multiple else next(iter(labels), None)
+        return super().describe() | {"options": list(self.options), "value": shown}
+
+    def receive(self, value: Any) -> None:
+        labels = value if isinstance(value, list) else [value]
+        chosen = [option for label, option in self.options.items() if label in labels]
+        if isinstance(self.value, list):
+            self._take(chosen)
+        elif chosen:
+            self._take(chosen[0])
 
 
 class TypedValue(Control):
@@ -95,12 +138,9 @@ class TypedValue(Control):
         choose: Callable[[Any], None],
         refuse: Callable[[str], None],
         value: Any = "",
-        **layout: Any,
+        **look: Any,
     ) -> None:
-        look = COMPACT | ({"sizing_mode": None} if "width" in layout else {}) | layout
-        look["sx"] = {"& input": {"py": "6.5px"}}  # as tall as a Select
-        box = pmui.TextInput(label=label, description=help or None, value=to_text(value), **look)
-        super().__init__(box, choose)
+        super().__init__("text", label, help, choose, value=to_text(value), **look)
         self._field, self._refuse = field, refuse
 
     def display(self, value: Any, **changes: Any) -> None:
@@ -108,10 +148,38 @@ class TypedValue(Control):
 
     def _take(self, value: str) -> None:
         try:
-            parsed = self._field.parse(self.widget.label, value)
+            parsed = self._field.parse(self.label, value)
         except InputError as error:
             self._refuse(str(error))
-            self.widget.value = self._shown
         else:
-            self._shown = value
+            self.value = value
             self._choose(parsed)
+
+
+def choice(
+    label: str, help: str, options: Mapping[str, Any], choose: Callable[[Any], None], **look: Any
+) -> Control:
+    look.setdefault("value", next(iter(options.values()), None))
+    return _Options("choice", label, help, choose, options=dict(options), **look)
+
+
+def toggles(
+    label: str, options: Mapping[str, Any], choose: Callable[[Any], None], **look: Any
+) -> Control:
+    """Buttons in a row, with `label` for screen readers. With a list as value, several are on."""
+    return _Options("toggles", label, "", choose, options=dict(options), **look)
+
+
+def switch(label: str, help: str, choose: Callable[[Any], None], **look: Any) -> Control:
+    return Control("switch", label, help, choose, **{"value": False} | look)
+
+
+def slider(label: str, steps: int, choose: Callable[[int], None], **look: Any) -> Control:
+    """Whole numbers from 0 to `steps`. The label is for screen readers."""
+    return _Slider("slider", label, "", choose, steps=steps, **{"value": 0} | look)
+
+
+def button(
+    label: str, press: Callable[[], None], help: str = "", variant: str = "outlined", **look: Any
+) -> Control:
+    return _Button("button", label, help, lambda _: press(), variant=variant, **look)

@@ -1,80 +1,76 @@
 """Buttons that take results away. Each plot's own toolbar saves it as an image."""
 
 import asyncio
-import io
 from collections.abc import Callable
 from functools import partial
-from html import escape
+from typing import Any
 
-import panel as pn
-import panel_material_ui as pmui
+import param
 
 from lagp_engine.data.csv_output import Columns, csv_bytes
 
-from ..plots.style import NEUTRAL
-
-_SMALL = {"size": "small", "align": "center", "margin": (0, 4)}
-_CODE = {"overflow-x": "auto", "font-size": "13px", "user-select": "all"}
+from .form.component import File, Form, Item
 
 
-def download(
-    label: str, filename: str, prepare: Callable[[], Callable[[], bytes]]
-) -> pmui.FileDownload:
+class _Export(Item):
+    filename = param.String()
+    disabled = param.Boolean(False)
+
+    def describe(self) -> dict[str, Any]:
+        return super().describe() | {"filename": self.filename, "disabled": self.disabled}
+
+    def __panel__(self) -> Form:
+        return Form(self, sizing_mode=None, align="center", styles={"--gap": "3px 4px"})
+
+
+class Download(_Export):
     """On a click, `prepare` reads the page, and what it returns writes the file off the loop."""
 
-    async def content() -> io.BytesIO:
-        button.data = None  # the browser saves on a change, and the same file would be none
-        return io.BytesIO(await asyncio.to_thread(prepare()))
+    writing = param.Boolean(False)
 
-    button = pmui.FileDownload(label=label, filename=filename, callback=content, **_SMALL)
-    button.variant = "outlined"  # as an argument, this draws a false deprecation warning
-    return button
+    def __init__(
+        self, label: str, filename: str, prepare: Callable[[], Callable[[], bytes]]
+    ) -> None:
+        super().__init__("download", {"label": label}, filename=filename)
+        self._prepare = prepare
+
+    def describe(self) -> dict[str, Any]:
+        return super().describe() | {"writing": self.writing}
+
+    def receive(self, value: Any) -> Any:
+        if self.disabled or self.writing:
+            return None
+        write = self._prepare()
+        self.writing = True
+        return self._file(self.filename, write)
+
+    async def _file(self, name: str, write: Callable[[], bytes]) -> File:
+        try:
+            return File(name, await asyncio.to_thread(write))
+        finally:
+            self.writing = False
 
 
-def csv_download(label: str, filename: str, columns: Callable[[], Columns]) -> pmui.FileDownload:
+def download(label: str, filename: str, prepare: Callable[[], Callable[[], bytes]]) -> Download:
+    return Download(label, filename, prepare)
+
+
+def csv_download(label: str, filename: str, columns: Callable[[], Columns]) -> Download:
     """A button that saves `columns()`. Disable it while there is nothing to save."""
-    return download(label, filename, lambda: partial(csv_bytes, columns()))
+    return Download(label, filename, lambda: partial(csv_bytes, columns()))
 
 
-class SnippetButton(pn.viewable.Viewer):
+class SnippetButton(_Export):
     """Opens `code()` in a dialog, to copy or to save as `filename`."""
 
+    shown = param.String(doc="The code, while the dialog is open.")
+
     def __init__(self, filename: str, code: Callable[[], str]) -> None:
-        super().__init__()
-        self._filename = filename
+        super().__init__("snippet", filename=filename)
         self._code = code
-        self._row = pn.Row(
-            pmui.Button(label="Python", variant="outlined", on_click=self._open, **_SMALL),
-            align="center",
-            margin=0,
-            width=74,
-            sizing_mode="fixed",
-            height=37,
-        )
 
-    def __panel__(self) -> pn.Row:
-        return self._row
+    def describe(self) -> dict[str, Any]:
+        return super().describe() | {"code": self.shown}
 
-    def _open(self, event: object) -> None:
-        code = self._code()
-        listing = pn.pane.HTML(
-            f"<pre>{escape(code)}</pre>",
-            disable_math=True,
-            css_classes=["snippet"],
-            styles=_CODE,
-            sizing_mode="stretch_width",
-        )
-        dialog = pmui.Dialog(
-            listing,
-            download("Save script", self._filename, lambda: code.encode),
-            title="This view in Python",
-            title_variant="h6",
-            width_option="md",
-            open=True,
-            margin=0,
-            width=0,
-            close_on_click=True,
-            show_close_button=True,
-            sx={"& .MuiIconButton-root": {"color": NEUTRAL}},  # else unseen on a dark page
-        )
-        self._row[1:] = [dialog]
+    def receive(self, value: Any) -> None:
+        self.shown = self._code() if value and not self.disabled else ""

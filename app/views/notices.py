@@ -3,16 +3,15 @@
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 
 import lagp_engine as lg
 
 from ..session.state import State
-from .text import PlainText
+from .controls import Form, Group, Note, button
 
 COMPILING = (
-    "First start: compiling the engine for this computer. That takes about half a minute and "
-    "happens only once. The page will fill in by itself."
+    "First start: compiling the engine for this computer. That happens only once, and the page "
+    "will fill in by itself."
 )
 FITTING = "Fitting the model…"
 # They float, so that the plots do not jump when one comes or goes.
@@ -21,48 +20,31 @@ _IN_CORNER = {"bottom": "16px", "right": "24px", "translate": "none"}
 _ON_EMPTY_PAGE = {"bottom": "55%", "right": "50%", "translate": "50%"}
 
 
-def _card(colour: str) -> dict[str, str]:
-    return {
-        "background": "var(--mui-palette-background-paper)",
-        "border": f"1px solid var(--mui-palette-{colour}-main)",
-        "border-left-width": "5px",
-        "border-radius": "4px",
-        "box-shadow": "0 2px 8px #0005",
-        "font-size": "14px",
-        "padding": "10px 12px",
-    }
-
-
 class Notices(pn.viewable.Viewer):
     def __init__(self, state: State, floating: bool = True) -> None:
         super().__init__()
-        self._state = state
-        fitted: dict[str, Any] = {"sizing_mode": None, "margin": 0}
-        self._waiting = PlainText(css_classes=["waiting"], styles=_card("primary"), **fitted)
-        self._messages = PlainText(css_classes=["notices"], styles={"flex": "1"}, **fitted)
-        dismiss = pmui.Button(
-            label="OK",
-            variant="text",
-            size="small",
-            margin=0,
-            align="center",
-            on_click=lambda event: setattr(state, "notices", []),
-        )
-        self._refusals = pn.Row(self._messages, dismiss, styles=_card("warning"), margin=(6, 0))
-        self._floating = floating
-        self._layout = pn.Column(self._waiting, self._refusals, margin=0)
+        self._state, self._floating = state, floating
+        self._waiting, self._messages = Note("", "body", "waiting"), Note("", "body", "notices")
+        self._stop = button("Stop", state.building.stop, variant="text", width=56)
+        dismiss = button("OK", lambda: setattr(state, "notices", []), variant="text", width=56)
+        self._progress = Group(self._waiting, self._stop, kind="card", colour="primary")
+        self._refusals = Group(self._messages, dismiss, kind="card", colour="warning", alert=True)
+        self._form = Form(self._progress, self._refusals, sizing_mode=None)
         state.param.watch(self._show, ["notices", "data"])
-        state.building.param.watch(self._show, "status")
+        state.building.param.watch(self._show, ["status", "fraction"])
         self._show()
 
-    def __panel__(self) -> pn.Column:
-        return self._layout
+    def __panel__(self) -> Form:
+        return self._form
 
     def _show(self, *events: Any) -> None:
-        state = self._state
-        building = state.building.status == "running"
-        self._waiting.text = (FITTING if lg.is_compiled() else COMPILING) if building else ""
-        if self._floating:
-            self._layout.styles = _FLOATING | (_ON_EMPTY_PAGE if state.data is None else _IN_CORNER)
+        state, job = self._state, self._state.building
+        if job.status == "running":
+            fitting = f"{FITTING} {job.fraction:.0%}" if job.fraction else FITTING
+            self._waiting.text = fitting if lg.is_compiled() else COMPILING
+            self._stop.visible = state.data is not None  # else there is nothing to go back to
+        self._progress.visible = job.status == "running"
         self._messages.set_lines(state.notices)
         self._refusals.visible = bool(state.notices)
+        if self._floating:
+            self._form.styles = _FLOATING | (_ON_EMPTY_PAGE if state.data is None else _IN_CORNER)

@@ -1,5 +1,6 @@
 """The frame of the dashboard: header, sidebar, notices and tabs."""
 
+from importlib import import_module
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -7,20 +8,20 @@ from urllib.parse import urlencode
 
 import panel as pn
 import panel_material_ui as pmui
+from bokeh.document import Document
 
 from ..runtime.panel_internals import ignore_busy_flag, send_updates_while_loading
 from ..session.lessons import with_lesson_state
 from ..session.state import State
 from .browser import Browser
+from .controls import Form, Group, heading
 from .notices import Notices
 from .sidebar.data import DataPanel
 from .sidebar.lessons import LessonView
 from .sidebar.location import LocationPanel
 from .sidebar.model import ModelPanel
-from .tabs import Tabs
-from .text import heading
+from .tabs import VIEWS, Tabs, view_of
 from .theme import THEME
-from .upload.dialog import UploadView
 
 TITLE = "laGP Explorer"
 LOGO = Path(str(files("lagp_app.assets") / "logo.svg"))
@@ -53,27 +54,28 @@ class Dashboard(pn.viewable.Viewer):
     def __init__(self, state: State) -> None:
         super().__init__()
         self.state = state
-        self._sidebar = pn.Column(sizing_mode="stretch_width", margin=(0, 4, 8, 4))
+        self._sidebar = Group()
         self._dialogs = pn.Column(margin=0)
         self._upload: pmui.Dialog | None = None
         self._browser = Browser(margin=0)
         lessons = LessonView(state)
         tabs = Tabs(state, margin=(0, 0, 0, 16), sx=_MENU)
+        self._fill_sidebar()
         self._page = pmui.Page(
             title=TITLE,
+            site_url="./",  # the title's link, which must stay under a prefix
             logo=LOGO,
             favicon=LOGO,
             theme_config=THEME,
             sx=_FRAME,
             busy_indicator=None,
             header=[tabs.menu, lessons.menu],
-            sidebar=[lessons.card, self._sidebar],
+            sidebar=[lessons.card, Form(self._sidebar, margin=(0, 4, 8, 4))],
             sidebar_width=280,
             main=[lessons.strip, Notices(state), tabs, self._dialogs, self._browser],
         )
         ignore_busy_flag(self._page)
         state.dark = self._page.dark_theme
-        self._fill_sidebar()
         self._page.param.watch(lambda event: setattr(state, "dark", event.new), "dark_theme")
         self._page.link(lessons, sidebar_open="sidebar_open")
         self._browser.param.watch(lambda _: setattr(self._page, "sidebar_open", False), "narrow")
@@ -99,6 +101,8 @@ class Dashboard(pn.viewable.Viewer):
 
     def _open_upload(self) -> None:
         if self._upload is None:
+            from .upload.dialog import UploadView  # with it come the table reader and pandas
+
             self._upload = dialog = pmui.Dialog(
                 open=True,
                 title="Your own data",
@@ -117,10 +121,22 @@ class Dashboard(pn.viewable.Viewer):
         self._browser.query = urlencode(self.state.links.fields() | theme, safe=",")
 
 
-def open_page() -> pmui.Page:
+def open_page(document: Document) -> None:
     """The page for the visitor who has just arrived, in the state that their URL names."""
     arguments = pn.state.session_args or {}
     fields = {key: values[-1].decode(errors="replace") for key, values in arguments.items()}
     fields.pop("theme", None)  # Panel reads that one itself
-    send_updates_while_loading(pn.state.curdoc)
-    return Dashboard(State(with_lesson_state(fields))).__panel__()
+    send_updates_while_loading(document)
+    page = Dashboard(State(with_lesson_state(fields))).__panel__()
+    page.server_doc(document, TITLE, location=False)  # Panel's Location fails on an IPv6 address
+
+
+def prepare_the_rest() -> None:
+    """Load what the first page does without, so that no visitor has to wait for it."""
+    from ..plots.blueprint import made_once
+    from ..plots.surface_maps import SurfaceMaps
+
+    made_once(SurfaceMaps)
+    for tab in VIEWS:
+        view_of(tab)
+    import_module(".upload.dialog", __package__)

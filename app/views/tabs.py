@@ -1,6 +1,7 @@
 """A place for each tab, and the menu that switches between them."""
 
 from collections.abc import Callable
+from pkgutil import resolve_name
 from typing import Any
 
 import panel as pn
@@ -8,18 +9,18 @@ import panel_material_ui as pmui
 
 from ..runtime.panel_internals import undelayed
 from ..session.state import TABS, State
-from .compare.view import CompareView
-from .design import DesignView
-from .diagnostics import DiagnosticsView
-from .surfaces.view import SurfacesView
 
-# Each is built from the state when its tab is first opened.
-VIEWS: dict[str, Callable[[State], Any]] = {
-    "design": DesignView,
-    "surfaces": SurfacesView,
-    "diagnostics": DiagnosticsView,
-    "compare": CompareView,
+# Each is imported, and built from the state, when its tab is first opened.
+VIEWS = {
+    "design": "design:DesignView",
+    "surfaces": "surfaces.view:SurfacesView",
+    "diagnostics": "diagnostics:DiagnosticsView",
+    "compare": "compare.view:CompareView",
 }
+
+
+def view_of(tab: str) -> Callable[[State], Any]:
+    return resolve_name(f"{__package__}.{VIEWS[tab]}")
 
 
 class Tabs(pn.viewable.Viewer):
@@ -45,4 +46,4 @@ class Tabs(pn.viewable.Viewer):
         for tab, slot in self._slots.items():
             slot.visible = tab == state.tab
             if slot.visible and not slot.objects:
-                slot.objects = [VIEWS[tab](state)]
+                slot.objects = [view_of(tab)(state)]

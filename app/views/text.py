@@ -42,7 +42,3 @@ class PlainText(pn.viewable.Viewer):
 
     def __panel__(self) -> pn.pane.HTML:
         return self._pane
-
-
-def heading(text: str) -> PlainText:
-    return PlainText(text, kind="heading", margin=(10, 6, 4, 6))

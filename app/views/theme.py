@@ -1,7 +1,7 @@
 """The colours and type of the Material widgets."""
 
-_TYPE = {"fontSize": 13, "button": {"textTransform": "none"}}
+TYPE = {"fontSize": 13, "button": {"textTransform": "none"}}
 THEME = {
-    "light": {"palette": {"primary": {"main": "#1769aa"}}, "typography": _TYPE},
-    "dark": {"palette": {"primary": {"main": "#6db5f0"}}, "typography": _TYPE},
+    "light": {"palette": {"primary": {"main": "#1769aa"}}, "typography": TYPE},
+    "dark": {"palette": {"primary": {"main": "#6db5f0"}}, "typography": TYPE},
 }

@@ -10,8 +10,8 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 import param
-from panel.custom import JSComponent
 
+from ...runtime.panel_internals import Component
 from .. import style
 
 _FOLDER = Path(__file__).parent / "js"
@@ -36,7 +36,7 @@ SCRIPT = _joined_modules()
 STYLESHEET = (_FOLDER / "stepper.css").read_text(encoding="utf-8")
 
 
-class DesignStepper(JSComponent):
+class DesignStepper(Component):
     overview = param.String(doc="From `overview_message`.")
     scene = param.String(doc="From `scene_message`.")
     step = param.Integer(None, doc="The design size on show; None for the last.")

@@ -3,18 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
-import panel as pn
-import panel_material_ui as pmui
-
 from lagp_engine.data import FUNCTIONS, PLANS
-from lagp_engine.data.tables import Caution
-from lagp_engine.data.tables.table import count_of
 
 from ...session.dataset import Dataset
 from ...session.fields import RECIPE_FIELDS
 from ...session.state import State
-from ..controls import COMPACT, Control, TypedValue, choice, fold, pair
-from ..text import PlainText
+from ..controls import Control, Fold, Group, Item, Note, TypedValue, button, choice, pair
 
 OWN = "own"
 TYPED = {
@@ -24,7 +18,7 @@ TYPED = {
 }
 
 
-class DataPanel(pn.viewable.Viewer):
+class DataPanel(Group):
     def __init__(self, state: State, open_upload: Callable[[], None]) -> None:
         super().__init__()
         self._state = state
@@ -36,22 +30,12 @@ class DataPanel(pn.viewable.Viewer):
             self._sources(),
             self._choose_source,
         )
-        self._summary = PlainText(kind="muted", margin=(0, 8), css_classes=["data-summary"])
-        self._sample = fold("Sample", self._sample_controls)
-        upload = pmui.Button(
-            label="Upload a table…",
-            variant="outlined",
-            on_click=lambda event: open_upload(),
-            **COMPACT,
-        )
-        self._layout = pn.Column(
-            self._source, self._summary, self._sample, upload, sizing_mode="stretch_width", margin=0
-        )
+        self._summary = Note(css_class="data-summary")
+        self._sample = Fold("Sample", self._sample_controls)
+        upload = button("Upload a table…", open_upload)
+        self.objects = [self._source, self._summary, self._sample, upload]
         state.param.watch(self._show, ["data", "settings", "refused"])
         self._show()
-
-    def __panel__(self) -> pn.Column:
-        return self._layout
 
     def _sources(self) -> dict[str, str]:
         functions = {function.title: name for name, function in FUNCTIONS.items()}
@@ -63,7 +47,7 @@ class DataPanel(pn.viewable.Viewer):
         else:
             self._state.resample(function=name)
 
-    def _sample_controls(self) -> list[Any]:
+    def _sample_controls(self) -> list[Item]:
         def choose(name: str) -> Callable[[Any], None]:
             return lambda value: self._state.resample(**{name: value})
 
@@ -91,6 +75,10 @@ class DataPanel(pn.viewable.Viewer):
 
 
 def _describe_upload(data: Dataset) -> list[str]:
+    # The table reader brings in pandas, which the first page does without.
+    from lagp_engine.data.tables import Caution
+    from lagp_engine.data.tables.table import count_of
+
     inputs = count_of(data.dimension, "input")
     lines = [f"{data.name}: {len(data.y):,} runs of {data.response_name}, {inputs}."]
     if (queries := data.queries) is not None:

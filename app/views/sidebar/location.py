@@ -4,18 +4,15 @@ import math
 from functools import partial
 from typing import Any
 
-import panel as pn
-import panel_material_ui as pmui
-
 from ...session.fields import number
 from ...session.state import State
-from ..controls import COMPACT, Control, TypedValue, choice, fold, inert_label, pair
+from ..controls import Control, Fold, Group, Item, TypedValue, choice, pair, short_label, slider
 
 UNFOLDED_INPUTS = 10
 SLIDER_STEPS = 200
 
 
-class LocationPanel(pn.viewable.Viewer):
+class LocationPanel(Group):
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
@@ -23,58 +20,47 @@ class LocationPanel(pn.viewable.Viewer):
         self._boxes: dict[int, TypedValue] = {}
         self._sliders: dict[int, Control] = {}
         self._pickers: list[Control] = []
-        self._layout = pn.Column(sizing_mode="stretch_width", margin=0)
         state.param.watch(self._show, ["data", "x", "axes"])
         self._show()
-
-    def __panel__(self) -> pn.Column:
-        return self._layout
 
     def _build(self) -> None:
         data = self._state.data
         self._boxes, self._sliders, self._pickers = {}, {}, []
         inputs = range(data.dimension)
         if data.dimension <= 2:
-            self._layout.objects = [pair(*map(self._box, inputs))]
+            self.objects = [pair(*map(self._box, inputs))]
             return
         # Numbered, since long names are cut short and may then be equal.
-        names = {f"{i + 1}. {inert_label(name)}": i for i, name in enumerate(data.input_names)}
+        names = {f"{i + 1}. {short_label(name)}": i for i, name in enumerate(data.input_names)}
         self._pickers = [
             choice(
                 label, f"The input on the {axis} axis of the maps.", names, partial(self._plot, i)
             )
             for i, (label, axis) in enumerate([("Across", "horizontal"), ("Up", "vertical")])
         ]
-        rows: list[Any] = [pair(*self._pickers), *map(self._row, inputs[:UNFOLDED_INPUTS])]
+        rows: list[Item] = [pair(*self._pickers), *map(self._row, inputs[:UNFOLDED_INPUTS])]
         if rest := inputs[UNFOLDED_INPUTS:]:
-            rows.append(fold(f"{len(rest)} more inputs", lambda: map(self._row, rest)))
-        self._layout.objects = rows
+            rows.append(Fold(f"{len(rest)} more inputs", lambda: map(self._row, rest)))
+        self.objects = rows
 
-    def _box(self, axis: int, **layout: Any) -> TypedValue:
+    def _box(self, axis: int, **look: Any) -> TypedValue:
         data = self._state.data
         low, high = data.bounds[axis]
         self._boxes[axis] = TypedValue(
-            inert_label(data.input_names[axis]),
+            short_label(data.input_names[axis]),
             f"This input at x. The runs reach from {low:.6g} to {high:.6g}.",
             number(low, high) if data.truth else number(),
             partial(self._move, axis),
             self._state.notify,
             value=self._rounded(axis),
-            **layout,
+            **look,
         )
         return self._boxes[axis]
 
-    def _row(self, axis: int) -> pn.Row:
-        slider = pmui.IntSlider(
-            end=SLIDER_STEPS,
-            value=self._position(axis),
-            show_value=False,
-            tooltips=False,
-            align="center",
-            **COMPACT | {"margin": (0, 14, 0, 8)},
-        )
-        self._sliders[axis] = Control(slider, partial(self._slide, axis))
-        return pair(self._box(axis, width=116, margin=(4, 6)), self._sliders[axis])
+    def _row(self, axis: int) -> Group:
+        name, slide = self._state.data.input_names[axis], partial(self._slide, axis)
+        self._sliders[axis] = slider(name, SLIDER_STEPS, slide, value=self._position(axis))
+        return pair(self._box(axis, width=116), self._sliders[axis])
 
     def _move(self, axis: int, value: float) -> None:
         x = self._state.x
@@ -107,8 +93,8 @@ class LocationPanel(pn.viewable.Viewer):
             picker.display(axis)
         for axis, box in self._boxes.items():
             box.display(self._rounded(axis))
-        for axis, slider in self._sliders.items():
-            slider.display(self._position(axis))
+        for axis, control in self._sliders.items():
+            control.display(self._position(axis))
 
 
 def _round(value: float, span: float) -> float:

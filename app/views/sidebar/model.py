@@ -4,15 +4,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import panel as pn
-import panel_material_ui as pmui
-
 from ...plots.style import METHOD_LABELS
 from ...session.fields import SETTING_FIELDS, field_for
 from ...session.links import MODELS
 from ...session.state import State
-from ..controls import COMPACT, Control, TypedValue, choice, fold, pair, switch
-from ..text import PlainText
+from ..controls import Control, Fold, Group, Item, Note, TypedValue, choice, pair, switch, toggles
 
 INGREDIENTS = ("scale", "kernel", "mean", "nugget", "pool_replicates", "calibrate")
 IN_SCALED_UNITS = ("theta", "theta_range", "theta_prior")
@@ -64,37 +60,31 @@ ABOUT = {
 INTERVALS = {"A new observation": "observation", "The underlying function": "function"}
 
 
-class ModelPanel(pn.viewable.Viewer):
+class ModelPanel(Group):
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
         self._controls: dict[str, Control] = {}
-        models = pmui.RadioButtonGroup(options=self._models(), variant="outlined", **COMPACT)
-        self._model = Control(models, self._choose_model)
-        self._summary = PlainText(kind="muted", margin=(0, 8, 4, 8), css_classes=["model-notes"])
+        self._model = toggles("Model", self._models(), self._choose_model)
+        self._summary = Note(css_class="model-notes")
         setting = self._setting
-        self._layout = pn.Column(
+        self.objects = [
             self._model,
             self._summary,
             pair(setting("method"), setting("n")),
             pair(setting("theta"), setting("nugget")),
-            fold("Ingredients of the model", self._ingredients),
-            fold("Search", self._search),
-            fold(
+            Fold("Ingredients of the model", self._ingredients),
+            Fold("Search", self._search),
+            Fold(
                 "Estimating θ",
                 lambda: [
                     *map(setting, ["fit_theta", "theta_range", "theta_prior"]),
                     pair(setting("stages"), setting("smooth")),
                 ],
             ),
-            sizing_mode="stretch_width",
-            margin=0,
-        )
+        ]
         state.param.watch(self._show, ["emulator", "settings", "refused"])
         self._show()
-
-    def __panel__(self) -> pn.Column:
-        return self._layout
 
     def _setting(self, name: str) -> Control:
         state, (label, help) = self._state, LABELS[name]
@@ -119,7 +109,7 @@ class ModelPanel(pn.viewable.Viewer):
         settings = [self._setting(name) for name in INGREDIENTS if name != "nugget"]
         return [*settings, self._following(interval, "interval")]
 
-    def _search(self) -> list[Any]:
+    def _search(self) -> list[Item]:
         second = TypedValue(
             "Second nugget",
             "The nugget of the dashed condition numbers, from searches of their own; or none.",

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 import param
-from panel.custom import JSComponent
 
 from lagp_engine import InputError
 
+from ...runtime.panel_internals import Component
 from ...session.spool import Spool
 
 _STYLE = """
@@ -24,7 +24,7 @@ input { position: absolute; inset: 0; width: 100%; opacity: 0; cursor: pointer; 
 """
 
 
-class FileDrop(JSComponent):
+class FileDrop(Component):
     label = param.String(doc="For screen readers.")
     prompt = param.String(doc="Shown as plain text.")
 

@@ -6,9 +6,10 @@ from typing import Any
 
 import pandas as pd
 import param
-from panel.custom import JSComponent
 
 from lagp_engine.data.tables import Table
+
+from ...runtime.panel_internals import Component
 
 SHOWN_ROWS = 4
 LONGEST_CELL = 60
@@ -43,7 +44,7 @@ input { width: 16px; height: 16px; margin: 2px 0; vertical-align: middle; cursor
 """
 
 
-class TablePreview(JSComponent):
+class TablePreview(Component):
     content = param.Dict({})
     roles = param.Dict({}, doc="The positions of the inputs and of the responses.")
     has_pickers = param.Boolean()

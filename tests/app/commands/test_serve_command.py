@@ -5,7 +5,6 @@ import subprocess
 import sys
 import threading
 
-import panel as pn
 import psutil
 from lagp_app.cli import main
 from lagp_app.session.state import State
@@ -50,10 +49,10 @@ def test_the_page_says_so_for_as_long_as_the_engine_compiles(monkeypatch):
     state, compiled = State({"size": "100"}), threading.Event()
     monkeypatch.setattr(lg, "is_compiled", compiled.is_set, raising=False)
     monkeypatch.setattr(lg, "warm_up", compiled.wait, raising=False)
-    waiting = Notices(state).__panel__().select(pn.pane.HTML)[0]
+    form = Notices(state).__panel__()
     state.served = True
     state.adjust(n=10)
-    assert waiting.object.startswith("First start: compiling")
+    assert "First start: compiling" in form.description
     compiled.set()
     state.building.wait()
-    assert (waiting.visible, state.settings.n) == (False, 10)
+    assert ("First start" in form.description, state.settings.n) == (False, 10)

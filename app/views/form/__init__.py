@@ -1,0 +1,1 @@
+"""Many controls as one component. `views/controls.py` has the kinds of control."""
