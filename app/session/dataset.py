@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import lagp_engine as lg
-from lagp_engine.data import KnownFunction, get_function
+from lagp_engine.data import KnownFunction, functions_with, get_function
 from lagp_engine.preparation.checks import checked_design
 
 from ..runtime.cache import shared
@@ -103,11 +103,18 @@ class Dataset:
         X, y = np.delete(whole.X, omitted, axis=0), np.delete(whole.y, omitted)
         return replace(whole, X=X, y=y, whole=whole, omitted=tuple(omitted))
 
-    def with_trial(self, function: KnownFunction) -> "Dataset":
-        """These inputs, with a test function over their box as the response."""
-        name = f"{function.name} (test function)"
-        y = function.over(self.X)
-        return replace(self, y=y, response_name=name, has_response=True, trial=function)
+    def trials(self) -> list["Dataset"]:
+        """These inputs with each test function of as many, over their box, as the response."""
+        return [
+            replace(
+                self,
+                y=function.over(self.X),
+                response_name=f"{name} (test function)",
+                has_response=True,
+                trial=function,
+            )
+            for name, function in functions_with(self.dimension).items()
+        ]
 
     def check_settings(self, settings: lg.Settings) -> None:
         is_geometric = settings.method in GEOMETRIC_METHODS and not settings.fit_theta

@@ -107,6 +107,10 @@ class State(param.Parameterized):
         row, X = self.leave_out, self.data.X
         return row if row is not None and row < len(X) and tuple(X[row]) == self.x else None
 
+    def shows(self, tab: str) -> bool:
+        """Whether that tab's view is in sight, and so should compute."""
+        return tab == self.tab and (tab == "design" or self.data.has_response)
+
     def change(
         self,
         data: Recipe | Dataset | None = None,
@@ -170,14 +174,13 @@ class State(param.Parameterized):
         """Switch to the first of a table's responses. `options` are those of `change`."""
         first = datasets[0]
         if not first.has_response:
-            options["tab"] = "design"
+            datasets, options["tab"] = [first, *first.trials()], "design"
         self.change(first, first.usual_settings, own=tuple(datasets), **options)
 
     def choose_response(self, data: Dataset) -> None:
-        """Show another of `own`, or add one to them. The location stays."""
+        """Show another of `own`. The location stays."""
         is_alike = data.has_response == self.data.has_response
-        own = self.own if data in self.own else (*self.own, data)
-        self._vary(data, self.settings if is_alike else data.usual_settings, own)
+        self._vary(data, self.settings if is_alike else data.usual_settings, self.own)
 
     def refit_without(self, rows: Iterable[int]) -> None:
         """Fit again without these rows of `data.X`, beside those that are omitted already."""

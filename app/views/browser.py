@@ -14,6 +14,7 @@ a { color: inherit; font-weight: bold; }
 class Browser(Component):
     query = param.String(None, doc="Replaces the URL's query, without adding to the history.")
     narrow = param.Boolean(False, doc="Whether the page opened too narrow for sidebar and plots.")
+    holds_upload = param.Boolean(False, doc="If so, the browser asks before it leaves the page.")
 
     _stylesheets = [_BANNER]  # noqa: RUF012
     _esm = """
@@ -38,6 +39,10 @@ class Browser(Component):
         }, 100)
       })
       model.on("after_render", () => setTimeout(() => (model.narrow = window.innerWidth < 1000)))
+
+      window.onbeforeunload = (event) => {
+        if (model.holds_upload && banner.hidden) event.preventDefault()
+      }
 
       const banner = Object.assign(document.createElement("p"), {hidden: true, role: "alert"})
       banner.innerHTML = `The connection to the server is lost. If <code>lagp serve</code> is

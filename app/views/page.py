@@ -80,6 +80,9 @@ class Dashboard(pn.viewable.Viewer):
         self._page.link(lessons, sidebar_open="sidebar_open")
         self._browser.param.watch(lambda _: setattr(self._page, "sidebar_open", False), "narrow")
         state.param.watch(self._fill_sidebar, "data", precedence=1)
+        state.param.watch(
+            lambda event: setattr(self._browser, "holds_upload", bool(event.new)), "own"
+        )
         if state.served:
             state.links.param.watch(self._write_url, "changed")
             state.param.watch(self._write_url, "dark")

@@ -9,6 +9,7 @@ import panel_material_ui as pmui
 
 from ..runtime.panel_internals import undelayed
 from ..session.state import TABS, State
+from .needs_response import needs_response
 
 # Each is imported, and built from the state, when its tab is first opened.
 VIEWS = {
@@ -30,13 +31,14 @@ class Tabs(pn.viewable.Viewer):
         super().__init__()
         self._state = state
         self._slots = {tab: pn.Column(sizing_mode="stretch_width", margin=0) for tab in TABS}
+        self._layout = pn.Column(*self._slots.values(), sizing_mode="stretch_width", margin=0)
         self.menu = undelayed(pmui.TabMenu(items=list(TABS.values()), **menu_look))
         self._show()
         self.menu.param.watch(lambda event: setattr(state, "tab", list(TABS)[event.new]), "active")
         state.param.watch(self._show, ["tab", "data"], precedence=1)
 
     def __panel__(self) -> pn.Column:
-        return pn.Column(*self._slots.values(), sizing_mode="stretch_width", margin=0)
+        return self._layout
 
     def _show(self, *events: Any) -> None:
         state = self._state
@@ -44,6 +46,9 @@ class Tabs(pn.viewable.Viewer):
         if state.data is None:
             return
         for tab, slot in self._slots.items():
-            slot.visible = tab == state.tab
+            slot.visible = state.shows(tab)
             if slot.visible and not slot.objects:
                 slot.objects = [view_of(tab)(state)]
+        in_its_place = [] if state.shows(state.tab) else [needs_response(state)]
+        if in_its_place or len(self._layout) > len(self._slots):
+            self._layout.objects = [*self._slots.values(), *in_its_place]

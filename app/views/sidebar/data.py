@@ -1,4 +1,4 @@
-"""The sidebar's data: a test function and how it is sampled, or the way to an upload."""
+"""The sidebar's data: a test function and how it is sampled, or an upload and its responses."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,7 +8,18 @@ from lagp_engine.data import FUNCTIONS, PLANS
 from ...session.dataset import Dataset
 from ...session.fields import RECIPE_FIELDS
 from ...session.state import State
-from ..controls import Control, Fold, Group, Item, Note, TypedValue, button, choice, pair
+from ..controls import (
+    Control,
+    Fold,
+    Group,
+    Item,
+    Note,
+    TypedValue,
+    button,
+    choice,
+    pair,
+    short_label,
+)
 
 OWN = "own"
 TYPED = {
@@ -22,7 +33,7 @@ class DataPanel(Group):
     def __init__(self, state: State, open_upload: Callable[[], None]) -> None:
         super().__init__()
         self._state = state
-        self._own: tuple[Any, Any] | None = None  # kept, so that a visitor can return to it
+        self._own: tuple[Dataset, Any] | None = None  # kept, so that a visitor can return to it
         self._controls: dict[str, Control] = {}
         self._source = choice(
             "Function or table",
@@ -30,10 +41,21 @@ class DataPanel(Group):
             self._sources(),
             self._choose_source,
         )
+        self._response = choice(
+            "Response", "Each has a model of its own.", {}, state.choose_response, visible=False
+        )
+        self._restore = button("Put the runs back", state.restore_rows, variant="text")
         self._summary = Note(css_class="data-summary")
         self._sample = Fold("Sample", self._sample_controls)
         upload = button("Upload a table…", open_upload)
-        self.objects = [self._source, self._summary, self._sample, upload]
+        self.objects = [
+            self._source,
+            self._response,
+            self._summary,
+            self._restore,
+            self._sample,
+            upload,
+        ]
         state.param.watch(self._show, ["data", "settings", "refused"])
         self._show()
 
@@ -63,15 +85,30 @@ class DataPanel(Group):
     def _show(self, *events: Any) -> None:
         data = self._state.data
         self._sample.visible = data.recipe is not None
+        self._restore.visible = bool(data.omitted)
+        self._show_responses()
         if data.recipe is None or data.truth is None:
             self._own = data, self._state.settings
             self._source.display(OWN, options=self._sources())
-            self._summary.set_lines(_describe_upload(data))
+            self._summary.set_lines([*_describe_upload(data), *_describe_omitted(data)])
             return
         self._source.display(data.recipe.function)
-        self._summary.text = f"{data.truth.summary} N = {len(data.y):,}."
+        about = f"{data.truth.summary} N = {len(data.y):,}."
+        self._summary.set_lines([about, *_describe_omitted(data)])
         for name, control in self._controls.items():
             control.display(getattr(data.recipe, name))
+
+    def _show_responses(self) -> None:
+        data, own = self._state.data, self._state.own
+        labels = [short_label(one.response_name, 30) if one.has_response else "None" for one in own]
+        if len(set(labels)) < len(labels):
+            labels = [f"{number}. {label}" for number, label in enumerate(labels, 1)]
+        options = dict(zip(labels, own, strict=True))
+        self._response.display(data, options=options, visible=len(own) > 1 and data in own)
+
+
+def _describe_omitted(data: Dataset) -> list[str]:
+    return [f"Fitted without {data.whole.name_rows(data.omitted)}."] if data.whole else []
 
 
 def _describe_upload(data: Dataset) -> list[str]:
@@ -80,7 +117,8 @@ def _describe_upload(data: Dataset) -> list[str]:
     from lagp_engine.data.tables.table import count_of
 
     inputs = count_of(data.dimension, "input")
-    lines = [f"{data.name}: {len(data.y):,} runs of {data.response_name}, {inputs}."]
+    runs = f"runs of {data.response_name}" if data.has_response else "runs without a response"
+    lines = [f"{data.name}: {len(data.y):,} {runs}, {inputs}."]
     if (queries := data.queries) is not None:
         kind = "query" if queries.y is None else "test"
         lines.append(f"{queries.name}: {len(queries.X):,} {kind} points.")

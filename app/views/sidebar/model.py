@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from ...plots.style import METHOD_LABELS
+from ...session.dataset import NEEDS_RESPONSE
 from ...session.fields import SETTING_FIELDS, field_for
 from ...session.links import MODELS
 from ...session.state import State
@@ -145,11 +146,13 @@ class ModelPanel(Group):
 
     def _show(self, *events: Any) -> None:
         emulator = self._state.emulator
-        model = self._current_model()
-        self._model.display(model, options=self._models())
+        model, has_response = self._current_model(), self._state.data.has_response
+        self._model.display(model, options=self._models(), visible=has_response)
         for name, control in self._controls.items():
             control.display(getattr(self._state.settings, name))
         used = emulator.settings
         kernel = next(label for label, name in CHOICES["kernel"].items() if name == used.kernel)
         summary = f"In use: {kernel} kernel, θ = {used.theta:.3g}, η = {emulator.nugget:.3g}."
-        self._summary.set_lines([ABOUT[model], summary.replace("-", "−"), *emulator.notes])
+        notes = [note for note in emulator.notes if has_response or "response" not in note]
+        about = ABOUT[model] if has_response else NEEDS_RESPONSE
+        self._summary.set_lines([about, summary.replace("-", "−"), *notes])

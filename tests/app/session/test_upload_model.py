@@ -173,7 +173,11 @@ def test_inputs_alone_give_designs_and_take_a_test_function(tmp_path, monkeypatc
     state.adjust(method="mspe")
     assert (state.settings.method, "need a response" in state.notices[0]) == ("alc", True)
 
-    state.choose_response(state.data.with_trial(get_function("spike")))
+    state.tab = "surfaces"
+    assert not state.shows("surfaces")
+    [spike] = [data for data in state.own if data.trial is get_function("spike")]
+    state.choose_response(spike)
+    assert state.shows("surfaces")
     box = 4 * (state.data.X - state.data.X.min(axis=0)) / np.ptp(state.data.X, axis=0) - 2
     np.testing.assert_allclose(state.emulator.y, get_function("spike")(box))
     np.testing.assert_array_equal(scripted(state, text, tmp_path, monkeypatch).y, state.data.y)
