@@ -5,7 +5,6 @@ Run one part alone as `make bench ARGS="classroom clicks"` (or sharing, leaving,
 
 import asyncio
 import base64
-import gzip
 import json
 import sys
 import time
@@ -65,10 +64,10 @@ class Student:
         """Ask for a new surface as soon as the last is complete."""
         await page.until(lambda: _is_done(page))
         for cells in count(FIRST_GRID + 1):
-            page.set(page.find(label="Grid"), "value", cells)
+            page.enter("Grid", str(cells))
             await page.until(lambda: not _is_done(page))
             await page.until(lambda: _is_done(page))
-            self.corners.append((cells, _first_mean(page.find(kind="BlueprintCopy")["picture"])))
+            self.corners.append((cells, _first_mean(page.find(kind="Tiles")["tiles"])))
 
     def mix_ups(self) -> Iterator[bool]:
         """For each answer, whether it differs from the engine's for this student's settings."""
@@ -91,19 +90,21 @@ def _numbers(packed: dict[str, str]) -> np.ndarray:
     return np.frombuffer(base64.b64decode(text), kind)
 
 
-def _first_mean(picture: str) -> float:
-    image = dict(json.loads(picture)["events"][0]["new"]["entries"])["mean"][0]
-    return float(np.frombuffer(gzip.decompress(base64.b64decode(image["array"]["data"])))[0])
+def _first_mean(tiles: str) -> float:
+    """The left end of the slice, which runs along the lowest row."""
+    (content,) = (tile["content"] for tile in json.loads(tiles) if tile["name"] == "slice-mean")
+    return content["source 1"]["data"]["mean"][0]
 
 
 def _is_done(page: Visitor) -> bool:
-    return "Done" in page.find(css_classes=["job-status"]).get("text", "")
+    status = page.find(css_classes=["job-status"]).get("text", "")
+    return "Done" in status and page.find(kind="Tiles").get("busy") is False
 
 
 async def _arrive(server: Server, stack: AsyncExitStack, **fields: Any) -> Visitor:
     page = await stack.enter_async_context(Visitor(server.address, **fields))
     if fields.get("tab") == "surfaces":
-        await page.until(lambda: page.find(kind="BlueprintCopy").get("picture"))
+        await page.until(lambda: page.find(kind="Tiles").get("arrays"))
     else:
         await page.until(lambda: page.find(kind="DesignStepper").get("scene"))
     return page
@@ -123,7 +124,7 @@ async def clicks(server: Server) -> Rows:
         start = time.monotonic()
         pages = await asyncio.gather(
             *(
-                _arrive(server, stack, tab=tab, cells=FIRST_GRID, **s.fields)
+                _arrive(server, stack, tab=tab, cells=FIRST_GRID, slice=0, **s.fields)
                 for s, tab in zip(students, tabs, strict=True)
             )
         )

@@ -59,6 +59,25 @@ class Visitor:
         change = {"model": {"id": model["id"]}, "attr": attribute, "new": value}
         self._patch({"kind": "ModelChanged", **change})
 
+    def enter(self, label: str, value: Any) -> None:
+        """Give a value to the control with this label, in whichever form holds it."""
+        for form in self._models.values():
+            pattern = rf'"key": (\d+),[^{{}}]*"label": "{label}"'
+            if found := re.search(pattern, str(form.get("description"))):
+                data = {"serial": next(self._message_numbers), "key": int(found[1]), "value": value}
+                owner = next(
+                    m for m in self._models.values() if m.get("data", {}).get("id") == form["id"]
+                )
+                entries = [["model", {"id": owner["id"]}], ["data", data]]
+                event = {
+                    "type": "event",
+                    "name": "data_event",
+                    "values": {"type": "map", "entries": entries},
+                }
+                self._patch({"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event})
+                return
+        raise LookupError(f"No control is labelled {label}.")
+
     async def until(self, condition: Callable[[], Any]) -> Any:
         async with asyncio.timeout(PATIENCE):
             while not (value := condition()):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from scipy.special import stdtr
@@ -13,6 +14,7 @@ from ..runtime.jobs import Run
 from ..session.dataset import Dataset
 
 MAX_LEFT_OUT = 2000  # of a larger design, a seeded sample of this many runs is checked
+SURPRISING = 3  # standardised residuals beyond this are marked
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,12 +72,17 @@ def left_out_rows(count: int) -> np.ndarray:
     return np.sort(np.random.default_rng(0).choice(count, MAX_LEFT_OUT, replace=False))
 
 
+def left_out(emulator: lg.Emulator, **options: Any) -> Check:
+    """The `options` are those of `Emulator.leave_one_out`."""
+    rows = left_out_rows(len(emulator.y))
+    prediction = emulator.leave_one_out(rows, **options)
+    return Check(True, rows, emulator.X[rows], emulator.y[rows], prediction)
+
+
 def leave_one_out(data: Dataset, settings: lg.Settings, emulator: lg.Emulator, run: Run) -> Check:
     def compute() -> Check:
-        rows = left_out_rows(len(data.y))
         progress = partial(run.progress, label="Leaving out runs")
-        prediction = emulator.leave_one_out(rows, threads=run.threads, progress=progress)
-        return Check(True, rows, data.X[rows], data.y[rows], prediction)
+        return left_out(emulator, threads=run.threads, progress=progress)
 
     return run.cached(data.key, ("leave-one-out", settings), compute)
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lagp_engine.limits import check_grid_cells
 
@@ -16,22 +17,33 @@ CURVE_DETAIL = 5  # a curve gets this many points for each cell along a map's si
 
 @dataclass(frozen=True)
 class Plane:
-    """Cells are numbered with the first axis running fastest, and predicted at their centres."""
+    """Cells are numbered with the first axis running fastest, and predicted at their centres.
+
+    Along an axis in `logs`, the cells are even in the logarithm.
+    """
 
     axes: tuple[int, ...]
     ranges: tuple[tuple[float, float], ...]
     held: tuple[float, ...]  # a value per input; zero along the axes
     side: int
+    logs: tuple[bool, ...]
 
     @classmethod
     def through(
-        cls, data: Dataset, x: tuple[float, ...], axes: tuple[int, ...], cells: int
+        cls,
+        data: Dataset,
+        x: tuple[float, ...],
+        axes: tuple[int, ...],
+        cells: int,
+        log_inputs: Sequence[bool] = (),
     ) -> "Plane":
         side = cells if len(axes) == 2 else cells * CURVE_DETAIL
         check_grid_cells(side ** len(axes))
         ranges = tuple((float(low), float(high)) for low, high in data.bounds[list(axes)])
         held = tuple(0.0 if index in axes else value for index, value in enumerate(x))
-        return cls(tuple(axes), ranges, held, side)
+        logged = np.flatnonzero(log_inputs)
+        logs = tuple(bool(axis in logged and data.bounds[axis, 0] > 0) for axis in axes)
+        return cls(tuple(axes), ranges, held, side, logs)
 
     @property
     def size(self) -> int:
@@ -41,10 +53,24 @@ class Plane:
     def shape(self) -> tuple[int, ...]:
         return (self.side,) * len(self.axes)
 
-    def centres(self, which: int) -> np.ndarray:
-        """The cells' positions along the first (0) or the second (1) axis."""
+    def at(self, which: int, shares: ArrayLike) -> np.ndarray:
+        """The positions at these shares of the first (0) or the second (1) axis."""
+        (low, high), shares = self.ranges[which], np.asarray(shares)
+        return low * (high / low) ** shares if self.logs[which] else low + shares * (high - low)
+
+    def share(self, which: int, value: float) -> float:
+        """From 0 to 1: how far along an axis the nearest position to `value` lies."""
         low, high = self.ranges[which]
-        return low + (np.arange(self.side) + 0.5) / self.side * (high - low)
+        value = min(max(value, low), high)
+        if self.logs[which]:
+            return math.log(value / low) / math.log(high / low)
+        return (value - low) / (high - low)
+
+    def centres(self, which: int) -> np.ndarray:
+        return self.at(which, (np.arange(self.side) + 0.5) / self.side)
+
+    def edges(self, which: int) -> np.ndarray:
+        return self.at(which, np.arange(self.side + 1) / self.side)
 
     def positions(self, cells: np.ndarray) -> np.ndarray:
         """Where some cells lie along the axes, (m, 1) or (m, 2)."""
@@ -68,7 +94,8 @@ class Plane:
     def rounded(self, which: int, value: float) -> float:
         """A position within an axis's range, to about a thousandth of that range."""
         low, high = self.ranges[which]
-        return min(max(round(value, 3 - math.floor(math.log10(high - low))), low), high)
+        span = max(value, low) * math.log(high / low) if self.logs[which] else high - low
+        return min(max(round(value, 3 - math.floor(math.log10(span))), low), high)
 
     def strides(self) -> list[int]:
         """Spacings of ever finer lattices, each holding the one before: ..., 4, 2, 1."""

@@ -15,15 +15,11 @@ from lagp_engine.studies.metrics import Metrics, score_arrays
 
 from ..runtime.jobs import Run
 from ..session.dataset import Dataset
+from .checks import Check
 from .plane import Plane
 
-QUANTITIES = {
-    "mean": "Mean",
-    "error": "Error",
-    "sd": "Standard deviation",
-    "log_theta": "Local log θ",
-    "size": "Design size n(x)",
-}
+Truth = Callable[[np.ndarray], np.ndarray]
+
 PIECE_CELLS = 256
 MAX_KEPT_SITES = 5_000_000  # growing needs every cell's design in memory
 CELLS_DRAWN_PER_SECOND = 15_000  # limits how often a sharpening picture is sent
@@ -41,6 +37,12 @@ class Surface:
     computed: np.ndarray
     metrics: Metrics | None  # over the computed cells, where the truth is known
     seconds: float
+    residuals: Check | None = None  # off the grid, they stand in for an unknown truth
+    queries: Check | None = None  # the second file
+
+    @property
+    def scores(self) -> Metrics | None:
+        return self.residuals.metrics if self.residuals else self.metrics
 
     @property
     def complete(self) -> bool:
@@ -96,10 +98,17 @@ class SurfaceRequest:
         return cells * (self.grown_size - self.emulator.settings.n)
 
 
+def at_once(request: SurfaceRequest, truth: Truth | None) -> Surface:
+    """The finished surface, for a caller who waits."""
+    canvas, everywhere = _Canvas(request, truth), np.arange(request.plane.size)
+    canvas.paint(everywhere, request.emulator.predict(request.plane.points()), everywhere)
+    return canvas.surface()
+
+
 def sharpen(request: SurfaceRequest, run: Run) -> Iterator[Surface]:
     """Ever better pictures of the surface. The last equals one `predict` over all cells."""
     plane, emulator = request.plane, request.emulator
-    canvas, everywhere = _Canvas(request), np.arange(plane.size)
+    canvas, everywhere = _Canvas(request, request.data.truth), np.arange(plane.size)
     # Smoothing ties the cells together, so there the pieces are only a preview.
     smooths = emulator.settings.smooth is not None
     separate = emulator.replace(smooth=None) if smooths else emulator
@@ -179,8 +188,8 @@ def _joined(parts: list[tuple[np.ndarray, lg.Prediction]]) -> lg.Prediction:
 class _Canvas:
     """The values found so far, and for each cell the computed one that stands in for it."""
 
-    def __init__(self, request: SurfaceRequest) -> None:
-        self._request = request
+    def __init__(self, request: SurfaceRequest, truth: Truth | None) -> None:
+        self._request, self._truth = request, truth
         self._values: dict[str, np.ndarray] = {}
         self._source = np.zeros(request.plane.size, dtype=int)
         self.computed = np.zeros(request.plane.size, dtype=bool)
@@ -190,8 +199,8 @@ class _Canvas:
         lower, upper = prediction.interval(0.95, of=self._request.interval)
         found = {name: getattr(prediction, name) for name in ("mean", "sd", "theta", "size")}
         found |= {"lower": lower, "upper": upper}
-        if truth := self._request.data.truth:
-            found["truth"] = truth(self._request.plane.points(cells))
+        if self._truth:
+            found["truth"] = self._truth(self._request.plane.points(cells))
         for name, values in found.items():
             if name not in self._values:
                 self._values[name] = np.zeros(len(self.computed), dtype=values.dtype)

@@ -47,8 +47,9 @@ def surface_script(request: SurfaceRequest) -> str:
     plane, data = request.plane, request.data
     lines = [f"centres = (np.arange({plane.side}) + 0.5) / {plane.side}"]
     names = ("across", "up")[: len(plane.axes)]
-    for name, (low, high) in zip(names, plane.ranges, strict=True):
-        lines.append(f"{name} = {low!r} + centres * {high - low!r}")
+    for name, (low, high), log in zip(names, plane.ranges, plane.logs, strict=True):
+        spread = f"* {high / low!r} ** centres" if log else f"+ centres * {high - low!r}"
+        lines.append(f"{name} = {low!r} {spread}")
     grid = "np.stack(np.meshgrid(across, up), axis=-1).reshape(-1, 2)"
     grid = grid if len(names) == 2 else "across[:, None]"
     if plane.axes == tuple(range(data.dimension)):

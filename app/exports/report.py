@@ -4,9 +4,10 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from html import escape
 
+import holoviews as hv
 import numpy as np
 from bokeh.embed import file_html
-from bokeh.models import Div, LayoutDOM
+from bokeh.models import Column, Div, LayoutDOM, Row
 from bokeh.resources import INLINE
 
 from lagp_engine.atomic import atomic_write
@@ -17,10 +18,11 @@ from lagp_engine.studies.head_to_head import HeadToHead
 from lagp_engine.studies.league import League
 from lagp_engine.studies.paper import Experiment
 
-from ..plots.convergence import ConvergencePlots
-from ..plots.head_to_head import HeadToHeadMaps
-from ..plots.league import AccuracyPlot
-from ..plots.tiles import grid
+from ..plots.convergence import convergence_figures
+from ..plots.figure import Figure
+from ..plots.head_to_head import head_to_head_figures
+from ..plots.league import accuracy_figure
+from ..plots.look import MAP_EXCESS
 from .study_text import as_html, caption, describe_convergence, describe_head_to_head
 
 CURVE_REPETITIONS = 200
@@ -33,35 +35,52 @@ def write_report(
     path: str, results: Sequence[tuple[Experiment, League]], threads: int | None
 ) -> None:
     parts = [part for result in results for part in _section(*result, threads)]
-    page = file_html(grid(parts, 300, 1), INLINE, "lagp compare", template=_TEMPLATE)
+    page = file_html(
+        Column(children=parts, sizing_mode="stretch_width"),
+        INLINE,
+        "lagp compare",
+        template=_TEMPLATE,
+    )
     with atomic_write(path) as file:
         file.write(page.encode("utf-8", "replace"))
 
 
 def _section(experiment: Experiment, league: League, threads: int | None) -> Iterator[LayoutDOM]:
     problem = experiment.problem
-    accuracy = AccuracyPlot()
-    accuracy.show(league)
     yield _html(f"<h2>{escape(experiment.title)}</h2>{caption(league, problem.summary)}")
-    yield grid([_html(as_html(league)), accuracy.layout], 570, 2)
+    yield _row([_html(as_html(league)), _plot(accuracy_figure(league))])
 
     families = set(map(family, league.outcomes))
     if methods := tuple(method for method in METHODS if method in families):
         steps = follow(
             problem, methods, experiment.rules.settings, CURVE_REPETITIONS, threads=threads
         )
-        study, curves = deque(steps, maxlen=1).pop(), ConvergencePlots()
-        curves.show(study)
-        yield from (curves.layout, _html(describe_convergence(study)))
+        study = deque(steps, maxlen=1).pop()
+        yield _row([_plot(figure) for figure in convergence_figures(study)])
+        yield _html(describe_convergence(study))
 
     if len(ranking := [row.method for row in league.standings()]) > 1:
         rival = "nn" if "nn" in ranking[1:] else ranking[1]
-        pairing, maps = HeadToHead.within(league, ranking[0], rival), HeadToHeadMaps()
+        pairing = HeadToHead.within(league, ranking[0], rival)
         low, high = pairing.locations.min(axis=0), pairing.locations.max(axis=0)
         axes = (0, 1)[: len(low)]
         bounds = np.column_stack([low, np.where(high > low, high, low + np.abs(low) + 1)])
-        maps.show(pairing, axes, bounds, experiment.input_names)
-        yield from (maps.layout, _html(describe_head_to_head(pairing)))
+        maps = head_to_head_figures(pairing, axes, bounds, experiment.input_names)
+        yield _row([_plot(figure) for figure in maps])
+        yield _html(describe_head_to_head(pairing))
+
+
+def _plot(figure: Figure) -> LayoutDOM:
+    plot = hv.render(figure.holoviews(), backend="bokeh")
+    plot.update(width=560, height=560 + MAP_EXCESS if figure.is_map else 420)
+    return plot
+
+
+def _row(parts: list[LayoutDOM]) -> Row:
+    """Side by side where there is room."""
+    for part in parts:
+        part.styles = {"flex": "0 0 560px"}
+    return Row(children=parts, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})
 
 
 def _html(text: str) -> Div:

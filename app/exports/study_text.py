@@ -76,7 +76,7 @@ def as_markdown(league: League, published: Mapping[str, Published] | None = None
 
 
 def as_html(league: League) -> str:
-    from ..plots.league import COLOURS  # here, so that the terminal does not wait for Bokeh
+    from ..plots.league import COLOURS  # here, so that the terminal does not wait for HoloViews
 
     def line(tag: str, texts: list[str], hints: list[str]) -> str:
         return "".join(

@@ -1,1 +1,16 @@
-"""Results in, figures out; no state."""
+"""Results in, HoloViews objects out: overlay them, lay them out, restyle and save them."""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .public import conditioning, design, diagnostics, surfaces
+
+__all__ = ["conditioning", "design", "diagnostics", "surfaces"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from . import public  # HoloViews is slow to import, and a server's first page does without
+
+    return getattr(public, name)

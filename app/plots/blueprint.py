@@ -1,112 +1,213 @@
-"""Figures that are made once and copied by each browser, which then applies `Changes` to them.
+"""Figures for a tab: HoloViews renders each kind once, and a browser fills in its own copy.
 
-Making and serialising seven Bokeh figures takes the server over half a second, during which it
-answers nobody. A class that opens a tab together cannot wait for that thirty times.
+A rendering takes a tenth of a second, and an update through HoloViews a quarter of that. One
+server thread answers a whole class, so updates go straight to the data sources instead. A
+blueprint's models are named for their roles, and `content` gives their values by those names.
 """
 
-from collections.abc import Callable
-from functools import cache
-from pathlib import Path
-from typing import Any, Self, TypeVar
+import hashlib
+import json
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
-import param
+import holoviews as hv
+import numpy as np
 from bokeh.core.json_encoder import serialize_json
-from bokeh.core.serialization import Serializer
+from bokeh.core.properties import field
 from bokeh.document import Document
 from bokeh.model import Model
-from bokeh.models import Axis, ColorBar, GlyphRenderer, Grid, Legend, Plot, Title
+from bokeh.models import ColorBar, ColorMapper, CustomJS, DataRange1d, HoverTool, Plot, TapTool
 
-from ..runtime.panel_internals import Component
-from .style import FONT, THEMES
+from ..runtime.cache import shared
+from .figure import Figure, Layer
+from .look import MAP_EXCESS
 
-T = TypeVar("T")
+LARGE_ARRAY = 600  # values; such arrays travel as bytes, and again only when one has changed
+_COLOURS = ("fill_color", "line_color")
+# The glyph's properties that HoloViews fills from the first columns, where it renames them.
+_PLACES = {
+    hv.Rectangles: ("left", "bottom", "right", "top"),
+    hv.Segments: ("x0", "y0", "x1", "y1"),
+    hv.HLines: ("y",),
+    hv.VLines: ("x",),
+    hv.VSpans: ("x0", "x1"),
+}
+_REPORT_POINT = """
+const {source} = cb_data
+source.document.report("point", source.data.index[Math.max(...source.inspected.indices)])
+"""
+_REPORT_PLACE = 'cb_obj.origin.document.report("place", cb_obj.x, cb_obj.y)'
+_REPORT_ZOOM = "cb_obj.origin.document.zoomed(cb_obj)"
 
-
-class Changes:
-    """New values for properties of a blueprint's models, which themselves never change."""
-
-    def __init__(self) -> None:
-        self._events: list[dict[str, Any]] = []
-
-    def set(self, model: Model, **values: Any) -> Self:
-        for name, value in values.items():
-            event = {"kind": "ModelChanged", "model": model.ref, "attr": name}
-            self._events.append(event | {"new": Serializer(deferred=False).encode(value)})
-        return self
-
-    def label_axes(self, plot: Plot, x: str | None = None, y: str | None = None) -> Self:
-        for axis, label in ((plot.xaxis[0], x), (plot.yaxis[0], y)):
-            if label is not None:
-                self.set(axis, axis_label=label)
-        return self
-
-    def span(self, limits: Model, start: float, end: float) -> Self:
-        return self.set(limits, start=start, end=end, reset_start=start, reset_end=end)
-
-    def __str__(self) -> str:
-        return serialize_json({"events": self._events})
+_rendering = threading.Lock()  # HoloViews keeps every object's options in one unguarded store
 
 
-class Blueprint:
-    """`layout` as JSON, and the changes that colour it for a light and for a dark page."""
+@dataclass(frozen=True)
+class Frame:
+    """All that a browser needs to show some figures. The tiles name the blueprints and arrays."""
 
-    def __init__(self, layout: Model) -> None:
-        models = layout.references()
-        for model in models:
-            if isinstance(model, GlyphRenderer):
-                model.update(nonselection_glyph=None, muted_glyph=None)
-        document = Document()
-        document.add_root(layout)
-        self.json = serialize_json(document.to_json(deferred=False))
-        self.themes = {dark: _theme(models, **THEMES[dark]) for dark in (False, True)}
+    tiles: str
+    blueprints: dict[str, str]
+    arrays: dict[str, np.ndarray]
 
 
-class BlueprintCopy(Component):
-    """One browser's copy. Each layer holds `Changes`, and is sent only when it differs."""
+def frame_of(figures: Sequence[Figure]) -> Frame:
+    """Call this off the event loop: a kind of figure that is new must be rendered."""
+    tiles, blueprints, arrays = [], {}, {}
 
-    blueprint = param.String()
-    theme = param.String()
-    frame = param.String(doc="Ranges and labels: sending these again would undo a zoom.")
-    picture = param.String()
-    points = param.String()
-    marks = param.String()
-    stale = param.Boolean(False, doc="Fades what answers an earlier request.")
-    clicked = param.List(doc='[a count, "place", x, y] or [a count, "point", its index].')
+    def encoded(values: np.ndarray) -> Any:
+        if values.dtype.kind == "U":
+            return values.tolist()
+        if values.ndim == 1 and values.size < LARGE_ARRAY:
+            return np.ma.masked_invalid(values).tolist()
+        values = np.ascontiguousarray(values, None if values.dtype.kind == "f" else float)
+        arrays[name := _digest(values.data)] = values
+        return {"array": name}
 
-    _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+    for figure in figures:
+        kind = _digest(repr(_kind(figure)).encode())
+        blueprints[kind] = shared.get("blueprint", kind, partial(_blueprint, figure))
+        limits = zip(figure.dimensions, (figure.xlim, figure.ylim), strict=False)
+        tiles.append(
+            {
+                "name": figure.name,
+                "blueprint": kind,
+                "span": figure.span,
+                "excess": MAP_EXCESS if figure.is_map else None,
+                "links": [f"{name} {span}" if span else None for name, span in limits],
+                "content": content(figure),
+            }
+        )
+    return Frame(json.dumps(tiles, default=encoded, allow_nan=False), blueprints, arrays)
 
-    def draw(self, blueprint: Blueprint, dark: bool, **layers: str) -> None:
-        self.param.update(blueprint=blueprint.json, theme=blueprint.themes[dark], **layers)
 
-
-@cache
-def made_once(kind: Callable[[], T]) -> T:
-    """The one instance of a class of plots. Ask off the event loop: the first call is slow."""
-    return kind()
-
-
-def _theme(models: set[Model], paper: str, ink: str, muted: str, rule: str) -> str:
-    def text(part: str, colour: str, size: int) -> dict[str, str]:
-        look = {"color": colour, "font": FONT, "font_size": f"{size}px"}
-        return {f"{part}text_{name}": value for name, value in look.items()}
-
-    looks = {
-        Plot: {
-            "background_fill_color": paper,
-            "border_fill_color": paper,
-            "outline_line_color": rule,
-        },
-        Title: text("", ink, 13),
-        Axis: text("axis_label_", ink, 12)
-        | text("major_label_", muted, 11)
-        | {"axis_line_color": rule, "major_tick_line_color": rule},
-        Grid: {"grid_line_color": rule},
-        ColorBar: text("major_label_", muted, 11),
-        Legend: text("label_", ink, 11),
+def content(figure: Figure) -> dict[str, dict[str, Any]]:
+    """What may differ between figures of one kind: the properties of each role's models."""
+    found: dict[str, dict[str, Any]] = {
+        "title": {"text": figure.title},
+        "save": {"filename": figure.name},
     }
-    changes = Changes()
-    for kind, look in looks.items():
+    for axis, label, limits, ticks in (
+        ("x", figure.xlabel, figure.xlim, figure.xticks),
+        ("y", figure.ylabel, figure.ylim, figure.yticks),
+    ):
+        found[f"{axis}axis"] = {"axis_label": label}
+        if limits:
+            names = ("start", "end", "reset_start", "reset_end")
+            found[f"{axis}range"] = dict(zip(names, map(float, 2 * limits), strict=True))
+        if ticks:
+            found[f"{axis}ticker"] = {"ticks": [float(place) for place, _ in ticks]}
+            overrides = [(float(place), text) for place, text in ticks]
+            found[f"{axis}axis"]["major_label_overrides"] = overrides
+    if figure.clim:
+        found["colours"] = {"low": float(figure.clim[0]), "high": float(figure.clim[1])}
+    for place, layer in enumerate(figure.layers):
+        found[f"source {place}"] = {"data": _source_columns(layer)}
+        found[f"glyph {place}"] = _plain_colours(layer)
+        if layer.hover:
+            found[f"hover {place}"] = {"tooltips": layer.hover, "formatters": layer.formatters}
+    return found
+
+
+def _kind(figure: Figure) -> list[Any]:
+    """All but the `content`."""
+    given = [bool(part) for part in (figure.xlim, figure.ylim, figure.xticks, figure.yticks)]
+    kind = [given, figure.logx, figure.logy, figure.is_map, figure.reports, figure.options]
+    for layer in figure.layers:
+        options = layer.options | dict.fromkeys(_plain_colours(layer), "plain")
+        names = () if layer.kind is hv.Image else list(layer.columns)
+        kind.append((layer.kind, layer.label, names, options, bool(layer.hover), len(layer) > 0))
+    return kind
+
+
+def _plain_colours(layer: Layer) -> dict[str, str]:
+    colours = {name: layer.options.get(name) for name in _COLOURS}
+    return {name: one for name, one in colours.items() if one and one not in layer.columns}
+
+
+def _source_columns(layer: Layer) -> dict[str, Any]:
+    if layer.kind is hv.Area:
+        x, lower, upper = layer.columns.values()
+        return {"x": np.r_[x, x[::-1]], "y": np.r_[upper, lower[::-1]]}
+    if layer.kind is hv.Image:
+        (_, across), (_, up), *images = layer.columns.items()
+        place = {"x": across[:1], "y": up[:1], "dw": np.ptp(across, keepdims=True)}
+        place["dh"] = np.ptp(up, keepdims=True)
+        return place | {name: [cells] for name, cells in [("image", images[0][1]), *images]}
+    return layer.columns
+
+
+def _render(figure: Figure) -> Any:
+    with _rendering:
+        return hv.renderer("bokeh").get_plot(figure.holoviews(mesh=False), doc=Document())
+
+
+def _blueprint(figure: Figure) -> str:
+    """The rendered figure as JSON, without its content: other visitors get it too."""
+    drawn = _render(figure)
+    plot = drawn.state
+    plot.update(sizing_mode="stretch_both", width=None, height=None)
+    for axis, limits in (("x", figure.xlim), ("y", figure.ylim)):
+        if not limits:
+            setattr(plot, f"{axis}_range", DataRange1d())
+    roles = _roles(plot)
+    for place, (layer, part) in enumerate(zip(figure.layers, drawn.subplots.values(), strict=True)):
+        renderer = part.handles["glyph_renderer"]
+        _read_by_name(renderer, layer)
+        roles[f"source {place}"], roles[f"glyph {place}"] = [renderer.data_source], [renderer.glyph]
+        roles[f"hover {place}"] = [t for t in plot.select(HoverTool) if renderer in t.renderers]
+        if "index" in layer.columns:  # of several points under a click, the top one is reported
+            tap = {"behavior": "inspect", "callback": CustomJS(code=_REPORT_POINT)}
+            plot.add_tools(TapTool(renderers=[renderer], visible=False, **tap))
+    for event in figure.reports:
+        plot.js_on_event(event, CustomJS(code=_REPORT_PLACE))
+    plot.js_on_event("rangesupdate", CustomJS(code=_REPORT_ZOOM))
+
+    own = content(figure)
+    for role, models in roles.items():
         for model in models:
-            if isinstance(model, kind):
-                changes.set(model, **look)
-    return str(changes)
+            model.update(name=role, tags=[])
+            for name in own.get(role, ()):
+                delattr(model, name)
+    document = Document()
+    document.add_root(plot)
+    return serialize_json(document.to_json(deferred=False))
+
+
+def _roles(plot: Plot) -> dict[str, list[Model]]:
+    return {
+        "plot": [plot],
+        "title": [plot.title],
+        "save": [tool for tool in plot.tools if hasattr(tool, "filename")],
+        "xaxis": plot.xaxis,
+        "yaxis": plot.yaxis,
+        "xticker": [plot.xaxis[0].ticker],
+        "yticker": [plot.yaxis[0].ticker],
+        "xrange": [plot.x_range],
+        "yrange": [plot.y_range],
+        "grid": plot.grid,
+        "legend": plot.legend,
+        "bar": list(plot.select(ColorBar)),
+        "colours": list(plot.select(ColorMapper)),
+    }
+
+
+def _read_by_name(renderer: Any, layer: Layer) -> None:
+    """HoloViews copies columns under other names, and takes one of equal values for a constant."""
+    renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
+    varying = {
+        name: column
+        for name, column in layer.options.items()
+        if isinstance(column, str) and column in layer.columns
+    }
+    varying |= zip(_PLACES.get(layer.kind, ()), layer.columns, strict=False)
+    for name, column in varying.items():
+        transform = getattr(getattr(renderer.glyph, name), "transform", None)
+        setattr(renderer.glyph, name, field(column, transform) if transform else field(column))
+
+
+def _digest(data: Any) -> str:
+    return hashlib.sha1(data, usedforsecurity=False).hexdigest()[:16]

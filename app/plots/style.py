@@ -1,10 +1,6 @@
 """One look for every plot. The page recolours axes, titles and backgrounds for dark mode."""
 
-from typing import Any
-
-from bokeh.models import SaveTool
 from bokeh.palettes import RdBu11, Viridis256, interp_palette
-from bokeh.plotting import figure
 
 METHOD_LABELS = {"nn": "NN", "alc": "ALC", "mspe": "MSPE", "fisher": "Fisher"}
 # After Okabe and Ito: told apart by colour-blind readers, and legible on white and on black.
@@ -47,22 +43,3 @@ def plain_label(text: str, longest: int = 32) -> str:
         while delimiter in text:
             text = text.replace(delimiter, f"{delimiter[0]}\u200b{delimiter[1]}")
     return text
-
-
-def new_figure(title: str = "", x_label: str = "", y_label: str = "", **options: Any) -> figure:
-    """A figure that fills its width, with a toolbar (zoom, reset, save as image) on hover."""
-    defaults = {
-        "height": 260,
-        "sizing_mode": "stretch_width",
-        "tools": "pan,box_zoom,reset,save",
-        "toolbar_location": "above",
-        "toolbar_inner": True,
-    }
-    plot = figure(title=title, x_axis_label=x_label, y_axis_label=y_label, **defaults | options)
-    plot.toolbar.update(logo=None, autohide=True)
-    for tool in plot.toolbar.tools:
-        if isinstance(tool, SaveTool):
-            tool.filename = "lagp-plot"  # without a name, Bokeh asks for one
-    plot.axis.axis_label_text_font_style = "normal"
-    plot.axis.minor_tick_line_color = None
-    return plot

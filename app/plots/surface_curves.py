@@ -1,102 +1,152 @@
-"""A surface over a single input: linked curves in place of maps."""
+"""One quantity of a surface along a line: a slice through a map, or all of a single input."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import holoviews as hv
 import numpy as np
-from bokeh.models import ColumnDataSource, LegendItem, Range1d, Span
 
-from ..analyses.checks import Check
-from ..analyses.surface import QUANTITIES, Surface
-from .band import BandPlot
-from .blueprint import Blueprint, Changes
-from .histogram import ThetaHistogram
-from .points import (
-    RESIDUAL_ROWS,
-    VALUE_ROWS,
-    error_title,
-    point_columns,
-    point_source,
-    report_places,
-    report_points,
-)
-from .style import ACCENT, METHOD_COLOURS, NEUTRAL, plain_label
-from .tiles import grid, hover, thinned, tile, tile_figure
+from ..analyses.surface import Surface
+from .figure import Figure, Layer, Options, to_resolve
+from .points import RESIDUAL_ROWS, VALUE_ROWS, point_columns, thinned
+from .style import ACCENT, NEUTRAL
+from .surface_maps import AXES, LABELS, Marks
 
-HEIGHT = "max(240px, min(50vh - 92px, 33vw))"
-_Y_LABELS = {"error": "mean − truth", "sd": "SD", "log_theta": "log θ", "size": "sites"}
+BINS = 30
+_HATCHING = {"glyph.hatch_pattern": "/", "glyph.hatch_color": NEUTRAL, "glyph.hatch_alpha": 0.6}
 
 
-class SurfaceCurves:
-    """Gives the same layers as `SurfaceMaps`, but has nothing to slice."""
+class Side(NamedTuple):
+    """A surface in a plot. In a comparison it has a `label`."""
 
-    def __init__(self) -> None:
-        self._range = Range1d()
-        self._cells = ColumnDataSource({key: [] for key in ("x", *_Y_LABELS)}, name="surface")
-        self._runs = ColumnDataSource({"x": [], "y": []})
-        self._residuals, self._queries = point_source("residuals"), point_source("queries")
-        self._band = BandPlot("curve-mean", QUANTITIES["mean"], x_range=self._range)
-        self._plots, self._lines = {"mean": self._band.figure}, {}
-        for name, label in _Y_LABELS.items():
-            plot = tile_figure(
-                f"curve-{name}", QUANTITIES[name], y_label=label, x_range=self._range
-            )
-            self._plots[name] = plot
-            self._lines[name] = line = plot.line("x", name, source=self._cells, line_width=2)
-            plot.add_tools(hover(line, [("at", "@x"), (label, f"@{name}")], mode="vline"))
-        self._marks = [Span(dimension="height", line_color=ACCENT) for _ in self._plots]
-        for plot, mark in zip(self._plots.values(), self._marks, strict=True):
-            plot.add_layout(mark)
-            report_places(plot, plot.renderers[0])
-        self._add_points()
-        self._histogram = ThetaHistogram()
-        tiles = [tile(plot, HEIGHT) for plot in (*self._plots.values(), self._histogram.figure)]
-        tiles[0].styles |= {"grid-column": "span 2"}
-        self._size_tile = tiles[-2]
-        self._size_tile.visible = False
-        self.blueprint = Blueprint(grid(tiles, 250, 3))
+    surface: Surface
+    colour: str
+    label: str = ""
 
-    def frame(self, surface: Surface) -> Changes:
-        changes, data = Changes().span(self._range, *surface.plane.ranges[0]), surface.data
-        for plot in self._plots.values():
-            changes.label_axes(plot, plain_label(surface.axis_names[0]))
-        has_truth = "error" in surface.values
-        changes.set(self._lines["error"], visible=has_truth)
-        changes.label_axes(
-            self._plots["error"], y=_Y_LABELS["error"] if has_truth else "actual − predicted"
-        )
+
+def quantity_curves(
+    name: str, title: str, sides: Sequence[Side], quantity: str, marks: Marks
+) -> Figure:
+    """The last of the `sides` is the current surface."""
+    surface = sides[-1].surface
+    plane, axis = surface.plane, AXES[marks.along]
+    ylabel = LABELS.get(quantity, surface.data.response_name)
+    if quantity in surface.values:
+        layers = [layer for side in sides for layer in _curves(side, quantity, marks)]
+        layers.append(_unsupported(surface, marks))
+    else:
+        layers, ylabel = [_residuals(side, marks) for side in sides], "actual − predicted"
+    if quantity == "mean":
+        layers += _context(surface, marks)
+    if len(plane.axes) == 1:
+        if quantity == "sd" and marks.next_runs is not None:
+            dotted: Options = {"color": ACCENT, "line_dash": "dotted", "line_width": 1.5}
+            layers.append(Layer(hv.VLines, {axis: marks.next_runs[:, 0]}, **dotted))
+        layers.append(Layer(hv.VLines, {axis: marks.x[:1]}, color=ACCENT, line_width=1))
+    return Figure(
+        name,
+        title,
+        layers,
+        xlabel=surface.axis_names[marks.along],
+        ylabel=ylabel,
+        xlim=plane.ranges[marks.along],
+        logx=plane.logs[marks.along],
+        reports=("tap",) if len(plane.axes) == 1 and quantity in surface.values else (),
+    )
+
+
+def theta_histogram(sides: Sequence[Side]) -> Figure:
+    samples = [side.surface.values["log_theta"][side.surface.computed] for side in sides]
+    low, high = min(map(np.min, samples)), max(map(np.max, samples))
+    pad = 0.5 if high - low < 1e-6 else 0
+    layers, rows = [], [("from", "@log_theta"), ("to", "@right"), ("cells", "@count")]
+    for side, values in zip(sides, samples, strict=True):
+        count, edges = np.histogram(values, BINS, (low - pad, high + pad))
+        bins = {"log_theta": edges[:-1], "cells": 0 * count, "right": edges[1:], "count": count}
+        look: Options = {
+            "fill_color": side.colour,
+            "fill_alpha": 1 / len(sides),
+            "line_color": None,
+        }
+        layers.append(Layer(hv.Rectangles, bins, side.label, rows, **look))
+    return Figure("theta-histogram", "Histogram of θ", layers, xlabel="log θ", ylabel="cells")
+
+
+def _on_line(surface: Surface, marks: Marks) -> dict[str, np.ndarray]:
+    """While the picture is coarse, only the cells that are known: the rest would draw steps."""
+    plane, along = surface.plane, marks.along
+    if len(plane.axes) == 1:
+        cells = known = surface.computed
+    else:
+        known = np.asarray(surface.computed.reshape(plane.shape).any(axis=along))
+        numbers = np.arange(plane.size).reshape(plane.shape)
+        cells = np.moveaxis(numbers, along, 0)[marks.line(plane), known]
+    values = {name: array[cells] for name, array in surface.values.items()}
+    return {AXES[along]: plane.centres(along)[known]} | values
+
+
+def _curves(side: Side, quantity: str, marks: Marks) -> list[Layer]:
+    line, axis = _on_line(side.surface, marks), AXES[marks.along]
+    rows = [(side.surface.axis_names[marks.along], to_resolve(f"@{axis}", line[axis], 4))]
+    names = [quantity]
+    if quantity == "mean":
+        names += [name for name in ("lower", "upper", "truth") if name in line]
+        rows += [(name, to_resolve(f"@{name}", line[name], 7)) for name in names]
+    else:
+        rows.append((LABELS[quantity], f"@{quantity}"))
+    if side.label:
+        rows = [(f"{text}, {side.label}", spec) for text, spec in rows[1:2]]
+    columns = {name: line[name] for name in (axis, *names)}
+    label = side.label or ("mean" if quantity == "mean" else "")
+    curve = Layer(hv.Curve, columns, label, rows, line_color=side.colour, line_width=2)
+    if quantity != "mean":
+        return [curve]
+    edges = {axis: line[axis], "mean": line["lower"], "upper": line["upper"]}
+    look: Options = {"fill_color": side.colour, "fill_alpha": 0.3, "line_color": None}
+    return [Layer(hv.Area, edges, side.label or "95%", **look), curve]
+
+
+def _context(surface: Surface, marks: Marks) -> list[Layer]:
+    """The truth; and over a single input, the runs and the second file's points."""
+    line, axis, layers = _on_line(surface, marks), AXES[marks.along], []
+    if "truth" in line:
+        look: Options = {"color": NEUTRAL, "line_width": 2, "line_dash": "4 4"}
+        layers.append(Layer(hv.Curve, {axis: line[axis], "mean": line["truth"]}, "truth", **look))
+    if (data := surface.data).dimension == 1:
         drawn = thinned(len(data.y))
-        return changes.set(self._runs, data={"x": data.X[drawn, 0], "y": data.y[drawn]})
+        runs = {axis: data.X[drawn, 0], "mean": data.y[drawn]}
+        beneath = {"glyph_renderer.level": "underlay"}
+        layers.append(Layer(hv.Scatter, runs, "runs", size=3, color=NEUTRAL, backend_opts=beneath))
+        if queries := surface.queries:
+            points = point_columns(queries, index := thinned(len(queries.rows)))
+            asked = {axis: queries.X[index, 0]} | {n: points[n] for n in ("mean", "sd", "row")}
+            rows = [("row", "@row"), ("at", f"@{axis}{{%.7g}}"), *VALUE_ROWS]
+            layers.append(Layer(hv.Scatter, asked, "", rows, size=7, marker="x", color=ACCENT))
+    return layers
 
-    def picture(self, surface: Surface) -> Changes:
-        changes, x = Changes(), surface.plane.centres(0)[surface.computed]
-        values = {name: array[surface.computed] for name, array in surface.values.items()}
-        unknown = np.full(len(x), np.nan)
-        curves = {name: values.get(name, unknown).astype(float) for name in _Y_LABELS}
-        changes.set(self._cells, data={"x": x} | curves)
-        names = surface.axis_names[0], surface.data.response_name
-        self._band.draw(changes, x, values, names, surface.method)
-        for line in self._lines.values():
-            changes.set(line.glyph, line_color=METHOD_COLOURS[surface.method])
-        self._histogram.draw(changes, surface)
-        return changes.set(self._size_tile, visible=surface.sizes_vary)
 
-    def points(self, surface: Surface, residuals: Check | None, queries: Check | None) -> Changes:
-        changes = Changes().set(self._residuals, data=point_columns(residuals))
-        changes.set(self._queries, data=point_columns(queries, known_only=False))
-        title = error_title("error" in surface.values, residuals)
-        return changes.set(self._plots["error"].title, text=title)
+def _residuals(side: Side, marks: Marks) -> Layer:
+    """All of them, against the input that the line runs along."""
+    check, axis = side.surface.residuals, AXES[marks.along]
+    if check is None:
+        return Layer(hv.Scatter, {axis: [], "residual": []})
+    points = point_columns(check)
+    at = check.X[points["index"], side.surface.plane.axes[marks.along]]
+    rows = [("row", "@row"), ("at", f"@{axis}{{%.7g}}"), *RESIDUAL_ROWS]
+    look: Options = {"size": 5, "fill_color": side.colour, "fill_alpha": 0.5, "line_color": None}
+    columns = {axis: at, "residual": points["residual"]} | points
+    return Layer(hv.Scatter, columns, side.label, rows, **look)
 
-    def marks(self, surface: Surface, x: tuple[float, ...], along: int, share: float) -> Changes:
-        changes = Changes()
-        for mark in self._marks:
-            changes.set(mark, location=x[0])
-        return changes
 
-    def _add_points(self) -> None:
-        mean, error = self._plots["mean"], self._plots["error"]
-        runs = mean.scatter("x", "y", source=self._runs, size=3, color=NEUTRAL, level="underlay")
-        self._band.legend.items.append(LegendItem(label="runs", renderers=[runs]))
-        asked = mean.scatter("x", "mean", source=self._queries, size=7, marker="x", color=ACCENT)
-        dots = error.scatter("x", "residual", source=self._residuals, size=6, color=NEUTRAL)
-        place = [("row", "@row"), ("at", "@x")]
-        mean.add_tools(hover(asked, place + VALUE_ROWS, limit=1))
-        error.add_tools(hover(dots, place + RESIDUAL_ROWS, limit=1))
-        report_points(error, dots)
+def _unsupported(surface: Surface, marks: Marks) -> Layer:
+    """Hatching over the stretches that the runs do not support."""
+    line, axis = _on_line(surface, marks), AXES[marks.along]
+    low, high = surface.plane.ranges[marks.along]
+    edges = np.r_[low, (line[axis][1:] + line[axis][:-1]) / 2, high]
+    ends = edges[
+        np.flatnonzero(
+            np.diff(line.get("extrapolated", np.zeros(1, bool)), prepend=False, append=False)
+        )
+    ]
+    look: Options = {"fill_alpha": 0, "line_color": None, "backend_opts": _HATCHING}
+    return Layer(hv.VSpans, {axis: ends[::2], "right": ends[1::2]}, **look)

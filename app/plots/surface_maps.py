@@ -1,200 +1,207 @@
-"""A surface over two inputs: linked maps, a slice through them, and the histogram of θ."""
+"""One quantity of a surface over two inputs, as a map."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import holoviews as hv
 import numpy as np
-from bokeh.models import (
-    BasicTicker,
-    ColorBar,
-    ColumnDataSource,
-    GlyphRenderer,
-    HoverTool,
-    LinearColorMapper,
-    Range1d,
-)
-from bokeh.plotting import figure
 
 from ..analyses.checks import Check
-from ..analyses.surface import QUANTITIES, Surface
-from .band import BandPlot
-from .blueprint import Blueprint, Changes
-from .histogram import ThetaHistogram
-from .points import (
-    RESIDUAL_ROWS,
-    VALUE_ROWS,
-    error_title,
-    point_columns,
-    point_source,
-    report_places,
-    report_points,
-)
-from .style import ACCENT, DIVERGING, NEUTRAL, SEQUENTIAL, plain_label
-from .tiles import (
-    MAP_BORDERS,
-    grid,
-    hover,
-    short_ticks,
-    side_by_side,
-    tile,
-    tile_figure,
-    to_resolve,
-    tooltips,
-)
+from ..analyses.plane import Plane
+from ..analyses.surface import Surface
+from .figure import Figure, Layer, Limits, Options, to_resolve
+from .points import RESIDUAL_ROWS, VALUE_ROWS, point_columns, thinned
+from .style import ACCENT, DIVERGING, NEUTRAL, SEQUENTIAL
 
+AXES = ("across", "up")
+LABELS = {"error": "mean − truth", "sd": "SD", "log_theta": "log θ", "size": "n(x)"}
 SATURATED = 0.005  # the share of cells beyond each end of a colour bar, so that edges hide nothing
-_PLACE = ("x", "y", "dw", "dh")
-_CELL_ROWS = {
-    "error": "mean − truth",
-    "sd": "SD",
-    "log_theta": "log θ",
-    "size": "n(x)",
-}
+FEW_RUNS = 300  # more would hide the map
+_CLEARING = 0.05  # of an axis: how far the slice's line stays from x
+_HATCHING = {"hatch_pattern": "/", "hatch_color": "#222", "hatch_alpha": 0.55, "hatch_scale": 9}
 
 
-class SurfaceMaps:
-    """Shared by all visitors: each method gives a layer of changes for a copy of `blueprint`."""
+@dataclass(frozen=True)
+class Marks:
+    """x; the slice along axis 0 or 1, a `share` of the way up the other; any suggested runs."""
 
-    def __init__(self) -> None:
-        self._ranges = Range1d(), Range1d()
-        self._cells = ColumnDataSource({key: [] for key in (*_PLACE, *QUANTITIES)}, name="surface")
-        self._location = ColumnDataSource({"x": [], "y": []}, name="surface-location")
-        self._cut = ColumnDataSource({"x": [], "y": []})
-        self._residuals, self._queries = point_source("residuals"), point_source("queries")
-        self._colours = {
-            name: LinearColorMapper(DIVERGING if name == "error" else SEQUENTIAL, low=0, high=1)
-            for name in QUANTITIES
-        }
-        self._images: dict[str, GlyphRenderer] = {}
-        self._cell_hovers: list[HoverTool] = []
-        self._point_hovers: list[tuple[HoverTool, list[tuple[str, str]]]] = []
-        self._maps = {name: self._map(name) for name in QUANTITIES}
-        self._dots("mean", self._queries, "mean", VALUE_ROWS)
-        report_points(
-            self._maps["error"], self._dots("error", self._residuals, "residual", RESIDUAL_ROWS)
-        )
-        self._slice, self._histogram = BandPlot("slice", "Slice"), ThetaHistogram()
-        *tiles, self._size_tile = (tile(plot) for plot in self._maps.values())
-        self._size_tile.visible = False
-        beside = [tile(self._slice.figure), self._size_tile, tile(self._histogram.figure)]
-        for later in beside:
-            later.tags = ["later"]  # see blueprint.js
-        self.blueprint = Blueprint(side_by_side(grid(tiles, 250, 2, grow=2), grid(beside, 250, 2)))
+    x: tuple[float, ...]
+    along: int = 0
+    share: float = 0.5
+    next_runs: np.ndarray | None = None
 
-    def frame(self, surface: Surface) -> Changes:
-        changes, names = Changes(), surface.axis_names
-        for limits, (low, high) in zip(self._ranges, surface.plane.ranges, strict=True):
-            changes.span(limits, low, high)
-        for plot in self._maps.values():
-            changes.label_axes(plot, *(plain_label(name, 24) for name in names))
-        response = plain_label(surface.data.response_name, 12)
-        changes.set(self._maps["mean"].title, text=f"Mean of {response}")
-        changes.set(self._images["error"], visible="error" in surface.values)
-        across, up = surface.plane.ranges
-        rows = [(names[0], to_resolve("$x", across, 4)), (names[1], to_resolve("$y", up, 4))]
-        rows.append(("mean", to_resolve("@mean", surface.data.y, 7)))
-        rows += [(text, f"@{name}") for name, text in _CELL_ROWS.items() if name in surface.values]
-        for tool in self._cell_hovers:
-            changes.set(tool, **tooltips(rows))
-        for tool, rows in self._point_hovers:
-            changes.set(
-                tool, **tooltips([("row", "@row"), (names[0], "@x"), (names[1], "@y"), *rows])
-            )
-        return changes
-
-    def picture(self, surface: Surface) -> Changes:
-        (left, right), (bottom, top) = surface.plane.ranges
-        place = {"x": [left], "y": [bottom], "dw": [right - left], "dh": [top - bottom]}
-        images = {name: [_image(surface, name)] for name in QUANTITIES}
-        changes = Changes().set(self._cells, data=place | images)
-        for name in QUANTITIES.keys() & surface.values.keys():
-            self._fit_colours(changes, name, surface.values[name])
-        self._histogram.draw(changes, surface)
-        return changes.set(self._size_tile, visible=surface.sizes_vary)
-
-    def points(self, surface: Surface, residuals: Check | None, queries: Check | None) -> Changes:
-        changes, axes = Changes(), surface.plane.axes
-        changes.set(self._residuals, data=point_columns(residuals, axes))
-        changes.set(self._queries, data=point_columns(queries, axes, known_only=False))
-        if residuals is not None:
-            self._fit_colours(changes, "error", residuals.residuals[residuals.known])
-        title = error_title("error" in surface.values, residuals)
-        return changes.set(self._maps["error"].title, text=title)
-
-    def marks(self, surface: Surface, x: tuple[float, ...], along: int, share: float) -> Changes:
-        """The star at x, and the slice along axis 0 or 1, a `share` of the way up the other."""
-        changes, plane = Changes(), surface.plane
-        changes.set(self._location, data={"x": [x[plane.axes[0]]], "y": [x[plane.axes[1]]]})
-        line = min(int(share * plane.side), plane.side - 1)
-        values = {
-            name: array.reshape(plane.shape).take(line, axis=along)
-            for name, array in surface.values.items()
-        }
-        # While the picture is coarse, join the cells that are known rather than draw steps.
-        known = surface.computed.reshape(plane.shape).any(axis=along)
-        values = {name: array[known] for name, array in values.items()}
-        names = surface.axis_names[along], surface.data.response_name
-        self._slice.draw(changes, plane.centres(along)[known], values, names, surface.method)
-        level = float(plane.centres(1 - along)[line])
-        held = plain_label(surface.axis_names[1 - along], 14)
-        changes.set(
-            self._slice.figure.title,
-            text=f"Slice at {held} = {plane.rounded(1 - along, level):.12g}",
-        )
-        ends = [list(plane.ranges[along]), [level, level]]
-        return changes.set(self._cut, data={"x": ends[along], "y": ends[1 - along]})
-
-    def _map(self, name: str) -> figure:
-        x_range, y_range = self._ranges
-        plot = tile_figure(
-            f"map-{name}", QUANTITIES[name], x_range=x_range, y_range=y_range, **MAP_BORDERS
-        )
-        plot.center = []  # no grid
-        plot.axis.ticker = BasicTicker(desired_num_ticks=4)
-        colours = self._colours[name]
-        self._images[name] = image = plot.image(
-            name, *_PLACE, source=self._cells, color_mapper=colours
-        )
-        plot.line("x", "y", source=self._cut, color=ACCENT, line_dash=[4], line_width=1.5)
-        star = {"marker": "star", "size": 14, "fill_color": ACCENT, "line_color": "white"}
-        plot.scatter("x", "y", source=self._location, level="annotation", **star)
-        bar = ColorBar(
-            color_mapper=colours,
-            ticker=BasicTicker(desired_num_ticks=5, min_interval=int(name == "size")),
-            formatter=short_ticks(),
-            width=10,
-            padding=4,
-            label_standoff=3,
-            background_fill_alpha=0,
-        )
-        plot.add_layout(bar, "right")
-        self._cell_hovers.append(hover(image, []))
-        plot.add_tools(self._cell_hovers[-1])
-        report_places(plot, image)
-        return plot
-
-    def _dots(
-        self, name: str, source: ColumnDataSource, field: str, rows: list[tuple[str, str]]
-    ) -> GlyphRenderer:
-        fill = {"field": field, "transform": self._colours[name]}
-        ring = "white" if name == "mean" else NEUTRAL  # on the mean, a dot matches its ground
-        dots = self._maps[name].scatter(
-            "x", "y", source=source, size=7, fill_color=fill, line_color=ring, line_width=0.8
-        )
-        self._point_hovers.append((hover(dots, [], limit=1), rows))
-        self._maps[name].add_tools(self._point_hovers[-1][0])
-        return dots
-
-    def _fit_colours(self, changes: Changes, name: str, values: np.ndarray) -> None:
-        share = 0 if name in ("mean", "size") else SATURATED
-        low, high = np.quantile(values, [share, 1 - share]).tolist()
-        if name == "error":
-            high = max(-low, high)
-            low = -high
-        pad = 0 if low < high else 1 if name == "size" else (abs(high) or 1) / 100
-        changes.set(self._colours[name], low=low - pad, high=high + pad)
+    def line(self, plane: Plane) -> int:
+        """The row or the column of cells that the slice takes."""
+        return min(int(self.share * plane.side), plane.side - 1)
 
 
-def _image(surface: Surface, name: str) -> np.ndarray:
-    if name not in surface.values:
-        return np.zeros((1, 1), np.float32)
+def values_of(surface: Surface, quantity: str) -> np.ndarray:
+    """At the cells; or for the error without a truth, the residuals that are drawn."""
+    if quantity in surface.values:
+        return surface.values[quantity]
+    return point_columns(surface.residuals)["residual"] if surface.residuals else np.empty(0)
+
+
+def colour_limits(quantity: str, arrays: Iterable[np.ndarray]) -> Limits:
+    """One scale for all the `arrays`; about zero for an error or a difference."""
+    share = 0 if quantity in ("mean", "size") else SATURATED
+    ends = [np.quantile(values, [share, 1 - share]) for values in arrays if len(values)]
+    low, high = (float(np.min(ends)), float(np.max(ends))) if ends else (0.0, 0.0)
+    if quantity in ("error", "difference"):
+        low, high = min(low, -high), max(-low, high)
+    pad = 0 if low < high else 1 if quantity == "size" else (abs(high) or 1) / 100
+    return low - pad, high + pad
+
+
+def quantity_map(
+    name: str, title: str, surface: Surface, quantity: str, clim: Limits, marks: Marks
+) -> Figure:
+    look: Options = {"cmap": DIVERGING if quantity == "error" else SEQUENTIAL, "colorbar": True}
+    if quantity not in surface.values:
+        layers = [_dots(surface, surface.residuals, "residual", RESIDUAL_ROWS, **look)]
+        return _map(name, title, surface, layers, clim, marks)
+    layers = [_cells(surface, quantity, surface.values[quantity], **look), _hatching(surface)]
+    if quantity in ("mean", "sd") and len(surface.data.y) <= FEW_RUNS:
+        runs = dict(zip(AXES, surface.data.X.T[list(surface.plane.axes)], strict=True))
+        look = {"size": 4, "fill_color": "white", "line_color": "black", "line_width": 0.7}
+        layers.append(Layer(hv.Points, runs, **look))
+    if quantity == "sd" and marks.next_runs is not None:
+        layers += _numbered(marks.next_runs[:, surface.plane.axes])
+    if quantity == "mean" and (queries := surface.queries):
+        index = thinned(len(queries.rows))
+        layers.append(_dots(surface, queries, "mean", VALUE_ROWS, index, cmap=SEQUENTIAL))
+    return _map(name, title, surface, layers, clim, marks)
+
+
+def difference_map(
+    name: str, title: str, surface: Surface, pinned: Surface, quantity: str, marks: Marks
+) -> Figure:
+    """`surface` minus `pinned`. Errors go by their size, so that blue is better."""
+    look: Options = {"cmap": DIVERGING, "colorbar": True}
+    if quantity in surface.values:
+        now, before = surface.values[quantity], pinned.values[quantity]
+        change = np.abs(now) - np.abs(before) if quantity == "error" else now - before
+        layer = _cells(surface, "difference", change, **look)
+    else:
+        columns = dict.fromkeys((*AXES, "difference"), change := np.empty(0))
+        if (own := surface.residuals) and (other := pinned.residuals):
+            index = point_columns(own)["index"]
+            change = np.abs(own.residuals[index]) - np.abs(other.residuals[index])
+            columns = _places(surface, own, index) | {"difference": change, "index": index}
+        look |= {"size": 7, "fill_color": "difference", "line_color": NEUTRAL, "line_width": 0.8}
+        layer = Layer(hv.Points, columns, "", [("difference", "@difference")], **look)
+    return _map(name, title, surface, [layer], colour_limits("difference", [change]), marks)
+
+
+def _map(
+    name: str, title: str, surface: Surface, layers: list[Layer], clim: Limits, marks: Marks
+) -> Figure:
+    plane = surface.plane
+    x = {axis: [marks.x[index]] for axis, index in zip(AXES, plane.axes, strict=True)}
+    star: Options = {
+        "marker": "star",
+        "size": 24,
+        "fill_color": None,
+    }  # hollow, so that it hides nothing
+    return Figure(
+        name,
+        title,
+        [
+            *layers,
+            _cut(plane, marks),
+            Layer(hv.Points, x, line_color="white", line_width=3, **star),
+            Layer(hv.Points, x, line_color=ACCENT, line_width=1.5, **star),
+        ],
+        xlabel=surface.axis_names[0],
+        ylabel=surface.axis_names[1],
+        xlim=plane.ranges[0],
+        ylim=plane.ranges[1],
+        clim=clim,
+        logx=plane.logs[0],
+        logy=plane.logs[1],
+        is_map=True,
+        reports=("tap",) if layers[0].kind is hv.Image else (),
+    )
+
+
+def _cells(surface: Surface, name: str, coloured: np.ndarray, **look: Any) -> Layer:
+    """Coloured by one array. The pointer reads all the quantities."""
+    plane, names = surface.plane, surface.axis_names
+    values = {name: coloured} | {
+        other: surface.values[other] for other in ("mean", *LABELS) if other in surface.values
+    }
     # A mean may vary only in its late digits; for the rest, half the bytes will do.
-    kind = np.float64 if name == "mean" else np.float32
-    return surface.values[name].reshape(surface.plane.shape).astype(kind)
+    images = {
+        key: cells.reshape(plane.shape).astype(float if key == "mean" else np.float32)
+        for key, cells in values.items()
+    }
+    rows = [
+        (names[which], to_resolve(f"${axis}", plane.ranges[which], 4))
+        for which, axis in enumerate("xy")
+    ]
+    rows.append(("mean", to_resolve("@mean", surface.data.y, 7)))
+    rows += [(LABELS.get(key, key), f"@{key}") for key in images if key != "mean"]
+    edges = {axis: plane.edges(which) for which, axis in enumerate(AXES)}
+    return Layer(hv.Image, edges | images, "", rows, **look)
+
+
+def _hatching(surface: Surface) -> Layer:
+    """Over the cells that the runs do not support: a box for each stretch of them in a row."""
+    plane = surface.plane
+    flags = surface.values.get("extrapolated", np.zeros(plane.size, bool)).reshape(plane.shape)
+    rows, ends = np.nonzero(np.diff(flags, axis=1, prepend=False, append=False))
+    across, up, rows = plane.edges(0), plane.edges(1), rows[::2]
+    boxes = {"across": across[ends[::2]], "up": up[rows]}
+    boxes |= {"right": across[ends[1::2]], "top": up[rows + 1]}
+    pattern = {f"glyph.{name}": value for name, value in _HATCHING.items()}
+    veil: Options = {"fill_color": "white", "fill_alpha": 0.25, "line_color": None}
+    return Layer(hv.Rectangles, boxes, backend_opts=pattern, **veil)
+
+
+def _cut(plane: Plane, marks: Marks) -> Layer:
+    """The slice's dashed line, broken where it would cross the star."""
+    along, other = marks.along, 1 - marks.along
+    at_x = [plane.share(which, marks.x[axis]) for which, axis in enumerate(plane.axes)]
+    gap = _CLEARING if abs(at_x[other] - marks.share) < _CLEARING else 0
+    starts = plane.at(along, [0, min(at_x[along] + gap, 1)])
+    stops = plane.at(along, [max(at_x[along] - gap, 0), 1])
+    level = np.full(2, plane.centres(other)[marks.line(plane)])
+    ends = (level, starts, level, stops) if along else (starts, level, stops, level)
+    columns = dict(zip((*AXES, "right", "top"), ends, strict=True))
+    return Layer(hv.Segments, columns, color=ACCENT, line_dash="4 4", line_width=1.5)
+
+
+def _dots(
+    surface: Surface,
+    check: Check | None,
+    column: str,
+    rows: list[tuple[str, str]],
+    index: np.ndarray | None = None,
+    **look: Any,
+) -> Layer:
+    """Points coloured by their `column`. A residual answers a click."""
+    if check is None:
+        return Layer(hv.Points, dict.fromkeys(AXES, np.empty(0)))
+    columns = point_columns(check, index)
+    places = _places(surface, check, columns["index"])
+    if column != "residual":
+        del columns["index"]
+    names = surface.axis_names
+    rows = [("row", "@row"), (names[0], "@across{%.7g}"), (names[1], "@up{%.7g}"), *rows]
+    ring = NEUTRAL if column == "residual" else "white"  # on the mean, a dot matches its ground
+    look |= {"size": 7, "fill_color": column, "line_color": ring, "line_width": 0.8}
+    return Layer(hv.Points, places | columns, "", rows, **look)
+
+
+def _numbered(places: np.ndarray) -> list[Layer]:
+    at = dict(zip(AXES, places.T, strict=True))
+    numbers = at | {"text": np.arange(1, len(places) + 1).astype(str)}
+    return [
+        Layer(hv.Points, at, size=14, fill_color="white", line_color=ACCENT),
+        Layer(hv.Labels, numbers, text_color="black", text_font_size="10px"),
+    ]
+
+
+def _places(surface: Surface, check: Check, index: np.ndarray) -> dict[str, np.ndarray]:
+    return dict(zip(AXES, check.X[index].T[list(surface.plane.axes)], strict=True))

@@ -1,7 +1,7 @@
 """From data and settings to an emulator, reusing what this visitor or another has built."""
 
 from dataclasses import asdict
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import lagp_engine as lg
@@ -9,6 +9,7 @@ import lagp_engine as lg
 from ..runtime.cache import shared
 from ..runtime.jobs import Run
 from .dataset import Dataset, Recipe
+from .influence import leading_axes
 
 QUICK_SIZE = 50_000  # rows that the paper's model indexes in a few tens of milliseconds
 
@@ -17,6 +18,12 @@ class Model(NamedTuple):
     data: Dataset
     settings: lg.Settings  # as asked for
     emulator: lg.Emulator
+
+
+def opening_axes(model: Model, **options: Any) -> tuple[int, ...]:
+    """A visitor's own table opens on the two inputs that matter most."""
+    is_modelled = model.data.key is None and model.data.has_response
+    return leading_axes(model.emulator, **options) if is_modelled else model.data.opening_axes
 
 
 class Builder:
@@ -62,7 +69,12 @@ class Builder:
             changes = {name: new for name, new in asdict(settings).items() if new != before[name]}
             return earlier.emulator.replace(threads=threads, progress=progress, **changes)
 
-        return Model(data, settings, shared.get(data.key, ("emulator", settings), emulator))
+        model = Model(data, settings, shared.get(data.key, ("emulator", settings), emulator))
+        if earlier is None:
+            opening_axes(
+                model, threads=threads, progress=progress
+            )  # so that the page need not wait
+        return model
 
     def _earlier(self, source: Recipe | Dataset) -> Model | None:
         if isinstance(source, Dataset) and source in self._own:

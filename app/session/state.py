@@ -16,7 +16,7 @@ from lagp_engine.results import Target
 from lagp_engine.settings import MAX_LOCAL_SIZE
 
 from ..runtime.jobs import Job
-from .building import Builder, Model
+from .building import Builder, Model, opening_axes
 from .dataset import Dataset, Recipe
 from .fields import Field
 from .links import Links
@@ -225,7 +225,11 @@ class State(param.Parameterized):
     def _commit(self, then: Callable[[], None] | None, model: Model) -> None:
         data, view = model.data, self._wanted.view
         if self.data is None or not _same_space(self.data, data):
-            view = {"x": data.opening_location, "axes": data.opening_axes, **view}
+            view = {
+                "x": data.opening_location,
+                "axes": view.get("axes") or opening_axes(model),
+                **view,
+            }
         if model.emulator is not self.emulator:
             view = view | {"next_runs": None}
         self._builder.keep(model)

@@ -136,10 +136,9 @@ def open_page(document: Document) -> None:
 
 def prepare_the_rest() -> None:
     """Load what the first page does without, so that no visitor has to wait for it."""
-    from ..plots.blueprint import made_once
-    from ..plots.surface_maps import SurfaceMaps
+    from .surfaces.view import warm_up
 
-    made_once(SurfaceMaps)
+    warm_up()
     for tab in VIEWS:
         view_of(tab)
     import_module(".upload.dialog", __package__)

@@ -1,4 +1,4 @@
-"""How a page shows that it is working: a progress bar with Stop, and plots that fade."""
+"""How a page shows that it is working: a progress bar with Stop."""
 
 import html
 from collections.abc import Callable
@@ -70,18 +70,3 @@ class JobProgress(pn.viewable.Viewer):
             label="Resume" if resumable else "Stop",
             disabled=job.status != "running" and not resumable,
         )
-
-
-class PlotArea(pn.viewable.Viewer):
-    """Bokeh plots that fade while they show the answer to an earlier request."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.pane = pn.pane.Bokeh(sizing_mode="stretch_width", margin=0)
-        self._frame = pn.Column(self.pane, sizing_mode="stretch_width", margin=(0, 6))
-
-    def __panel__(self) -> pn.Column:
-        return self._frame
-
-    def fade(self, stale: bool) -> None:
-        self._frame.styles = {"opacity": "0.35" if stale else "1"}

@@ -1,6 +1,8 @@
 """A line of figures that say how good some predictions are."""
 
 import math
+from collections.abc import Mapping
+from html import escape
 
 import panel as pn
 
@@ -13,7 +15,9 @@ _HELP = {
     "Mean SD": "The average predicted standard deviation.",
     "Time": "Spent computing the surface, when it was first computed.",
 }
-_LABEL = "color:var(--mui-palette-text-secondary);font-size:12px"
+_TABLE = "border-collapse:collapse;white-space:nowrap;line-height:1.15"
+_CELL = "padding:0 16px 0 0;text-align:left"
+_LABEL = f"{_CELL};color:var(--mui-palette-text-secondary);font-size:12px;font-weight:400"
 
 
 def wrapping_row(*objects: object) -> pn.FlexBox:
@@ -29,20 +33,35 @@ class Scores(pn.viewable.Viewer):
         return self._pane
 
     def update(self, metrics: Metrics | None, seconds: float | None = None) -> None:
-        figures = {}
-        if metrics is not None:
-            relative = metrics.relative_rmse
-            figures = {
-                "RMSE": f"{metrics.rmse:.3g}",
-                "√(1−NSE)": "–" if math.isnan(relative) else f"{relative:.3g}",
-                "Coverage": f"{metrics.coverage:.1%}",
-                "Mean SD": f"{metrics.mean_sd:.3g}",
-            }
-        if seconds is not None:
-            figures["Time"] = f"{seconds:.2f} s"
-        items = "".join(
-            f'<div title="{_HELP[name]}" style="white-space:nowrap;line-height:1.15">'
-            f'<div style="{_LABEL}">{name}</div><b data-score="{name}">{text}</b></div>'
-            for name, text in figures.items()
+        self.compare({"": (metrics, seconds)})
+
+    def compare(self, rows: Mapping[str, tuple[Metrics | None, float | None]]) -> None:
+        """A row of scores, with any seconds, for each name."""
+        figures = {name: _figures(*row) for name, row in rows.items()}
+        headings = list(dict.fromkeys(score for row in figures.values() for score in row))
+        named = any(rows)
+        head = "<td></td>" * named + "".join(
+            f'<th title="{_HELP[score]}" style="{_LABEL}">{score}</th>' for score in headings
         )
-        self._pane.object = f'<div style="display:flex;flex-wrap:wrap;gap:0 18px">{items}</div>'
+        body = ""
+        for name, row in figures.items():
+            cells = "".join(
+                f'<td style="{_CELL}"><b data-score="{score}">{row.get(score, "")}</b></td>'
+                for score in headings
+            )
+            title = f'<th scope="row" style="{_LABEL}">{escape(name)}</th>' * named
+            body += f"<tr>{title}{cells}</tr>"
+        self._pane.object = f'<table style="{_TABLE}"><tr>{head}</tr>{body}</table>'
+
+
+def _figures(metrics: Metrics | None, seconds: float | None) -> dict[str, str]:
+    figures = {}
+    if metrics is not None:
+        relative = metrics.relative_rmse
+        figures = {
+            "RMSE": f"{metrics.rmse:.3g}",
+            "√(1−NSE)": "–" if math.isnan(relative) else f"{relative:.3g}",
+            "Coverage": f"{metrics.coverage:.1%}",
+            "Mean SD": f"{metrics.mean_sd:.3g}",
+        }
+    return figures if seconds is None else figures | {"Time": f"{seconds:.2f} s"}

@@ -1,4 +1,4 @@
-"""Reading and pointing at the plots of the Surfaces and Diagnostics tabs, as they are shown."""
+"""Reading and pointing at the plots of a tab's FigureGrid, as shown."""
 
 import csv
 import re
@@ -6,16 +6,18 @@ import re
 import numpy as np
 from playwright.sync_api import expect
 
-COLUMN = """(element, [source, name]) => {
-  const values = element.figures.get_model_by_name(source).data[name]
+COLUMN = """(element, [figure, name]) => {
+  const {renderers} = element.tiles.get(figure).roles.plot[0]
+  const values = renderers.map((layer) => layer.data_source.data[name]).find((column) => column)
   return Array.from(ArrayBuffer.isView(values[0]) ? values[0] : values)
 }"""
-PIXEL = """(element, [name, x, y]) => {
-  const plot = element.view.owner.get_one(element.figures.get_model_by_name(name))
+PIXEL = """(element, [figure, x, y]) => {
+  const plot = element.tiles.get(figure).view
   plot.el.scrollIntoView({block: "nearest"})
   const {left, top} = plot.canvas_view.el.getBoundingClientRect()
   return [left + plot.frame.x_scale.compute(x), top + plot.frame.y_scale.compute(y)]
 }"""
+PLOT = "element.tiles.get(name)?.roles.plot[0]"
 
 
 class Figures:
@@ -30,17 +32,16 @@ class Figures:
         expect(self.page.locator("#loader")).to_be_hidden()
         return self
 
-    def column(self, source, name):
-        """A column of a named data source; an image comes flat."""
-        return np.array(self.element.evaluate(COLUMN, [source, name]))
+    def column(self, figure, name):
+        """From the lowest layer of the figure that has such a column; an image comes flat."""
+        return np.array(self.element.evaluate(COLUMN, [figure, name]))
 
     def read(self, name, path):
-        """For instance `read("slice", "title.text")`."""
-        script = f"(element, name) => element.figures.get_model_by_name(name).{path}"
-        return self.element.evaluate(script, name)
+        """For instance `read("slice-mean", "title.text")`."""
+        return self.element.evaluate(f"(element, name) => {PLOT}.{path}", name)
 
     def until(self, name, path, value):
-        script = f"([e, name, value]) => e.figures.get_model_by_name(name)?.{path} === value"
+        script = f"([element, name, value]) => {PLOT}.{path} === value"
         self.page.wait_for_function(script, arg=[self.element.element_handle(), name, value])
 
     def pixel(self, plot, x, y):

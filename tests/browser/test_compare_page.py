@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 import pytest
+from figures import Figures
 from playwright.sync_api import expect
 
 import lagp_engine as lg
@@ -12,7 +13,6 @@ from lagp_engine.data import FUNCTIONS
 from lagp_engine.studies import problems
 
 SMALL = {"tab": "compare", "function": "spike", "size": 300, "n": 12, "test_size": 50}
-DATA = "name => Bokeh.documents[0].get_model_by_name(name).data"
 
 
 def errors(splits, settings):
@@ -30,8 +30,8 @@ def shown(page, heading):
     return {row[0]: float(row[headings.index(heading)]) for row in rows}
 
 
-def plotted(page, source, column):
-    return np.array(page.evaluate(f"name => Array.from(({DATA})(name).{column})", source))
+def plotted(page, figure, column):
+    return Figures(page).finished().column(figure, column)
 
 
 def expect_done(page, words):
@@ -48,7 +48,9 @@ def test_the_three_studies_show_the_engines_numbers(visit):
     page = visit(**SMALL, rows="nn,alc", repetitions=2, curves="nn,alc", curve_repetitions=20)
     expect_done(page, "Means of 2 repetitions, each with 300 runs and 50 new test points")
     assert shown(page, "RMSE") == pytest.approx(expected, rel=0.006)
-    assert plotted(page, "league", "rmse") == pytest.approx(sorted(expected.values()))
+    assert plotted(page, "accuracy-against-time", "rmse") == pytest.approx(
+        sorted(expected.values())
+    )
     with page.expect_download() as download:
         page.get_by_role("button", name="CSV").click()
     saved = csv.DictReader(download.value.path().read_text(encoding="utf-8").splitlines())
@@ -58,13 +60,15 @@ def test_the_three_studies_show_the_engines_numbers(visit):
     expect_done(page, "20 repetitions at a fixed θ")
     split = problems.from_function(FUNCTIONS["spike"], size=300, test_size=20).draw(0)
     bias = errors([split], lg.Settings.paper(n=12, fit_theta=False)).mean()
-    assert plotted(page, "error-alc", "j").tolist() == list(range(6, 13))
-    assert plotted(page, "error-alc", "mean")[-1] == pytest.approx(bias)
+    means = "renderers.filter((layer) => layer.glyph.line_width.value === 2.5)[1].data_source.data"
+    curve = Figures(page).finished().read("error-against-j", means)
+    assert curve["j"] == list(range(6, 13))
+    assert curve["error"][-1] == pytest.approx(bias)
 
     page.get_by_role("button", name="Who wins where").click()
     gap = (np.abs(alc) - np.abs(nn)).ravel()
     expect_done(page, f"Of 100 test points, alc has the smaller error at {(gap < 0).mean():.0%}")
-    assert np.sort(plotted(page, "head-to-head", "gap")) == pytest.approx(np.sort(gap))
+    assert np.sort(plotted(page, "error-gap", "gap")) == pytest.approx(np.sort(gap))
     expect(page).to_have_url(re.compile("study=map"))
 
 

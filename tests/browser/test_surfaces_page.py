@@ -35,20 +35,22 @@ def test_the_maps_their_hover_slice_exports_and_click(visit):
     error = expected.mean - get_function("gramacy-lee")(Q)
     maps = {"mean": expected.mean, "error": error, "sd": expected.sd}
     for name, values in (maps | {"log_theta": np.log(expected.theta)}).items():
-        np.testing.assert_allclose(shown.column("surface", name), values, rtol=1e-6)
+        np.testing.assert_allclose(shown.column(f"map-{name}", "image"), values, rtol=1e-6)
     expect(shown.score("RMSE")).to_have_text(rmse(error))
     expect(shown.score("Mean SD")).to_have_text(f"{expected.sd.mean():.3g}")
-    assert shown.column("theta-bins", "count").sum() == SIDE**2
+    assert shown.column("theta-histogram", "count").sum() == SIDE**2
 
     cell = 4 * SIDE + 10
     page.mouse.move(*shown.pixel("map-sd", *Q[cell]))
     expect(page.locator(".bk-tooltip-content")).to_contain_text(f"{expected.mean[cell]:.7g}")
 
     shown.choose("Slice", "Vertical")
-    shown.until("slice", "title.text", "Slice at x1 = -1.6")
-    np.testing.assert_array_equal(shown.column("slice-data", "mean"), expected.mean[1::SIDE])
+    shown.until("slice-mean", "title.text", "Mean at x1 = -1.6")
+    np.testing.assert_array_equal(shown.column("slice-mean", "mean"), expected.mean[1::SIDE])
+    np.testing.assert_array_equal(shown.column("slice-sd", "sd"), expected.sd[1::SIDE])
+    np.testing.assert_allclose(shown.column("slice-error", "error"), error[1::SIDE], atol=1e-12)
     page.get_by_role("slider").locator("visible=true").press("End")
-    shown.until("slice", "title.text", "Slice at x1 = 1.867")
+    shown.until("slice-mean", "title.text", "Mean at x1 = 1.867")
 
     np.testing.assert_array_equal(shown.downloaded("CSV")["sd"], expected.sd)
     np.testing.assert_array_equal(shown.script()["surface"].mean, expected.mean)
@@ -64,7 +66,9 @@ def test_the_maps_their_hover_slice_exports_and_click(visit):
     page.mouse.down()
     page.mouse.move(*shown.pixel("map-error", 1.5, 0), steps=3)
     page.mouse.up()
+    shown.until("map-sd", "x_range.end < 2", True)
     assert shown.read("map-sd", "x_range.end") == pytest.approx(1.5, abs=0.05)
+    assert shown.read("slice-sd", "x_range.end") == pytest.approx(0, abs=0.05)  # it is vertical
 
     page.mouse.click(*shown.pixel("map-sd", 0.5, -1))
     expect(page.get_by_role("tab", name="Local design")).to_have_attribute("aria-selected", "true")
@@ -85,11 +89,11 @@ def test_method_stage_smoothing_and_design_size(visit):
         expected = emulator_for("gramacy-lee", **(settings := settings | change)).predict(Q)
         expect(page).to_have_url(re.compile(next(iter(change))))
         expect(shown.score("RMSE")).to_have_text(rmse(expected.mean - truth))
-        np.testing.assert_array_equal(shown.finished().column("surface", "mean"), expected.mean)
-    np.testing.assert_array_equal(shown.column("surface", "size"), expected.size)
+        np.testing.assert_array_equal(shown.finished().column("map-mean", "image"), expected.mean)
+    np.testing.assert_array_equal(shown.column("map-size", "image"), expected.size)
     assert len(set(expected.size)) > 1
     shown.choose("Design size", "Grow worst 10%")
-    shown.until("surface", "data.size[0].includes(32)", True)
+    shown.until("map-size", "renderers[0].data_source.data.image[0].includes(32)", True)
 
 
 def test_a_long_surface_shows_coarse_stops_resumes_and_is_replaced(visit):
@@ -99,13 +103,13 @@ def test_a_long_surface_shows_coarse_stops_resumes_and_is_replaced(visit):
     shown.button("Stop").click()
     expect(shown.status).to_contain_text("Stopped at")
     expect(shown.element).to_have_attribute("aria-busy", "false")
-    assert 0 < shown.column("theta-bins", "count").sum() < 500**2
-    assert shown.read("surface", "data.mean[0].length") == 500**2
+    assert 0 < shown.column("theta-histogram", "count").sum() < 500**2
+    assert shown.read("map-mean", "renderers[0].data_source.data.image[0].length") == 500**2
     shown.button("Resume").click()
     expect(shown.status).to_contain_text("Predicting")
     page.get_by_label("Grid").fill("6")
     page.keyboard.press("Enter")
-    assert shown.finished().column("theta-bins", "count").sum() == 36
+    assert shown.finished().column("theta-histogram", "count").sum() == 36
 
 
 def test_eight_inputs_are_held_at_x_and_one_input_gives_curves(visit):
@@ -114,13 +118,13 @@ def test_eight_inputs_are_held_at_x_and_one_input_gives_curves(visit):
     Q[:, [0, 6]] = cell_centres(0, 1)
     assert shown.read("map-mean", "left[0].axis_label") == "L"
     expected = emulator_for("borehole").predict(Q)
-    np.testing.assert_array_equal(shown.column("surface", "mean"), expected.mean)
+    np.testing.assert_array_equal(shown.column("map-mean", "image"), expected.mean)
 
     shown.choose("Function or table", "Chirp (1 input)")
-    shown.until("curve-mean", "title.text", "Mean")
-    x = shown.finished().column("curve-mean-data", "x")
+    shown.until("curve-mean", "title.text", "Mean of y")
+    x = shown.finished().column("curve-mean", "across")
     expected = emulator_for("chirp", size=get_function("chirp").size).predict(x)
-    np.testing.assert_array_equal(shown.column("curve-mean-data", "upper"), expected.interval()[1])
+    np.testing.assert_array_equal(shown.column("curve-mean", "upper"), expected.interval()[1])
     page.mouse.click(*shown.pixel("curve-mean", 0.25, 0))
     expect(page.get_by_role("textbox", name=re.compile(r"^x\b"))).to_have_value(
         re.compile(r"^0\.2[45]")
@@ -136,22 +140,19 @@ def test_an_upload_shows_residuals_and_diagnostics_lead_to_the_outlier(visit):
     page.get_by_role("button", name="Upload a table").click()
     page.get_by_label("Table of runs").set_input_files(file)
     page.get_by_role("button", name="Use this table").click()
-    left_out = (emulator := lg.Emulator(X, y)).leave_one_out()
+    left_out = lg.Emulator(X, y).leave_one_out()
     residuals, shown = y - left_out.mean, Figures(page)
     expect(page.locator(".surface-note")).to_contain_text("leave-one-out, at all 80 design points")
     expect(shown.finished().score("RMSE")).to_have_text(rmse(residuals))
     assert shown.read("map-error", "title.text") == "Leave-one-out residuals"
-    rows = shown.column("residuals", "row").astype(int)
-    np.testing.assert_allclose(shown.column("residuals", "residual"), residuals[rows], atol=1e-9)
+    rows = shown.column("map-error", "row").astype(int)
+    np.testing.assert_allclose(shown.column("map-error", "residual"), residuals[rows], atol=1e-9)
 
     page.get_by_role("tab", name="Diagnostics").click()
     expect(page.locator(".diagnostics-note")).to_contain_text("in red")
     lower, upper = left_out.interval(0.8)
-    real = shown.finished().column("coverage", "real")
+    real = shown.finished().column("calibration", "real")
     assert real[80] == pytest.approx(100 * np.mean((lower <= y) & (y <= upper)))
-    ranked = np.sort(emulator.relevance)[::-1]
-    np.testing.assert_allclose(shown.column("relevance", "relevance"), ranked, atol=1e-9)
-    assert shown.read("importance", "left[0].major_label_overrides.get(0)") == "b"
     np.testing.assert_allclose(shown.downloaded("CSV")["residual"], residuals, atol=1e-9)
 
     page.mouse.click(

@@ -15,16 +15,17 @@ from lagp_engine.studies.league import League
 
 from ...analyses.comparison import Comparison
 from ...exports.study_text import as_html, caption, describe_convergence, describe_head_to_head
-from ...plots.convergence import ConvergencePlots
-from ...plots.head_to_head import HeadToHeadMaps
-from ...plots.league import AccuracyPlot
+from ...plots.convergence import convergence_figures
+from ...plots.head_to_head import head_to_head_figures
+from ...plots.league import accuracy_figure
 from ...runtime.jobs import Job, Run
 from ...session.state import State
 from ..export import csv_download
-from ..progress import JobProgress, PlotArea
+from ..figures import Click, FigureGrid
+from ..progress import JobProgress
 from ..scores import wrapping_row
 from ..text import PlainText
-from .controls import STUDIES, CompareControls, CompareOptions
+from .controls import CompareControls, CompareOptions
 
 KEY = (
     "Local rows use the sidebar's model. “.nomle” keeps θ fixed, “2” chooses the sites again at "
@@ -42,17 +43,13 @@ class CompareView(pn.viewable.Viewer):
         self.result: League | Convergence | HeadToHead | None = None
         self._comparison = Comparison(state.data, state.settings, self.options.test_size)
         self._asked: tuple[Any, ...] | None = None
-        self._plots: dict[str, Any] = {}  # by study, made when first shown
-        self._areas = {study: PlotArea() for study in STUDIES.values()}
+        self.figures = FigureGrid(state, self._open_point)
         self._table = pn.pane.HTML(disable_math=True, sizing_mode="stretch_width", margin=(0, 10))
-        self._slots = {
-            study: pn.Column(area, sizing_mode="stretch_width", margin=0, visible=False)
-            for study, area in self._areas.items()
-        }
-        self._slots["league"].objects = [
-            _halves(self._table, self._areas["league"]),
-            PlainText(KEY, kind="muted"),
-        ]
+        self._table_half = _half(self._table)
+        self._results = pn.FlexBox(
+            self._table_half, _half(self.figures), sizing_mode="stretch_width", margin=0
+        )
+        self._key = PlainText(kind="muted")
         self._note = PlainText(kind="muted", css_classes=["compare-note"])
         self._csv = csv_download("CSV", "league.csv", self.columns)
         state.param.watch(self._refresh, ["emulator", "tab", "axes"])
@@ -65,7 +62,8 @@ class CompareView(pn.viewable.Viewer):
             CompareControls(self.options),
             wrapping_row(JobProgress(self.job, self._start), self._csv),
             self._note,
-            *self._slots.values(),
+            self._results,
+            self._key,
             sizing_mode="stretch_width",
             margin=(6, 0),
         )
@@ -97,9 +95,8 @@ class CompareView(pn.viewable.Viewer):
             self._comparison = Comparison(*needed)
         self.result, self._csv.disabled = None, True
         self._note.text = ""
-        self._fade(True)
-        for study, slot in self._slots.items():
-            slot.visible = study == options.study and study in self._plots
+        self.figures.fade()
+        self._table.styles = {"opacity": "0.35"}
         self._start()
 
     def _start(self) -> None:
@@ -123,48 +120,38 @@ class CompareView(pn.viewable.Viewer):
     def _show(self, show: Callable[[Any], None], result: Any) -> None:
         self.result, study = result, self.options.study
         show(result)
-        self._fade(False)
-        self._slots[study].visible = True
+        self._results.visible, self._table_half.visible = True, study == "league"
+        self._key.text = KEY if study == "league" else ""
         self._csv.param.update(disabled=False, filename=f"{study}.csv")
 
     def _show_league(self, league: League) -> None:
-        self._plot(AccuracyPlot).show(league)
-        self._table.object = as_html(league)
+        self.figures.draw(lambda: [accuracy_figure(league)], 1, "400px")
+        self._table.param.update(object=as_html(league), styles={})
         self._note.text = caption(league, self._comparison.summary)
 
     def _show_convergence(self, study: Convergence) -> None:
-        self._plot(ConvergencePlots).show(study)
+        self.figures.draw(partial(convergence_figures, study), 2, "460px")
         self._note.text = describe_convergence(study)
 
     def _show_head_to_head(self, pairing: HeadToHead) -> None:
-        data, maps = self._comparison.data, self._plot(partial(HeadToHeadMaps, self._open_point))
-        maps.show(pairing, self._state.axes, data.bounds, data.input_names)
+        data, axes = self._comparison.data, self._state.axes
+        maps = partial(head_to_head_figures, pairing, axes, data.bounds, data.input_names)
+        self.figures.draw(maps, 2, "400px")
         self._note.text = (
             f"{describe_head_to_head(pairing)} Click a point to open its local designs."
         )
 
-    def _plot(self, make: Callable[[], Any]) -> Any:
-        study = self.options.study
-        if study not in self._plots:
-            self._plots[study] = make()
-            self._areas[study].pane.object = self._plots[study].layout
-        return self._plots[study]
-
-    def _fade(self, stale: bool) -> None:
-        self._slots[self.options.study].styles = {"opacity": "0.35" if stale else "1"}
-
     def _clear_failed(self, *events: Any) -> None:
         if self.job.status == "failed" and self.result is None:
-            self._slots[self.options.study].visible = False
+            self._results.visible, self._key.text = False, ""
 
-    def _open_point(self, index: int) -> None:
+    def _open_point(self, click: Click) -> None:
         if isinstance(self.result, HeadToHead):
-            x = self.result.locations[index]
+            x = self.result.locations[click.index]
             self._state.open_design(x, self._comparison.held_out_row(x))
 
 
-def _halves(*parts: Any) -> pn.FlexBox:
-    """Side by side where there is room, and otherwise one above the other."""
+def _half(part: Any) -> pn.Column:
+    """Beside the other where there is room, and otherwise above or below it."""
     share = {"flex": "1 1 440px", "min-width": "0", "overflow-x": "auto"}
-    columns = (pn.Column(part, styles=share, margin=0) for part in parts)
-    return pn.FlexBox(*columns, align_items="flex-start", sizing_mode="stretch_width", margin=0)
+    return pn.Column(part, styles=share, margin=0)

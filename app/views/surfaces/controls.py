@@ -1,27 +1,30 @@
-"""The Surfaces tab's own choices, and the row of widgets that sets them."""
+"""The Surfaces tab's own choices, and the row of controls that sets them."""
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
-import panel as pn
-import panel_material_ui as pmui
 import param
 
-import lagp_engine as lg
-from lagp_engine.limits import MAX_GRID_CELLS, check_grid_cells
+from lagp_engine.limits import MAX_GRID_CELLS
+from lagp_engine.settings import METHODS
 
-from ...plots.style import METHOD_LABELS, NEUTRAL
-from ...session.fields import MAX_STAGES
+from ...analyses.plane import Plane
+from ...plots.style import METHOD_LABELS
+from ...runtime.jobs import Job
+from ...session.fields import MAX_STAGES, field_for
+from ...session.influence import leading_axes
+from ...session.pins import GROWTHS, PIN, Pin
 from ...session.state import State
-from ..scores import wrapping_row
+from ..controls import Form, TypedValue, button, choice, slider, toolbar
 
 FEWEST_CELLS = 5
 SPANS = {1: 0.05, 2: 0.01}  # for "Smoothed", by the number of axes; 0.01 is the paper's
-GROWTH = {"Grow worst 10%": 10, "Grow worst 25%": 25, "Grow worst 50%": 50, "Grow all": 100}
+GROWTH = {f"Grow worst {part}%" if part < 100 else "Grow all": part for part in GROWTHS}
+FIRST_ROWS = {"Error": "error", "SD": "sd", "Mean": "mean", "Local θ": "log_theta"}
 TOLERANCE = 0.01  # for "Stop early"
-_LOW = {"& .MuiInputBase-root": {"height": "32px"}}
-_COMPACT = {"size": "small", "margin": (8, 0, 2, 10), "align": "center"}
+SLICE_STEPS = 500
 
 
 class SurfaceOptions(param.Parameterized):
@@ -29,78 +32,90 @@ class SurfaceOptions(param.Parameterized):
     grow: param.Selector[int] = param.Selector(objects=[0, *GROWTH.values()])
     along: param.Selector[int] = param.Selector(objects={"Horizontal": 1, "Vertical": 2})
     slice = param.Number(None, bounds=(0, 1), doc="Where the slice lies; None for through x.")
+    pin: param.Parameter[Pin | None] = param.Parameter(None, doc="A surface to compare with.")
+    top: param.Selector[str] = param.Selector(objects=FIRST_ROWS, doc="Of a comparison's rows.")
 
     def __init__(self, state: State) -> None:
         super().__init__()
-        for name in ("cells", "grow", "along", "slice"):
+        for name in ("cells", "grow", "along", "slice", "top"):
             state.link(self, name)
+        state.link(self, "pin", field=PIN)
 
 
-class SurfaceControls(pn.viewable.Viewer):
+def plane_of(state: State, options: SurfaceOptions) -> Plane:
+    logs = getattr(state.emulator, "log_inputs", ())
+    return Plane.through(state.data, state.x, state.axes, options.cells, logs)
+
+
+class SurfaceControls:
     def __init__(self, state: State, options: SurfaceOptions) -> None:
-        super().__init__()
         self._state, self._options = state, options
-        methods = {label: method for method, label in METHOD_LABELS.items()}
-        self._method = _select("Method", methods, 112, "How each cell's design is chosen.")
-        self._stage = _select(
+        self._ranking = Job()
+        self._method = choice(
+            "Method",
+            "How each cell's design is chosen.",
+            {METHOD_LABELS[method]: method for method in METHODS},
+            lambda method: state.adjust(method=method),
+            width=108,
+        )
+        self._stage = choice(
             "Stage",
-            list(range(1, MAX_STAGES + 1)),
-            84,
             "Each later stage chooses the designs again, with the θ that the one before fitted.",
+            {str(stages): stages for stages in range(1, MAX_STAGES + 1)},
+            lambda stages: state.adjust(stages=stages),
+            width=76,
         )
-        self._smooth = _select(
+        self._smooth = choice(
             "Local θ",
-            {"Raw": False, "Smoothed": True},
-            128,
             "Predict with each cell's own θ, or with log θ smoothed over nearby cells by loess.",
+            {"Raw": False, "Smoothed": True},
+            lambda on: state.adjust(smooth=SPANS[len(state.axes)] if on else None),
+            width=118,
         )
-        self._cells = pmui.IntInput(
-            label="Grid",
-            description=f"Cells along each axis; {MAX_GRID_CELLS:,} in all at most.",
-            width=96,
-            sx=_LOW | {"& button svg": {"color": NEUTRAL}},
-            **_COMPACT,
+        self._cells = TypedValue(
+            "Grid",
+            f"Cells along each axis; {MAX_GRID_CELLS:,} in all at most.",
+            field_for(options.param.cells),
+            partial(setattr, options, "cells"),
+            state.notify,
+            width=68,
         )
-        self._sizes = _select(
+        self._sizes = choice(
             "Design size",
-            {"Fixed n": "fixed", "Stop early": "early", **GROWTH},
-            164,
             "Stop each design once a site hardly lowers its variance, "
             "or continue the designs to twice n in the cells of greatest variance.",
+            {"Fixed n": "fixed", "Stop early": "early", **GROWTH},
+            self._set_sizes,
+            width=156,
         )
-        self._along = _select(
-            "Slice", options.param.along.names, 128, "The direction of the dashed line."
+        self._along = choice(
+            "Slice",
+            "The direction of the dashed line. The slider moves it.",
+            options.param.along.names,
+            partial(setattr, options, "along"),
+            width=118,
         )
-        self._position = pmui.FloatSlider(
-            label="Slice position",
-            start=0,
-            end=1,
-            step=0.002,
-            show_value=False,
-            tooltips=False,
-            size="small",
-            width=150,
-            margin=(4, 10, 0, 16),
-            sx={"& .MuiFormLabel-root": {"fontSize": "12px"}},
+        self._position = slider(
+            "Slice position",
+            SLICE_STEPS,
+            lambda step: setattr(options, "slice", step / SLICE_STEPS),
+            width=100,
         )
-        self._showing = False
+        self._pin = button("Pin", self._toggle_pin, "Keep this surface, to compare with another.")
+        self._top = choice(
+            "First row",
+            "The quantity to compare on top.",
+            FIRST_ROWS,
+            partial(setattr, options, "top"),
+            width=100,
+        )
+        self._axes = button("Top two inputs", self._rank, "Plot the two inputs that matter most.")
+        model = self._method, self._stage, self._smooth, self._cells, self._sizes
+        view = self._along, self._position, self._axes, self._pin, self._top
         self.refresh()
-        for widget, handler in {
-            self._method: lambda method: state.adjust(method=method),
-            self._stage: lambda stages: state.adjust(stages=stages),
-            self._smooth: lambda on: state.adjust(smooth=SPANS[len(state.axes)] if on else None),
-            self._cells: self._set_cells,
-            self._sizes: self._set_sizes,
-            self._along: lambda along: options.param.update(along=along),
-            self._position: lambda place: options.param.update(slice=round(place, 3)),
-        }.items():
-            widget.param.watch(lambda event, set_to=handler: self._edited(set_to, event), "value")
-        state.param.watch(self.refresh, ["settings", "axes", "x", "refused"])
-        options.param.watch(self.refresh, ["cells", "grow", "along", "slice"])
-
-    def __panel__(self) -> pn.FlexBox:
-        widgets = (self._method, self._stage, self._smooth, self._cells, self._sizes)
-        return wrapping_row(*widgets, pn.Row(self._along, self._position, margin=0))
+        self.form = Form(toolbar(*model, *view), margin=(8, 6, 0, 6))
+        state.param.watch(self.refresh, ["emulator", "axes", "x", "refused"])
+        options.param.watch(self.refresh, ["cells", "grow", "along", "slice", "pin", "top"])
 
     @property
     def slice_position(self) -> float:
@@ -108,47 +123,38 @@ class SurfaceControls(pn.viewable.Viewer):
         state, options = self._state, self._options
         if options.slice is not None:
             return options.slice
-        axis = state.axes[-options.along % len(state.axes)]
-        low, high = state.data.bounds[axis]
-        return float(min(max((state.x[axis] - low) / (high - low), 0), 1))
+        which = -options.along % len(state.axes)
+        return plane_of(state, options).share(which, state.x[state.axes[which]])
 
     def refresh(self, *events: Any) -> None:
-        settings, options = self._state.settings, self._options
-        self._showing = True
-        try:
-            self._method.value = settings.method
-            self._stage.value = min(settings.stages, MAX_STAGES)
-            self._smooth.value = settings.smooth is not None
-            self._cells.value = options.cells
-            self._sizes.value = options.grow or ("fixed" if settings.tolerance is None else "early")
-            self._along.value = options.along
-            self._position.value = self.slice_position
-            self._along.visible = self._position.visible = len(self._state.axes) == 2
-        finally:
-            self._showing = False
+        state, settings, options = self._state, self._state.settings, self._options
+        is_map = len(state.axes) == 2
+        self._method.display(settings.method)
+        self._stage.display(min(settings.stages, MAX_STAGES))
+        self._smooth.display(settings.smooth is not None)
+        self._cells.display(options.cells)
+        self._sizes.display(options.grow or ("fixed" if settings.tolerance is None else "early"))
+        self._along.display(options.along, visible=is_map)
+        self._position.display(round(self.slice_position * SLICE_STEPS), visible=is_map)
+        self._axes.visible = state.data.dimension > 2
+        self._pin.label = "Unpin" if options.pin else "Pin"
+        self._top.display(options.top, visible=bool(options.pin))
 
-    def _edited(self, set_to: Any, event: param.parameterized.Event) -> None:
-        if not self._showing:
-            set_to(event.new)
+    def _rank(self) -> None:
+        state, emulator = self._state, self._state.emulator
 
-    def _set_sizes(self, choice: str | int) -> None:
-        if isinstance(choice, str):
+        def plot(axes: tuple[int, ...]) -> None:
+            if state.emulator is emulator:
+                state.axes = axes
+
+        self._ranking.start(lambda run: leading_axes(emulator, progress=run.progress), plot)
+
+    def _toggle_pin(self) -> None:
+        options = self._options
+        options.pin = None if options.pin else Pin(self._state.settings, options.grow)
+
+    def _set_sizes(self, sizes: str | int) -> None:
+        if isinstance(sizes, str):
             tolerance = self._state.settings.tolerance or TOLERANCE
-            self._state.adjust(tolerance=tolerance if choice == "early" else None)
-        self._options.grow = 0 if isinstance(choice, str) else choice
-
-    def _set_cells(self, cells: int | None) -> None:
-        cells = max(cells or self._options.cells, FEWEST_CELLS)
-        try:
-            check_grid_cells(cells**2)
-        except lg.InputError as error:
-            self._state.reject(str(error))
-        else:
-            self._options.cells = cells
-            self.refresh()
-
-
-def _select(label: str, options: Any, width: int, description: str) -> pmui.Select:
-    return pmui.Select(
-        label=label, options=options, width=width, description=description, sx=_LOW, **_COMPACT
-    )
+            self._state.adjust(tolerance=tolerance if sizes == "early" else None)
+        self._options.grow = 0 if isinstance(sizes, str) else sizes

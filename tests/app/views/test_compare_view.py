@@ -3,6 +3,7 @@ import pytest
 from lagp_app.session.dataset import Dataset
 from lagp_app.session.state import State
 from lagp_app.views.compare.view import CompareView
+from lagp_app.views.figures import Click
 
 import lagp_engine as lg
 from lagp_engine.data.tables import select_design, select_queries
@@ -104,6 +105,6 @@ def test_a_held_out_point_opens_its_designs_without_its_own_row():
     state, view = own_data()
     view.options.study, state.tab = "map", "compare"
     pairing = settled(view).result
-    view._open_point(7)
+    view._open_point(Click("error-gap", index=7))
     assert (state.tab, state.x) == ("design", tuple(pairing.locations[7]))
     assert tuple(state.data.X[state.left_out]) == state.x

@@ -23,6 +23,8 @@ NAMES = ["=1+1", "it's \\ <b>\"", "mean", "y') or exit('"]
 def settled(view):
     view.job.wait(120)
     assert view.job.status == "done", view.job.error
+    view.figures.job.wait(120)
+    assert view.figures.job.status == "done"
     return view
 
 
@@ -71,7 +73,7 @@ def uploaded(folder, tab, second_file=None):
     ids=str,
 )
 def test_the_script_reproduces_the_surface_bit_for_bit(fields, capsys):
-    surface = (view := settled(SurfacesView(State(SMALL | fields)))).picture.surface
+    surface = (view := settled(SurfacesView(State(SMALL | fields)))).shown.surface
     result = run(view.script())
     assert surface.complete
     for name in ("mean", "sd", "theta", "size"):
@@ -98,16 +100,16 @@ def test_the_first_picture_is_coarse_and_covers_every_cell_with_its_nearest_valu
 
 def test_growing_doubles_the_designs_of_greatest_variance():
     view = settled(SurfacesView(State(SMALL)))
-    before = view.picture.surface.values["sd"]
+    before = view.shown.surface.values["sd"]
     view.options.grow = 10
-    grown = settled(view).picture.surface.values["size"] > 16
-    assert set(view.picture.surface.values["size"]) == {16, 32}
+    grown = settled(view).shown.surface.values["size"] > 16
+    assert set(view.shown.surface.values["size"]) == {16, 32}
     assert grown.sum() == 33 * 33 // 10
     assert before[grown].min() >= before[~grown].max()
 
 
 def test_a_second_visitor_gets_the_first_ones_work():
-    first, second = (settled(SurfacesView(State(SMALL))).picture.surface.request for _ in range(2))
+    first, second = (settled(SurfacesView(State(SMALL))).shown.surface.request for _ in range(2))
     assert first.emulator is second.emulator
     assert first.pieces
     assert all(piece is second.pieces[name] for name, piece in first.pieces.items())
@@ -115,13 +117,13 @@ def test_a_second_visitor_gets_the_first_ones_work():
 
 def test_only_a_move_off_the_plane_recomputes_and_only_while_the_tab_shows():
     state = State(SMALL | {"function": "friedman"})
-    first = (view := settled(SurfacesView(state))).picture.surface
+    first = (view := settled(SurfacesView(state))).shown.surface
     state.x = (0.1, 0.9, 0.5, 0.5, 0.5)
-    assert settled(view).picture.surface is first
+    assert settled(view).shown.surface is first
     state.open_design((0.1, 0.9, 0.5, 0.6, 0.5))
-    assert settled(view).picture.surface is first
+    assert settled(view).shown.surface is first
     state.tab = "surfaces"
-    rise = settled(view).picture.surface.values["truth"] - first.values["truth"]
+    rise = settled(view).shown.surface.values["truth"] - first.values["truth"]
     np.testing.assert_allclose(rise, 1)  # the fourth input has a slope of 10
 
 
@@ -137,18 +139,18 @@ def test_an_uploads_script_reproduces_the_surface_and_points(second_file, tmp_pa
     monkeypatch.chdir(tmp_path)
     view = settled(SurfacesView(uploaded(tmp_path, "surfaces", second_file)))
     result = run(view.script())
-    np.testing.assert_array_equal(view.picture.surface.values["mean"], result["surface"].mean)
-    np.testing.assert_array_equal(view.picture.points.residuals.residuals, result["residuals"])
-    assert view.picture.points.residuals.left_out == (second_file != [2, 1, 0, 3])
+    np.testing.assert_array_equal(view.shown.surface.values["mean"], result["surface"].mean)
+    np.testing.assert_array_equal(view.shown.surface.residuals.residuals, result["residuals"])
+    assert view.shown.surface.residuals.left_out == (second_file != [2, 1, 0, 3])
     if second_file:
         np.testing.assert_array_equal(
-            view.picture.points.queries.prediction.sd, result["at_points"].sd
+            view.shown.surface.queries.prediction.sd, result["at_points"].sd
         )
 
 
 def test_the_second_files_csv_keeps_every_row_and_no_formula(tmp_path):
     state = uploaded(tmp_path, "surfaces", [0, 1, 2, 3])
-    check = settled(SurfacesView(state)).picture.points.queries
+    check = settled(SurfacesView(state)).shown.surface.queries
     text = csv_bytes(check_columns(state.data, check, "observation")).decode()
     header, *rows = csv.reader(io.StringIO(text))
     assert header[:4] == ["'=1+1", NAMES[1], "mean_input", "mean"]
@@ -173,6 +175,5 @@ def test_diagnostics_use_the_test_points_and_can_switch_to_runs_left_out(tmp_pat
     state = uploaded(tmp_path, "diagnostics", [0, 1, 2, 3])
     view = settled(DiagnosticsView(state))
     assert view.diagnosis.check.rows.tolist() == [0, 1, 3, 4, 5, 6, 7, 8, 9]
-    assert view.diagnosis.scaled.relevance.argmin() == 2
     view.against = "runs"
     assert len(settled(view).diagnosis.check.rows) == 119

@@ -1,0 +1,68 @@
+"""The work behind the Surfaces tab: a surface with its points, and perhaps a pinned one."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import lagp_engine as lg
+
+from ..runtime.jobs import Run
+from ..session.pins import Pin
+from . import checks
+from .surface import Surface, SurfaceRequest, sharpen
+
+
+class Shown(NamedTuple):
+    surface: Surface
+    pinned: Surface | None = None
+
+
+def find_surfaces(
+    request: SurfaceRequest, pin: Pin | None, before: Shown | None, rest: float, run: Run
+) -> Shown:
+    """Publishes each better picture. What was shown `before` is not computed again.
+
+    After the first picture, nothing is computed for `rest` seconds.
+    """
+    known = [surface for surface in before or () if surface and surface.data is request.data]
+    streams = [_with_points(request, known, run)]
+    if pin is not None and pin != Pin(request.settings, request.grow):
+        streams.append(_with_points(_pinned(request, pin, known, run), known, run))
+    latest = [next(stream) for stream in streams]
+    run.publish(Shown(*latest))
+    run.rest(rest)
+    # The pinned one first: it is often finished, and fixes one end of the colour scales.
+    for place, stream in reversed(list(enumerate(streams))):
+        for latest[place] in stream:
+            run.publish(Shown(*latest))
+    return Shown(*latest)
+
+
+def _pinned(request: SurfaceRequest, pin: Pin, known: list[Surface], run: Run) -> SurfaceRequest:
+    data = request.data
+    built = {one.settings: one.emulator for one in (request, *(old.request for old in known))}
+    progress = partial(run.progress, label="Fitting the pinned model")
+    build = partial(lg.Emulator, data.X, data.y, pin.settings, progress=progress)
+    emulator = built.get(pin.settings) or run.cached(data.key, ("emulator", pin.settings), build)
+    return replace(request, settings=pin.settings, emulator=emulator, grow=pin.grow, pieces={})
+
+
+def _with_points(request: SurfaceRequest, known: list[Surface], run: Run) -> Iterator[Surface]:
+    """The coarse surface comes first, then whichever points are missing, then the detail."""
+    data, emulator = request.data, request.emulator
+    residuals = queries = None
+    for old in known:
+        if old.request.settings == request.settings:
+            residuals, queries = old.residuals or residuals, old.queries or queries
+            if old.plane == request.plane:
+                request = replace(request, pieces=old.request.pieces)
+    for surface in sharpen(request, run):
+        yield replace(surface, residuals=residuals, queries=queries)
+        if data.queries is not None and queries is None:
+            queries = checks.at_queries(data, emulator, run)
+            residuals = queries if checks.has_test_values(data) else residuals
+            yield replace(surface, residuals=residuals, queries=queries)
+        if data.truth is None and residuals is None:
+            residuals = checks.leave_one_out(data, request.settings, emulator, run)
+            yield replace(surface, residuals=residuals, queries=queries)

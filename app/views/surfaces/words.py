@@ -1,0 +1,77 @@
+"""What the Surfaces tab says above its figures."""
+
+from lagp_engine.studies import Metrics
+
+from ...analyses import checks
+from ...analyses.surface import Surface
+from ...analyses.surfaces_shown import Shown
+from ...plots.style import METHOD_LABELS, plain_label
+from ...plots.surface_maps import FEW_RUNS, Marks
+from ...session.fields import to_text
+from ...session.pins import Pin
+
+_MODELS = {"paper": "paper's model", "auto": "automatic model"}
+_ALIKE = 1.02  # a ratio of errors below this is not worth a word
+
+
+def score_rows(shown: Shown) -> dict[str, tuple[Metrics | None, float | None]]:
+    surface, pinned = shown
+    if pinned is None:
+        return {"": (surface.scores, surface.seconds)}
+    return {
+        f"Pinned: {_name(pinned, surface)}": (pinned.scores, pinned.seconds),
+        f"Now: {_name(surface, pinned)}": (surface.scores, surface.seconds),
+    }
+
+
+def note(shown: Shown, marks: Marks, is_pinned: bool) -> str:
+    surface, pinned = shown
+    request, sentences = surface.request, []
+    if pinned is not None:
+        sentences.append(_verdict(surface, pinned))
+    elif is_pinned:
+        sentences.append("Pinned. Change the method or any setting to compare with this surface.")
+    if surface.residuals is not None:
+        basis = checks.describe(surface.data, surface.residuals)
+        sentences.append(f"No true function is known, so residuals and scores are {basis}.")
+    elif "error" in surface.values:
+        sentences.append("Error is the mean minus the true function.")
+    is_map = len(surface.plane.axes) == 2
+    draws_runs = is_map and len(surface.data.y) <= FEW_RUNS
+    if draws_runs:
+        sentences.append("White dots are the runs.")
+    if marks.next_runs is not None:
+        sentences.append(f"{'Numbers' if is_map else 'Dotted lines'} on the SD are the next runs.")
+    if surface.queries is not None and surface.queries is not surface.residuals:
+        sentences.append("Your second file's points are marked on the mean.")
+    if surface.data.dimension > 2:
+        has_points = draws_runs or surface.residuals or marks.next_runs is not None
+        projected = "; points are projected onto these two" if has_points else ""
+        sentences.append(f"The other inputs are held at x{projected}.")
+    if request.grow and not request.can_grow:
+        sentences.append("These designs cannot grow: choose a smaller n or a coarser grid.")
+    mark = "star" if is_map else "red line"
+    sentences.append(f"The {mark} is x; click elsewhere to open the designs there.")
+    return " ".join(filter(None, sentences))
+
+
+def _name(surface: Surface, other: Surface) -> str:
+    """By what sets it apart from the other."""
+    own, others = (Pin(one.request.settings, one.request.grow) for one in (surface, other))
+    parts = own.apart_from(others)
+    words = [_MODELS[parts.pop("model")]] if "model" in parts else []
+    words += [METHOD_LABELS[parts.pop("method")]] if "method" in parts else []
+    words += [f"{name} = {to_text(value)}" for name, value in parts.items()]
+    return plain_label(", ".join(words), 40)
+
+
+def _verdict(surface: Surface, pinned: Surface) -> str:
+    """Only between finished surfaces, whose scores are taken at the same points."""
+    now, before = surface.scores, pinned.scores
+    if not (surface.complete and pinned.complete and now and before and now.rmse and before.rmse):
+        return ""
+    ratio = max(now.rmse / before.rmse, before.rmse / now.rmse)
+    if ratio < _ALIKE:
+        return "The two RMSEs are about equal."
+    factor = f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.3g}"
+    return f"The RMSE is now {factor} times {'lower' if now.rmse < before.rmse else 'higher'}."
