@@ -8,12 +8,12 @@ from .kernels.predict import predict_batch
 from .settings import Settings
 
 
-def is_compiled() -> bool:
-    """False if the next prediction has to compile first."""
-    return is_ready(predict_batch)
+def is_compiled(settings: Settings | None = None) -> bool:
+    """False if the next prediction with these settings has to compile first."""
+    return is_ready(predict_batch, not (settings and settings.per_input))
 
 
-def warm_up() -> None:
-    """Compile or load what `predict` and `trace` need."""
-    x = np.arange(8.0)
-    Emulator(x, x, Settings.paper(theta=1.0)).trace(0.5)
+def warm_up(settings: Settings | None = None) -> None:
+    """Compile or load what `predict` and `trace` need with these settings."""
+    x, local_theta = np.arange(8.0), (settings or Settings()).local_theta
+    Emulator(x, x, Settings.paper(theta=1.0, local_theta=local_theta)).trace(0.5)

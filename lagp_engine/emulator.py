@@ -11,7 +11,13 @@ from numpy.typing import ArrayLike
 from .arrays import Floats, Integers
 from .errors import InputError
 from .learning import calibration
-from .preparation.checks import checked_design, checked_locations, checked_rows, checked_thetas
+from .preparation.checks import (
+    checked_design,
+    checked_input_thetas,
+    checked_locations,
+    checked_rows,
+    checked_thetas,
+)
 from .preparation.prepared import PreparedDesign
 from .preparation.resolve import resolved, trend_terms
 from .results import JointPrediction, Prediction
@@ -22,7 +28,7 @@ from .running.replay import replayed
 from .running.solver import Request, Solver
 from .running.stages import predict_in_stages, smoothed_theta
 from .running.threads import Progress, on_threads
-from .running.tracing import trace_of
+from .running.tracing import trace_of, traced_run
 from .settings import MAX_LOCAL_SIZE, Settings
 from .trace import Replay, Trace, checked_sizes
 
@@ -141,7 +147,8 @@ class Emulator:
             threads: All cores if None. The results do not depend on it.
             keep_sites: Keep each design, to look at or to `grow`.
             progress: Called with (done, total) in the calling thread. To cancel, raise from it.
-            theta: A starting θ for each location, in place of the settings' one.
+            theta: A starting θ for each location, in place of the settings' one. With
+                `local_theta="per_input"` it may have a column for each input.
             client: A `distributed.Client` to run on instead of threads.
         """
         request = self._request(self._locations(Q), theta)
@@ -185,7 +192,8 @@ class Emulator:
         left_out = (
             None if prediction.left_out is None else checked_rows(prediction.left_out, len(self.y))
         )
-        request = self._request(self._locations(prediction.locations), prediction.theta, left_out)
+        theta = prediction.input_thetas if self.settings.per_input else prediction.theta
+        request = self._request(self._locations(prediction.locations), theta, left_out)
         checked_rows(cast(Integers, prediction.sites).max(initial=0), len(self.y), "sites")
         if not growth.must_search_anew(prediction.settings, solver.settings):
             request = request._replace(sites=solver.sites_of(prediction)[:, : solver.settings.n])
@@ -193,13 +201,20 @@ class Emulator:
         return growth.merged(prediction, grown, places)
 
     def trace(
-        self, x: ArrayLike, *, start: ArrayLike | None = None, leave_out: int | None = None
+        self,
+        x: ArrayLike,
+        *,
+        start: ArrayLike | None = None,
+        leave_out: int | None = None,
+        theta: ArrayLike | None = None,
+        progress: Progress | None = None,
     ) -> Trace:
         """The search that `predict` runs at x, with every step kept; of its last stage.
 
         Args:
             start: Rows of X to take as the first picks, in this order.
             leave_out: A row of X to do without.
+            theta, progress: As in `predict`.
         """
         location = self._locations(x, "x")
         if len(location) != 1:
@@ -207,14 +222,14 @@ class Emulator:
         left_out = (
             None if leave_out is None else checked_rows([leave_out], len(self.y), "leave_out")
         )
-        request = self._last_stage(self._solver, self._request(location, left_out=left_out))
+        request, first_picks = self._request(location, theta, left_out), None
         if start is not None:
-            pool = self.trace(location, leave_out=leave_out).pool
-            request = request._replace(sites=self._first_picks(start, pool))
-        batch, work = self._solver.run(request, tracing=True)
-        return trace_of(
-            self._solver, request, batch, work, self._solver.prediction_of(batch, location, True)
-        )
+            pool = self.trace(location, leave_out=leave_out, theta=theta).pool
+            first_picks = self._first_picks(start, pool)
+        request, batch, work = traced_run(self._solver, request, first_picks, progress)
+        prediction = self._solver.prediction_of(batch, location, True)
+        prediction = dataclasses.replace(prediction, input_names=self.input_names)
+        return trace_of(self._solver, request, batch, work, prediction, self._data)
 
     def predict_joint(self, path: ArrayLike) -> JointPrediction:
         """One design for all the rows of `path`, by ALC averaged over them."""
@@ -226,11 +241,9 @@ class Emulator:
         if not 1 <= len(points) <= MAX_PATH_POINTS:
             raise InputError(f"path holds {len(points)} locations. Give 1 to {MAX_PATH_POINTS}.")
         solver = dataclasses.replace(self._solver, settings=self.settings.replace(method="alc"))
-        request = self._last_stage(solver, self._request(points[None]))
-        batch, work = solver.run(request, tracing=True)
-        return trace_of(
-            solver, request, batch, work, joint_prediction(solver, points, batch, work.gp)
-        )
+        request, batch, work = traced_run(solver, self._request(points[None]))
+        prediction = joint_prediction(solver, points, batch, work.gp)
+        return trace_of(solver, request, batch, work, prediction, self._data)
 
     def replay(
         self,
@@ -257,30 +270,35 @@ class Emulator:
         """Loess of log θ over the locations Q, as the setting `smooth` applies it."""
         self.settings.replace(smooth=span)
         locations = self._locations(Q)
-        return smoothed_theta(self._solver, locations, checked_thetas(theta, len(locations)), span)
+        return smoothed_theta(self._solver, locations, self._thetas(theta, len(locations)), span)
 
     def log_likelihood(self, sites: ArrayLike, thetas: ArrayLike, prior: bool = True) -> Floats:
-        """What the local fit maximises, up to a constant, on the design of these rows of X."""
+        """What the fit of a common θ maximises, up to a constant, on these rows of X."""
         chosen = self._distinct_sites(sites, "sites")
         values = checked_thetas(thetas)
         if not 1 <= len(chosen) <= MAX_LOCAL_SIZE:
             raise InputError(f"sites holds {len(chosen)} rows. Give 1 to {MAX_LOCAL_SIZE}.")
         size = max(len(chosen), 3)
-        settings = self.settings.replace(n0=size, n=size, candidates=size)
+        settings = self.settings.replace(n0=size, n=size, candidates=size, local_theta="common")
         settings = settings if prior else settings.replace(theta_prior=None)
         solver = dataclasses.replace(self._solver, settings=settings, searches=False)
-        request = self._request(self.X[np.zeros(values.size, int)], values.ravel())
+        request = self._request(self.X[np.zeros(values.size, int)])._replace(theta=values.ravel())
         batch, _ = solver.run(request._replace(sites=chosen[None]))
         return batch.log_posterior.reshape(values.shape)
 
     def _locations(self, Q: ArrayLike, name: str = "Q") -> Floats:
         return checked_locations(Q, self.X.shape[1], self.input_names, name)
 
+    def _thetas(self, theta: ArrayLike, count: int) -> Floats:
+        if self.settings.per_input:
+            return checked_input_thetas(theta, count, self.X.shape[1])
+        return checked_thetas(theta, count)
+
     def _request(
         self, locations: Floats, theta: ArrayLike | None = None, left_out: Integers | None = None
     ) -> Request:
         count = len(locations)
-        start = checked_thetas(self.settings.theta if theta is None else theta, count)
+        start = self._thetas(self.settings.theta if theta is None else theta, count)
         request = Request(locations, start, np.broadcast_to(self.nugget, count))
         if left_out is None:
             return request
@@ -308,12 +326,9 @@ class Emulator:
                 f"{len(raised):,} of {len(prediction):,} locations, where the matrix was singular.",
             )
         fingerprint = self._data.fingerprint if keep_sites else ""
-        return dataclasses.replace(prediction, notes=notes, fingerprint=fingerprint)
-
-    def _last_stage(self, solver: Solver, request: Request) -> Request:
-        for _ in range(self.settings.stages - 1):
-            request = request._replace(theta=solver.run(request)[0].theta)
-        return request
+        return dataclasses.replace(
+            prediction, notes=notes, fingerprint=fingerprint, input_names=self.input_names
+        )
 
     def _distinct_sites(self, rows: ArrayLike, name: str) -> Integers:
         sites = self._data.sites.site_of_row[checked_rows(rows, len(self.y), name)]

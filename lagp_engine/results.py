@@ -4,15 +4,19 @@ import dataclasses
 import os
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from .arrays import Floats, Integers
+from .columns import frame_of
 from .errors import InputError
 from .limits import checked_count
 from .settings import Settings
 from .storage import read_prediction, write_prediction
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Target = Literal["observation", "function"]
 
@@ -41,6 +45,10 @@ class StudentT:
         half_width = quantile[place] * np.sqrt(variance)
         return self.mean - half_width, self.mean + half_width
 
+    def _summary(self, level: float, of: Target) -> dict[str, Any]:
+        lower, upper = self.interval(level, of)
+        return {"mean": self.mean, "sd": self.sd, "lower": lower, "upper": upper}
+
 
 def _with_noise(of: Target) -> bool:
     if of not in ("observation", "function"):
@@ -56,12 +64,13 @@ class Prediction(StudentT):
         locations: Where the predictions are, in the user's units.
         mean, var, df: The Student-t distribution of a new observation.
         noise_var: The part of `var` that is due to the nugget.
-        theta, nugget: The values predicted with.
+        theta, nugget: The values predicted with. With a θ for each input, their geometric mean.
+        per_input_thetas: Those, or None; `input_thetas` serves both cases.
         raw_theta: θ as estimated, before any smoothing.
         size: The number of sites in the design.
         sites: Rows of X in the order chosen, then -1; None without `keep_sites`.
         left_out: The row left out at each location, after `leave_one_out`.
-        settings: Those of the emulator.
+        settings, input_names: Those of the emulator.
         fingerprint: Of the design that `sites` refers to.
     """
 
@@ -74,14 +83,34 @@ class Prediction(StudentT):
     raw_theta: Floats = field(repr=False)
     nugget: Floats = field(repr=False)
     size: Integers = field(repr=False)
+    per_input_thetas: Floats | None = field(default=None, repr=False)
     sites: Integers | None = field(default=None, repr=False)
     left_out: Integers | None = field(default=None, repr=False)
     settings: Settings = field(repr=False)
+    input_names: tuple[str, ...] | None = field(default=None, repr=False)
     fingerprint: str = field(default="", repr=False)
     notes: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.mean)
+
+    @property
+    def input_thetas(self) -> Floats:
+        """(m, d): the θ of each input. A constant input has the geometric mean of the others."""
+        if self.per_input_thetas is None:
+            return np.broadcast_to(self.theta[:, None], self.locations.shape)
+        return self.per_input_thetas
+
+    def columns(self, level: float = 0.95, of: Target = "observation") -> dict[str, Any]:
+        """The results by name, as the CSV files have them beside the inputs."""
+        columns = self._summary(level, of) | {"theta": self.theta}
+        if self.per_input_thetas is not None:
+            columns |= {f"theta_{k}": each for k, each in enumerate(self.per_input_thetas.T, 1)}
+        return columns
+
+    def to_frame(self, level: float = 0.95, of: Target = "observation") -> "pd.DataFrame":
+        """A row for each location: its inputs, then the `columns`."""
+        return frame_of(self.input_names, self.locations, self.columns(level, of))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write all of this to one file, for `load_prediction` and `Emulator.grow`."""
@@ -114,6 +143,7 @@ class JointPrediction(StudentT):
     df: float
     noise_var: float
     theta: float
+    input_thetas: Floats = field(repr=False)
     nugget: float
     sites: Integers = field(repr=False)
 

@@ -12,10 +12,13 @@ import numpy as np
 from .errors import InputError
 
 # The kernels know these by position: add new names at the end.
-METHODS = ("nn", "alc", "mspe", "fisher")
+METHODS = ("nn", "alc", "mspe", "fisher", "template")
 KERNELS = ("gaussian", "matern52", "matern32", "matern12")
 SCALES = ("none", "range", "learned")
 MEANS = ("zero", "constant", "linear")
+LOCAL_THETAS = ("common", "per_input")
+# These criteria need derivatives in θ.
+SLOPE_METHODS = ("mspe", "fisher")
 
 MAX_LOCAL_SIZE = 1000
 MAX_STAGES = 100
@@ -30,12 +33,13 @@ class Settings:
     An `Emulator` works out every `"auto"` from its data.
 
     Attributes:
-        method: How sites are picked: "nn", "alc", "mspe" or "fisher".
+        method: How sites are picked: "nn", "alc", "mspe", "fisher" or "template".
         n0: Nearest neighbours that start each design.
         n: Final size of each design.
         candidates: Nearest rows searched, the starting ones included. Auto: n + 1000.
         theta: θ of the search, in the scaled space; the start of its local estimate.
         fit_theta: Estimate θ on each finished design.
+        local_theta: "common" (one θ for all inputs) or "per_input" (a θ for each).
         theta_range: Bounds (low, high) of that estimate.
         theta_prior: Gamma (shape, rate) prior on θ, or None for the plain maximum likelihood.
         nugget: η, the noise variance over the signal variance: a number, "global" (estimated
@@ -57,6 +61,7 @@ class Settings:
     candidates: int | Auto = "auto"
     theta: float | Auto = "auto"
     fit_theta: bool = True
+    local_theta: str = "common"
     theta_range: tuple[float, float] | Auto = "auto"
     theta_prior: tuple[float, float] | Auto | None = "auto"
     nugget: float | Literal["global", "local"] = "global"
@@ -87,6 +92,10 @@ class Settings:
     def learns(self) -> bool:
         """Whether an emulator has to fit or validate first, which takes seconds."""
         return self.calibrate or self.fits_globally
+
+    @property
+    def per_input(self) -> bool:
+        return self.local_theta == "per_input"
 
     @property
     def fits_globally(self) -> bool:
@@ -169,6 +178,7 @@ _RULES = {
     "candidates": _whole(3, words=("auto",)),
     "theta": _Rule(("auto",), "a positive number", _positive),
     "fit_theta": _SWITCH,
+    "local_theta": _Rule(LOCAL_THETAS),
     "theta_range": _Rule(("auto",), "two positive numbers (low, high)", _rising_pair),
     "theta_prior": _Rule(("auto", None), "two positive numbers (shape, rate)", _pair),
     "nugget": _Rule(("global", "local"), "a number from 0 to 1e6", _between(0, 1e6)),

@@ -37,6 +37,7 @@ class LocalGPRegressor(RegressorMixin, BaseEstimator):
         candidates: int | str = Settings.candidates,
         theta: float | str = Settings.theta,
         fit_theta: bool = Settings.fit_theta,
+        local_theta: str = Settings.local_theta,
         theta_range: tuple[float, float] | str = Settings.theta_range,
         theta_prior: tuple[float, float] | str | None = Settings.theta_prior,
         nugget: float | str = Settings.nugget,
@@ -57,6 +58,7 @@ class LocalGPRegressor(RegressorMixin, BaseEstimator):
         self.candidates = candidates
         self.theta = theta
         self.fit_theta = fit_theta
+        self.local_theta = local_theta
         self.theta_range = theta_range
         self.theta_prior = theta_prior
         self.nugget = nugget

@@ -14,12 +14,15 @@ from .errors import InputError
 from .settings import Settings
 
 FORMAT = "lagp-prediction"
-VERSION = 1
+VERSION = 2
+# What these settings were, in effect, before there was a choice.
+_SETTINGS_OF_VERSION_1 = {"local_theta": "common"}
 
 # Name: kind of number, and number of axes.
 _ARRAYS = {
     "locations": ("f", 2),
     **dict.fromkeys(("mean", "var", "df", "noise_var", "theta", "raw_theta", "nugget"), ("f", 1)),
+    "per_input_thetas": ("f", 2),
     "size": ("i", 1),
     "sites": ("i", 2),
     "left_out": ("i", 1),
@@ -33,6 +36,7 @@ def write_prediction(fields: dict[str, Any], path: str | os.PathLike[str]) -> No
         "version": VERSION,
         "fingerprint": fields["fingerprint"],
         "settings": dataclasses.asdict(fields["settings"]),
+        "input_names": fields["input_names"],
         "notes": fields["notes"],
     }
     with atomic_write(path) as file:
@@ -80,9 +84,16 @@ def _fields(header: dict[str, Any], arrays: dict[str, Any]) -> dict[str, Any]:
         in_use = np.arange(arrays["sites"].shape[1]) < arrays["size"][:, None]
         if not np.array_equal(arrays["sites"] >= 0, in_use):
             raise ValueError("its sites and sizes disagree")
+    shape, names = arrays["locations"].shape, header.get("input_names")
+    if arrays.get("per_input_thetas", arrays["locations"]).shape != shape or (
+        names is not None and len(names) != shape[1]
+    ):
+        raise ValueError("its numbers of inputs disagree")
+    earlier = _SETTINGS_OF_VERSION_1 if header["version"] == 1 else {}
     return dict(
         **arrays,
-        settings=Settings(**header["settings"]),
+        settings=Settings(**earlier | header["settings"]),
+        input_names=None if names is None else tuple(map(str, names)),
         fingerprint=str(header["fingerprint"]),
         notes=tuple(header["notes"]),
     )

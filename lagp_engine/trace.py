@@ -3,13 +3,18 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .arrays import Floats, Integers
+from .columns import frame_of
 from .errors import InputError
 from .limits import checked_count
 from .results import JointPrediction, Prediction, StudentT
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -17,19 +22,21 @@ class Trace(StudentT):
     """The steps of a search. For a path, the values of a step are averages over its points.
 
     Attributes:
-        theta, nugget: Those of the search.
+        theta, nugget: Those of the search. With a θ for each input, their geometric mean.
+        input_thetas: (d,): the search's θ for each input.
         sites: Rows of X, in the order chosen.
         pool: The candidates as rows of X, nearest first.
         distance: Of each candidate from the location, in the scaled space.
         sizes: n0 to n. `mean`, `var`, `sd`, `df` and `condition` have a value for each.
         scores: The criterion of each candidate before each pick; NaN once it is taken. The lowest
-            wins for NN (distance) and MSPE, the highest for ALC and Fisher.
+            wins for NN and the template (distances) and MSPE, the highest for ALC and Fisher.
         terms: The parts of the criterion by name, each with a value per pick.
         prediction: From the finished design, after θ is estimated.
     """
 
     method: str
     theta: float
+    input_thetas: Floats = field(repr=False)
     nugget: float
     sites: Integers
     pool: Integers = field(repr=False)
@@ -43,6 +50,23 @@ class Trace(StudentT):
     terms: dict[str, Floats] = field(repr=False)
     prediction: Prediction | JointPrediction = field(repr=False)
     _matrix: Floats = field(repr=False)
+    _runs: Floats = field(repr=False)  # the inputs and the response at `sites`
+    _input_names: tuple[str, ...] | None = field(repr=False)
+
+    def columns(self) -> dict[str, Any]:
+        """A value for each pick, by name, as the CSV file has them beside the runs."""
+        order = np.argsort(self.pool)
+        places = order[np.searchsorted(self.pool, self.sites, sorter=order)]
+        return {
+            "method": [self.method] * len(self.sites),
+            "pick": np.arange(1, len(self.sites) + 1),
+            "row": self.sites,
+            "distance": self.distance[places],
+        }
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each pick: its inputs and its response `y`, then the `columns`."""
+        return frame_of(self._input_names, self._runs, self.columns(), last=["y"])
 
     @cached_property
     def condition(self) -> Floats:

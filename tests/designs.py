@@ -34,5 +34,6 @@ def coverage(prediction, truth, of="observation"):
 
 
 def assert_same_bits(one, other):
-    for name in ("mean", "var", "df", "theta", "raw_theta", "nugget", "size", "sites", "noise_var"):
+    names = ("mean", "var", "df", "theta", "raw_theta", "input_thetas", "nugget", "noise_var")
+    for name in (*names, "size", "sites"):
         np.testing.assert_array_equal(getattr(one, name), getattr(other, name), err_msg=name)

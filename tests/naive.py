@@ -6,7 +6,7 @@ import numpy as np
 
 
 def correlation(A, B, theta, kernel="gaussian"):
-    s = ((A[:, None] - B[None]) ** 2).sum(axis=2) / theta
+    s = ((A[:, None] - B[None]) ** 2 / theta).sum(axis=2)
     if kernel == "gaussian":
         return np.exp(-s)
     if kernel == "matern12":
@@ -27,7 +27,7 @@ class GP:
 
     X: np.ndarray
     y: np.ndarray
-    theta: float
+    theta: float | np.ndarray  # for all inputs, or for each
     nugget: float
     kernel: str = "gaussian"
     mean: str = "zero"
@@ -91,8 +91,37 @@ def expected_information(gp, C):
     return information(gp) + 0.5 * of_variance**2 + of_mean**2 / variance
 
 
+def slopes(f, theta):
+    """The derivative in each input's θ, along the first axis."""
+    moves = np.diag(theta)
+    return np.array([slope(lambda t, m=m: f(theta + (t - 1) * m), 1.0) / m.sum() for m in moves])
+
+
+def information_matrix(gp):
+    return -slopes(lambda at: slopes(lambda theta: gp.at(theta).log_likelihood(), at), gp.theta)
+
+
+def scores_per_input(method, gp, C, x):
+    """MSPE or log det G at each candidate, as the paper's supplement has them."""
+    F, variance = information_matrix(gp), gp.var(C)
+    error = gp.psi / (gp.df - 2) * (gp.v(x)[0, 0] - scores("alc", gp, C, x))
+    shifts = (shift * np.diag(gp.theta**-2.0) for shift in (0, *2.0 ** np.arange(40)))
+    shift = next(shift for shift in shifts if np.linalg.eigvalsh(F + shift).min() > 0)
+    if method == "mspe" and shift.any():
+        return error
+    a = (slopes(lambda theta: gp.at(theta).var(C), gp.theta) / variance).T
+    b = (slopes(lambda theta: gp.at(theta).mu(C), gp.theta) / np.sqrt(variance)).T
+    G = F + shift + 0.5 * a[:, :, None] * a[:, None] + b[:, :, None] * b[:, None]
+    if method == "fisher":
+        return np.linalg.slogdet(G)[1]
+    mean_slope = slopes(lambda theta: gp.at(theta).mu(x)[0], gp.theta)
+    return error + np.linalg.inv(G) @ mean_slope @ mean_slope
+
+
 def scores(method, gp, C, path):
     """The criterion at each candidate in C. All derivatives are finite differences."""
+    if np.ndim(gp.theta) and method in ("mspe", "fisher"):
+        return scores_per_input(method, gp, C, path)
     m = len(path)
     v = gp.v(np.vstack([path, C]))
     reduction = (v[:m, m:] ** 2).mean(axis=0) / np.diag(v)[m:]
@@ -120,12 +149,12 @@ def local_gp(X, y, sites, settings, theta=None):
     return GP(X[sites], y[sites], theta, settings.nugget, settings.kernel, settings.mean)
 
 
-def search(X, y, path, settings, start=None):
+def search(X, y, path, settings, start=None, theta=None):
     """The sites in order, and the scores over the pool before each pick (NaN once taken)."""
     pool = nearest(X, path, settings.candidates)
     sites, history = list(pool[: settings.n0] if start is None else start), []
     while len(sites) < settings.n:
-        gp = local_gp(X, y, sites, settings)
+        gp = local_gp(X, y, sites, settings, theta)
         values = np.where(np.isin(pool, sites), np.nan, scores(settings.method, gp, X[pool], path))
         best = np.nanargmin(values) if settings.method in ("nn", "mspe") else np.nanargmax(values)
         if settings.tolerance:
@@ -135,6 +164,16 @@ def search(X, y, path, settings, start=None):
         sites.append(pool[best])
         history.append(values)
     return np.array(sites), np.array(history)
+
+
+def follow_template(X, x, offsets, rank=16):
+    """Each site is the unused row nearest to x plus an offset, in units of the local radius."""
+    radius, sites = np.linalg.norm(X[nearest(X, x, rank)[-1]] - x), []
+    for offset in offsets:
+        sites.append(
+            next(row for row in nearest(X, x + radius * offset, len(X)) if row not in sites)
+        )
+    return np.array(sites)
 
 
 def loess(points, values, span):

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Collection
 from typing import Any
 
-from lagp_engine.settings import KERNELS, MEANS, METHODS, SCALES, Settings
+from lagp_engine.settings import KERNELS, LOCAL_THETAS, MEANS, METHODS, SCALES, Settings
 
 # Field: how its value is written (None for a switch), and what it means.
 FLAGS = {
@@ -14,6 +14,7 @@ FLAGS = {
     "candidates": ("N|auto", "nearest rows searched"),
     "theta": ("VALUE|auto", "theta of the search, and the start of its estimate"),
     "fit_theta": (None, "estimate theta on each design"),
+    "local_theta": ("|".join(LOCAL_THETAS), "one theta for all inputs, or one for each"),
     "theta_range": ("LOW,HIGH|auto", "bounds of that estimate"),
     "theta_prior": ("SHAPE,RATE|auto|none", "Gamma prior on theta"),
     "nugget": ("VALUE|global|local", "noise variance over signal variance"),

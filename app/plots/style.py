@@ -2,10 +2,28 @@
 
 from bokeh.palettes import RdBu11, Viridis256, interp_palette
 
-METHOD_LABELS = {"nn": "NN", "alc": "ALC", "mspe": "MSPE", "fisher": "Fisher"}
+METHOD_LABELS = {
+    "nn": "NN",
+    "alc": "ALC",
+    "mspe": "MSPE",
+    "fisher": "Fisher",
+    "template": "Template",
+}
 # After Okabe and Ito: told apart by colour-blind readers, and legible on white and on black.
-METHOD_COLOURS = {"nn": "#e08a00", "alc": "#1f86d6", "mspe": "#009e73", "fisher": "#cc69a7"}
-METHOD_MARKERS = {"nn": "square", "alc": "circle", "mspe": "triangle", "fisher": "diamond"}
+METHOD_COLOURS = {
+    "nn": "#e08a00",
+    "alc": "#1f86d6",
+    "mspe": "#009e73",
+    "fisher": "#cc69a7",
+    "template": "#8a6d3b",
+}
+METHOD_MARKERS = {
+    "nn": "square",
+    "alc": "circle",
+    "mspe": "triangle",
+    "fisher": "diamond",
+    "template": "plus",
+}
 
 NEUTRAL = "#858b93"  # truth, references and data that is only context
 ACCENT = "#e5392d"  # the location x, and whatever the visitor placed

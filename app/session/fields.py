@@ -9,7 +9,7 @@ import param
 
 from lagp_engine.data import FUNCTIONS, PLANS
 from lagp_engine.errors import InputError
-from lagp_engine.settings import KERNELS, MAX_LOCAL_SIZE, MEANS, METHODS, SCALES
+from lagp_engine.settings import KERNELS, LOCAL_THETAS, MAX_LOCAL_SIZE, MEANS, METHODS, SCALES
 
 MAX_SAMPLE_SIZE = 250_000
 MAX_CANDIDATES = 5_000  # a trace keeps a score for each candidate at each step
@@ -124,6 +124,7 @@ SETTING_FIELDS = {
     "candidates": _AUTO | integer(3, MAX_CANDIDATES),
     "theta": _AUTO | _POSITIVE,
     "fit_theta": YES_NO,
+    "local_theta": one_of(LOCAL_THETAS),
     "theta_range": _AUTO | several(_POSITIVE, 2, 2),
     "theta_prior": one_of(["auto", None]) | several(_POSITIVE, 2, 2),
     "nugget": one_of(["global", "local"]) | number(0, 1000),

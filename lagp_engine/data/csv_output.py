@@ -3,15 +3,15 @@
 import csv
 import io
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, BinaryIO
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ..atomic import atomic_write
-
-Columns = Mapping[str, ArrayLike]
+from ..columns import Columns
+from ..columns import beside_inputs as beside_inputs
 
 FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 _ROWS_PER_BLOCK = 10_000  # bounds memory, and the wait for Ctrl-C
@@ -30,17 +30,6 @@ def csv_bytes(columns: Columns) -> bytes:
 
 def stream_csv(file: BinaryIO, columns: Columns) -> None:
     file.writelines(_blocks(columns))
-
-
-def beside_inputs(names: Sequence[str], X: ArrayLike, results: Columns) -> dict[str, ArrayLike]:
-    """The columns of X, then the results. An input that shares a result's name gets `_input`."""
-    columns: dict[str, ArrayLike] = {}
-    for name, values in zip(names, np.asarray(X).T, strict=True):
-        label = name
-        while label in results or label in columns or (label != name and label in names):
-            label += "_input"
-        columns[label] = values
-    return {**columns, **results}
 
 
 def as_inert_text(text: str) -> str:

@@ -1,70 +1,39 @@
 """How kernels are compiled and cached."""
 
 import hashlib
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.compiler import Compiler
-from numba.core.compiler_machinery import register_pass
-from numba.core.lowering import Lower
-from numba.core.typed_passes import NativeLowering
+
+from .numba_internals import (
+    NO_RUNTIME,
+    NOT_FOR_C,
+    NOT_FOR_PYTHON,
+    CompactPipeline,
+    cached_signatures,
+)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _digest_of_sources() -> str:
-    sources = sorted(Path(__file__).parent.glob("*.py"))
+    sources = sorted(Path(__file__).parent.rglob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 
 _DIGEST = _digest_of_sources()
 
 
-class _CompactLower(Lower):
-    def setup_function(self, description: Any) -> None:
-        super().setup_function(description)
-        # The hot loops are vectors already. Left to itself, LLVM unrolls and vectorises all the
-        # short ones too, which slows both them and the compilation.
-        self.function.attributes.add("optsize")
-        if not self.flags.forceinline:
-            self.function.attributes.add("noinline")
-
-
-@register_pass(mutates_CFG=True, analysis_only=False)
-class _CompactLowering(NativeLowering):
-    _name = "lagp_compact_lowering"
-    lowering_class = _CompactLower
-
-
-class _Pipeline(Compiler):
-    def define_pipelines(self) -> list[Any]:
-        (pipeline,) = super().define_pipelines()
-        pipeline.passes = [
-            (_CompactLowering if step is NativeLowering else step, name)
-            for step, name in pipeline.passes
-        ]
-        pipeline.finalize()
-        return [pipeline]
-
-
 def _compiled(function: Function, **options: Any) -> Function:
-    options |= {
-        "nogil": True,
-        "error_model": "numpy",
-        # Without Numba's runtime nothing can be allocated, and views cost no reference counts.
-        "_nrt": False,
-        "no_cfunc_wrapper": True,
-        "pipeline_class": _Pipeline,
-    }
-    return cast(Function, numba.njit(**options)(function))
+    options |= {"nogil": True, "error_model": "numpy", "pipeline_class": CompactPipeline}
+    return cast(Function, numba.njit(**options, **NO_RUNTIME, **NOT_FOR_C)(function))
 
 
 def inlined(function: Function) -> Function:
     """Compile a small step into each of its callers."""
-    return _compiled(function, forceinline=True, no_cpython_wrapper=True)
+    return _compiled(function, forceinline=True, **NOT_FOR_PYTHON)
 
 
 def pasted(function: Function) -> Function:
@@ -78,7 +47,7 @@ def pasted(function: Function) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile a function that only other kernels call."""
-    return _compiled(function, no_cpython_wrapper=True)
+    return _compiled(function, **NOT_FOR_PYTHON)
 
 
 def entry(function: Function) -> Function:
@@ -91,9 +60,10 @@ def entry(function: Function) -> Function:
         return _compiled(function)
 
 
-def is_ready(function: Any) -> bool:
-    """Whether an entry can run without compiling first."""
-    folder = function.stats.cache_path
-    python = f"py{sys.version_info.major}{sys.version_info.minor}"
-    pattern = f"*.{function.py_func.__qualname__}-*.{python}*.nbc"
-    return bool(function.signatures) or (folder is not None and any(Path(folder).glob(pattern)))
+def is_ready(function: Any, last_argument_is_none: bool) -> bool:
+    """Whether that form of an entry can run without compiling first."""
+
+    def has_form(signatures: list[Any]) -> bool:
+        return any((types[-1] == numba.none) == last_argument_is_none for types in signatures)
+
+    return has_form(function.signatures) or has_form(cached_signatures(function))

@@ -13,7 +13,7 @@ from . import elimination
 from .compiler import inlined
 from .elimination import Evidence
 from .lanes import Lanes
-from .problem import FISHER, MSPE
+from .problem import MSPE
 
 
 class Candidates(NamedTuple):
@@ -67,10 +67,46 @@ def mspe(c: Candidates, design: Standing) -> Lanes:
 
 
 @inlined
-def uses_slopes(method: int) -> bool:
-    return (method == MSPE) | (method == FISHER)
+def gain_with_slopes(method: int, c: Candidates, design: Standing) -> Lanes:
+    return mspe(c, design) if method == MSPE else expected_information(c, design)
+
+
+class Knowledge(NamedTuple):
+    """What the design so far tells of a θ for each input."""
+
+    log_det_information: float  # log det F
+    theta_error: float  # μ′(x)ᵀ F⁻¹ μ′(x); 0 where MSPE does without it
+
+
+class Projections(NamedTuple):
+    """With a θ for each input, G(c) = F + ½ a aᵀ + λ b bᵀ. Here `ab` is aᵀ F⁻¹ b, and so on.
+
+    a = ψ′/ψ + v′(c)/v(c)        b = μ′(c)        m = μ′(x)        λ = 1 / (σ² v(c))
+    """
+
+    aa: Lanes
+    ab: Lanes
+    bb: Lanes
+    am: Lanes
+    bm: Lanes
+    mm: float
+    lam: Lanes
 
 
 @inlined
-def gain_with_slopes(method: int, c: Candidates, design: Standing) -> Lanes:
-    return mspe(c, design) if method == MSPE else expected_information(c, design)
+def information_ratio(p: Projections) -> Lanes:
+    """det G(c) / det F, by the determinant lemma."""
+    return (1.0 + 0.5 * p.aa) * (1.0 + p.lam * p.bb) - 0.5 * p.lam * p.ab * p.ab
+
+
+@inlined
+def theta_error(p: Projections) -> Lanes:
+    """μ′(x)ᵀ G(c)⁻¹ μ′(x), by Woodbury's identity."""
+    of_variance = 0.5 * p.am * p.am * (1.0 + p.lam * p.bb)
+    of_mean = p.lam * p.bm * p.bm * (1.0 + 0.5 * p.aa)
+    return p.mm - (of_variance + of_mean - p.lam * p.ab * p.am * p.bm) / information_ratio(p)
+
+
+@inlined
+def gain_per_input(method: int, reduction: Lanes, p: Projections, sigma2: float) -> Lanes:
+    return reduction - theta_error(p) * (1.0 / sigma2) if method == MSPE else information_ratio(p)

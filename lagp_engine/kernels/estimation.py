@@ -12,12 +12,12 @@ LOWEST_NUGGET, HIGHEST_NUGGET = 1e-11, 1e3
 # Fifty rows often cannot tell noise from signal, so log η is drawn gently to its global estimate.
 NUGGET_PRIOR_SD = 3.0
 
-_LONGEST_STEP = 2.0
+LONGEST_STEP = 2.0
 # Newton's error is about the square of its last step. Any other step has to be short itself.
-_LAST_NEWTON_STEP = 3e-3
+LAST_NEWTON_STEP = 3e-3
 _LAST_STEP = 1e-5
 _CLEARLY_LOWER = 1e-3
-_ALONG_THETA, _ALONG_NUGGET = (1.0, 0.0), (0.0, 1.0)
+ALONG_THETA, ALONG_NUGGET = (1.0, 0.0), (0.0, 1.0)
 
 Pair = tuple[float, float]
 
@@ -56,14 +56,14 @@ def _reach(start: float, rate: float, low: float, high: float) -> Pair:
 def _step_length(slope: float, curvature: float, third: float) -> float:
     """Newton's step, with Halley's correction where an estimate of ℓ‴ makes that a small one."""
     if not curvature < 0.0:
-        return _LONGEST_STEP
+        return LONGEST_STEP
     step = -slope / curvature
     correction = 0.5 * step * third / curvature
-    return min(abs(step / (1.0 + correction) if abs(correction) < 0.5 else step), _LONGEST_STEP)
+    return min(abs(step / (1.0 + correction) if abs(correction) < 0.5 else step), LONGEST_STEP)
 
 
 @kernel
-def _climb(
+def climb(
     gp: LocalGP, layout: Layout, model: Model, nugget: float, at: Pair, along: Pair
 ) -> tuple[Pair, float]:
     """A maximum on a line, and its height. The slopes met on the way close a bracket around it."""
@@ -86,7 +86,7 @@ def _climb(
             high, high_seen = here, True
         length = _step_length(slope, curvature, (curvature - before[1]) / (here - before[0]))
         before = (here, curvature)
-        goal, close_enough = here + math.copysign(length, slope), _LAST_NEWTON_STEP
+        goal, close_enough = here + math.copysign(length, slope), LAST_NEWTON_STEP
         if not low < goal < high:
             end, seen = (high, high_seen) if slope > 0.0 else (low, low_seen)
             goal, close_enough = (0.5 * (here + end) if seen else end), _LAST_STEP
@@ -112,7 +112,7 @@ def _best_log_theta(gp: LocalGP, layout: Layout, model: Model, nugget: float, at
     Strides cost a third of a Newton step each, and pass over the minor maxima that a sharp
     feature leaves at large θ.
     """
-    stride = _LONGEST_STEP
+    stride = LONGEST_STEP
     behind = _height(gp, layout, model, nugget, at - stride)
     here = _height(gp, layout, model, nugget, at)
     if behind > here:
@@ -123,9 +123,9 @@ def _best_log_theta(gp: LocalGP, layout: Layout, model: Model, nugget: float, at
         ahead = _height(gp, layout, model, nugget, at + stride)
     bend = 2.0 * here - behind - ahead
     guess = at + 0.5 * stride * (ahead - behind) / bend if 0.0 < bend < math.inf else at
-    top, height = _climb(gp, layout, model, nugget, (guess, 0.0), _ALONG_THETA)
+    top, height = climb(gp, layout, model, nugget, (guess, 0.0), ALONG_THETA)
     if height < here - _CLEARLY_LOWER:  # The guess lay on another hill.
-        top, height = _climb(gp, layout, model, nugget, (at, 0.0), _ALONG_THETA)
+        top, height = climb(gp, layout, model, nugget, (at, 0.0), ALONG_THETA)
     return top[0]
 
 
@@ -139,17 +139,17 @@ def estimate(gp: LocalGP, layout: Layout, model: Model, theta: float, nugget: fl
         start = math.log(min(max(theta, model.theta_low), model.theta_high))
         at = (_best_log_theta(gp, layout, model, nugget, start), 0.0)
     if model.fit_nugget:
-        at = _climb(gp, layout, model, nugget, at, _ALONG_NUGGET)[0]
+        at = climb(gp, layout, model, nugget, at, ALONG_NUGGET)[0]
     # Along θ, along η, then along the sum of both moves: that follows the ridge between them.
     for _ in range(20 if model.fit_theta and model.fit_nugget else 0):
         before = at
-        at = _climb(gp, layout, model, nugget, at, _ALONG_THETA)[0]
-        at = _climb(gp, layout, model, nugget, at, _ALONG_NUGGET)[0]
+        at = climb(gp, layout, model, nugget, at, ALONG_THETA)[0]
+        at = climb(gp, layout, model, nugget, at, ALONG_NUGGET)[0]
         move = math.hypot(at[0] - before[0], at[1] - before[1])
-        if not move > _LAST_NEWTON_STEP:
+        if not move > LAST_NEWTON_STEP:
             break
         along = ((at[0] - before[0]) / move, (at[1] - before[1]) / move)
-        at = _climb(gp, layout, model, nugget, at, along)[0]
+        at = climb(gp, layout, model, nugget, at, along)[0]
     if math.isnan(at[0]):
         return at
     if model.fit_theta:

@@ -11,8 +11,9 @@ from typing import Any, TypeAlias, cast
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
+
+from .numba_internals import NO_RUNTIME, as_type, data_of, declared, nothing
 
 WIDTH = 16
 
@@ -41,11 +42,10 @@ _LANES = _LanesType()
 def _operand(context: Any, builder: Any, value: Any, kind: Any) -> Any:
     """An array view becomes a pointer, and a scalar fills all lanes."""
     if isinstance(kind, types.Array):
-        data = context.make_array(kind)(context, builder, value).data
-        return builder.bitcast(data, _VECTOR.as_pointer())
+        return builder.bitcast(data_of(context, builder, value, kind), _VECTOR.as_pointer())
     if kind == _LANES:
         return value
-    scalar = context.cast(builder, value, kind, types.float64)
+    scalar = as_type(context, builder, value, kind, types.float64)
     first = builder.insert_element(_VECTOR(ir.Undefined), scalar, ir.IntType(32)(0))
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
 
@@ -56,7 +56,7 @@ def _operation(emit: Callable[..., Any], arity: int, result: Any = _LANES) -> An
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         pairs = zip(values, signature.args, strict=True)
         answer = emit(builder, *(_operand(context, builder, *pair) for pair in pairs))
-        return context.get_dummy_value() if result == types.void else answer
+        return nothing(context) if result == types.void else answer
 
     def unary(_: Any, a: Any) -> Any:
         return result(a), generate
@@ -72,7 +72,7 @@ def _operation(emit: Callable[..., Any], arity: int, result: Any = _LANES) -> An
 
 def _llvm(builder: Any, name: str, result: Any, *values: Any) -> Any:
     signature = ir.FunctionType(result, [value.type for value in values])
-    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), values)
+    return builder.call(declared(builder, signature, name), values)
 
 
 def _fold(builder: Any, lanes: Any, combine: Callable[..., Any]) -> Any:
@@ -121,6 +121,7 @@ first = _operation(
 )
 total = _operation(lambda builder, a: _fold(builder, a, ir.IRBuilder.fadd), 1, types.float64)
 largest = _operation(lambda builder, a: _fold(builder, a, _larger), 1, types.float64)
+least = _operation(lambda builder, a: _fold(builder, a, _smaller), 1, types.float64)
 # An integer with a bit set for each lane in which a <= b.
 at_most = _operation(_at_most, 2, types.int64)
 
@@ -135,7 +136,7 @@ def _on_integer(emit: Callable[..., Any], result: Any = types.int64) -> Callable
 # The same index, which then needs no test for counting from the end.
 unsigned = _on_integer(lambda builder, index: index, types.uint64)
 count_bits = _on_integer(lambda builder, bits: builder.ctpop(bits))
-lowest_bit = _on_integer(lambda builder, bits: builder.cttz(bits, cgutils.false_bit))
+lowest_bit = _on_integer(lambda builder, bits: builder.cttz(bits, ir.IntType(1)(0)))
 
 
 def _define_arithmetic(instruction: str, *symbols: Any) -> None:
@@ -149,7 +150,7 @@ def _define_arithmetic(instruction: str, *symbols: Any) -> None:
 
         return implementation if _LANES in (a, b) else None
 
-    options: Any = {"forceinline": True, "_nrt": False}
+    options: Any = {"forceinline": True, **NO_RUNTIME}
     for symbol in symbols:
         overload(symbol, jit_options=options)(choose)
 

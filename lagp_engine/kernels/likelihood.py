@@ -16,7 +16,7 @@ from .elimination import Evidence
 from .jets import Jet
 from .lanes import WIDTH, load, spread, store
 from .neighbours import squared_distance
-from .problem import IndexedDesign, Query, coordinate, observed_at, panels_for
+from .problem import STOP, IndexedDesign, Query, coordinate, new_pulse, observed_at, panels_for
 from .trend import identifiable_terms, trend_at, trend_at_site
 
 
@@ -31,6 +31,8 @@ class LocalGP(NamedTuple):
     site_weight: Floats  # (n,)
     basis: Floats  # (trend terms, n)
     terms: Integers  # (trend terms,)
+    stretch: Floats  # (d,): multiplies each input; all 1 while they share one θ
+    pulse: Integers  # (2,): see `problem.PICKS`
 
 
 class Layout(NamedTuple):
@@ -57,6 +59,8 @@ def new_local_gp(n: int, trend_terms: int, dimension: int, points: int) -> Local
         site_weight=np.zeros(n),
         basis=np.zeros((trend_terms, n)),
         terms=np.zeros(trend_terms, np.int64),
+        stretch=np.ones(dimension),
+        pulse=new_pulse(),
     )
 
 
@@ -77,9 +81,9 @@ def set_design(gp: LocalGP, design: IndexedDesign, query: Query, sites: Integers
         for panel in range(panels):
             store(gp.points[panel, axis], math.inf)
         for j in range(n):
-            column_of(gp.points, j)[axis] = coordinate(tree, sites[j], axis)
+            column_of(gp.points, j)[axis] = coordinate(tree, sites[j], axis) * gp.stretch[axis]
         for i in range(len(query.points)):
-            column_of(gp.points, rows + 1 + i)[axis] = query.points[i, axis]
+            column_of(gp.points, rows + 1 + i)[axis] = query.points[i, axis] * gp.stretch[axis]
     for j in range(rows):
         for panel in range(j // WIDTH, panels):
             distance = spread(math.inf)
@@ -130,6 +134,8 @@ def factorise(
         evidence = elimination.with_replicates(evidence, layout.extra, layout.scatter, noise)
 
     for j in range(layout.rows):
+        if gp.pulse[STOP]:
+            return failure
         column = column_of(gp.factor, j)
         elimination.weigh(column.T, gp.inverse, gp.weights, j, full)
         for panel in range(j // WIDTH, layout.panels):

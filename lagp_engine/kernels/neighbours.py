@@ -24,7 +24,7 @@ from .lanes import (
 from .problem import Tree
 from .selection import Shortlist, keep_nearest, new_shortlist, sort_by_distance
 
-_ANY_DISTANCE = sys.float_info.max
+ANY_DISTANCE = sys.float_info.max
 
 
 class Finder(NamedTuple):
@@ -61,7 +61,7 @@ def _distance_to_sites(panel: Floats, points: Floats) -> Lanes:
 
 
 @inlined
-def _distance_to_boxes(boxes: Floats, points: Floats) -> Lanes:
+def distance_to_boxes(boxes: Floats, points: Floats) -> Lanes:
     nearest = spread(math.inf)
     for i in range(len(points)):
         total = spread(0.0)
@@ -103,14 +103,14 @@ def find_nearest(tree: Tree, finder: Finder, points: Floats, k: int, skip: int, 
     """
     found, keys, nodes = finder.found, finder.heap_distance, finder.heap_node
     first_leaf = len(tree.boxes)
-    reach = _ANY_DISTANCE  # No site beyond it can be among the k nearest.
+    reach = ANY_DISTANCE  # No site beyond it can be among the k nearest.
     count, waiting = 0, 1
     keys[0], nodes[0] = 0.0, 0
     while waiting > 0 and keys[0] <= reach:
         node = nodes[0]
         waiting -= 1
         _drop_top(keys, nodes, waiting)
-        to_boxes = _distance_to_boxes(tree.boxes[node], points)
+        to_boxes = distance_to_boxes(tree.boxes[node], points)
         store(finder.child_distance, to_boxes)
         children = at_most(to_boxes, reach)
         while children:

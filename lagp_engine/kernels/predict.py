@@ -11,10 +11,13 @@ from .estimation import estimate, log_prior
 from .lanes import load, store
 from .likelihood import LocalGP, factorise, moments, set_design
 from .neighbours import Finder, find_nearest
-from .problem import NN, IndexedDesign, Model, Query
-from .search import choose_sites
+from .per_input.estimation import Local, estimate_each, stretch_for
+from .per_input.workspace import PerInput
+from .problem import NN, TEMPLATE, IndexedDesign, Model, Query
+from .search import Start, choose_sites
 from .search_state import Search
 from .selection import sort_by_distance
+from .template import Follower, follow_template
 
 _FIRST_RESCUE_NUGGET, _LAST_RESCUE_NUGGET = 1e-12, 1e7
 
@@ -23,6 +26,7 @@ class Workspace(NamedTuple):
     """All the memory of one thread, reused from one location to the next."""
 
     finder: Finder
+    follower: Follower
     search: Search
     gp: LocalGP
 
@@ -35,7 +39,8 @@ class Batch(NamedTuple):
     held_out: Integers
     rest: Floats
     # Read as the start, and overwritten with the result.
-    theta: Floats
+    theta: Floats  # with a θ for each input, their geometric mean
+    input_thetas: Floats  # (d,) each, or (0,) while the inputs share one θ
     nugget: Floats
     sites: Integers
     size: Integers
@@ -55,13 +60,25 @@ def _raised(nugget: float) -> float:
 
 @pasted
 def _find_design(
-    design: IndexedDesign, model: Model, work: Workspace, query: Query, batch: Batch, i: int
+    design: IndexedDesign,
+    model: Model,
+    work: Workspace,
+    per_input: PerInput | None,
+    query: Query,
+    batch: Batch,
+    i: int,
 ) -> None:
-    sites, given, found = batch.sites[i], batch.size[i], work.finder.found
+    sites, kept, found = batch.sites[i], batch.size[i], work.finder.found
     skip = query.held_out if query.rest[1] == 0.0 else -1
-    needs_search = (
-        model.method != NN or model.tolerance > 0.0 or given > 0 or len(work.search.steps) > 0
-    )
+    watches_variance = model.tolerance > 0.0 or len(work.search.steps) > 0
+    if model.method == TEMPLATE:
+        batch.size[i] = follow_template(
+            design.tree, work.finder, work.follower, model, query.points, skip, sites, kept
+        )
+        if not watches_variance:
+            return
+    planned = batch.size[i]
+    needs_search = model.method != NN or watches_variance or kept > 0
     k = model.candidates if needs_search else model.n
     count = find_nearest(design.tree, work.finder, query.points, k, skip, len(design.observed))
     if not needs_search:
@@ -71,19 +88,9 @@ def _find_design(
         batch.size[i] = count
         return
     while batch.nugget[i] < _LAST_RESCUE_NUGGET:
-        parameters = (batch.theta[i], batch.nugget[i])
+        start = Start(batch.theta[i], batch.nugget[i], count, kept, planned)
         batch.size[i] = choose_sites(
-            work.search,
-            design,
-            model,
-            query,
-            found,
-            count,
-            parameters,
-            sites,
-            given,
-            work.gp.basis,
-            work.gp.terms,
+            work.search, design, model, query, found, start, sites, work.gp, per_input
         )
         if batch.size[i] > 0:
             return
@@ -92,12 +99,28 @@ def _find_design(
 
 @pasted
 def _fit_and_predict(
-    design: IndexedDesign, model: Model, gp: LocalGP, query: Query, batch: Batch, i: int
+    design: IndexedDesign,
+    model: Model,
+    gp: LocalGP,
+    per_input: PerInput | None,
+    query: Query,
+    batch: Batch,
+    i: int,
 ) -> None:
-    layout = set_design(gp, design, query, batch.sites[i, : batch.size[i]])
+    sites = batch.sites[i, : batch.size[i]]
     while batch.nugget[i] < _LAST_RESCUE_NUGGET:
-        theta, nugget = estimate(gp, layout, model, batch.theta[i], batch.nugget[i])
-        evidence = factorise(gp, layout, model.family, theta, nugget, (0.0, 0.0))
+        if per_input is not None and model.fit_theta:
+            theta, nugget, layout, evidence, _ = estimate_each(
+                Local(gp, design, query, sites),
+                model,
+                per_input,
+                batch.input_thetas[i],
+                batch.nugget[i],
+            )
+        else:
+            layout = set_design(gp, design, query, sites)
+            theta, nugget = estimate(gp, layout, model, batch.theta[i], batch.nugget[i])
+            evidence = factorise(gp, layout, model.family, theta, nugget, (0.0, 0.0))
         if not math.isnan(theta + evidence.df):
             batch.theta[i], batch.nugget[i] = theta, nugget
             batch.psi[i], batch.df[i] = elimination.safe_psi(evidence)[0], evidence.df
@@ -110,15 +133,22 @@ def _fit_and_predict(
 
 
 @entry
-def predict_batch(design: IndexedDesign, model: Model, work: Workspace, batch: Batch) -> None:
-    """Where a matrix is singular to working precision, that location's nugget is raised."""
+def predict_batch(
+    design: IndexedDesign, model: Model, work: Workspace, batch: Batch, per_input: PerInput | None
+) -> None:
+    """Where a matrix is singular to working precision, that location's nugget is raised.
+
+    Numba compiles this once for None, without the lines that need `per_input`, and once with them.
+    """
     for i in range(len(batch.points)):
         query = Query(batch.points[i], batch.held_out[i], batch.rest[i])
+        if per_input is not None:
+            batch.theta[i] = stretch_for(batch.input_thetas[i], work.gp.stretch)
         if model.search:
-            _find_design(design, model, work, query, batch, i)
+            _find_design(design, model, work, per_input, query, batch, i)
         batch.search_nugget[i] = batch.nugget[i]
         if batch.size[i] > 0:
-            _fit_and_predict(design, model, work.gp, query, batch, i)
+            _fit_and_predict(design, model, work.gp, per_input, query, batch, i)
 
 
 @entry

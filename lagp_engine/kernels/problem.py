@@ -2,12 +2,17 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ..arrays import Floats, Integers
 from ..settings import METHODS
 from .compiler import inlined
 from .lanes import WIDTH
 
-NN, ALC, MSPE, FISHER = (METHODS.index(name) for name in ("nn", "alc", "mspe", "fisher"))
+NN, MSPE, TEMPLATE = (METHODS.index(name) for name in ("nn", "mspe", "template"))
+
+# The two entries of a pulse, through which Python follows a long call from another thread.
+PICKS, STOP = 0, 1
 
 
 class Tree(NamedTuple):
@@ -50,12 +55,19 @@ class Model(NamedTuple):
     search: bool
     fit_theta: bool
     fit_nugget: bool
+    common_slopes: bool  # The criterion needs derivatives in one θ for all inputs,
+    input_slopes: bool  # or in that of each input.
+    template: Floats  # (n, d), or no rows: see `template.py`
 
 
 class Query(NamedTuple):
     points: Floats  # (m, d): one location, or a path that shares one design
     held_out: int  # a site that loses an observation, or -1
     rest: Floats  # (4,): what is observed there without it
+
+
+def new_pulse() -> Integers:
+    return np.zeros(2, np.int64)
 
 
 @inlined

@@ -1,17 +1,42 @@
 """The greedy search for one local design: O(n² N′) for n sites among N′ candidates."""
 
 import math
+from typing import NamedTuple
 
 from ..arrays import Floats, Integers
 from . import criteria, elimination
 from .compiler import inlined, kernel, pasted
+from .criteria import Knowledge
 from .elimination import Evidence
 from .lanes import WIDTH, at_most, load, lowest_bit, store
-from .problem import NN, IndexedDesign, Model, Query, observed_at, panels_for
+from .likelihood import LocalGP
+from .per_input.rescoring import rescore
+from .per_input.workspace import PerInput
+from .problem import (
+    NN,
+    PICKS,
+    STOP,
+    IndexedDesign,
+    Model,
+    Query,
+    coordinate,
+    observed_at,
+    panels_for,
+)
 from .search_state import Pool, Search, cell, reset
 from .selection import Shortlist, keep_nearest, sort_by_distance
 from .trend import identifiable_terms
 from .update import Fixed, Row, add_row
+
+
+class Start(NamedTuple):
+    """What a search begins with."""
+
+    theta: float
+    nugget: float
+    candidates: int  # so many are in `found`
+    kept: int  # so many sites are given, and stay whatever the tolerance
+    planned: int  # so many are given in all
 
 
 @pasted
@@ -92,7 +117,9 @@ def _waiting_term(added: Integers, identified: Integers) -> int:
 
 
 @pasted
-def _record(search: Search, fixed: Fixed, evidence: Evidence, size: int, c: int) -> None:
+def _record(
+    search: Search, fixed: Fixed, evidence: Evidence, known: Knowledge, size: int, c: int
+) -> None:
     """Keep the state at this size, and the terms of the next pick, in the order of STEP_FIELDS."""
     pool = search.pool
     design = criteria.standing(evidence, search.query_mean[0, 1])
@@ -110,6 +137,8 @@ def _record(search: Search, fixed: Fixed, evidence: Evidence, size: int, c: int)
         _average(pool.covariance[c // WIDTH, :, c % WIDTH]),
         _reduction(pool, c),
         criteria.expected_information(pick, design),
+        known.log_det_information,
+        known.theta_error,
     )
     for field in range(len(values)):
         search.steps[size, field] = values[field]
@@ -124,17 +153,16 @@ def choose_sites(
     model: Model,
     query: Query,
     found: Shortlist,
-    count: int,
-    parameters: tuple[float, float],
+    start: Start,
     sites: Integers,
-    given: int,
-    basis: Floats,
-    terms: Integers,
+    gp: LocalGP,
+    per_input: PerInput | None,
 ) -> int:
-    """Extend `sites[:given]` from the `count` candidates in `found`, at `parameters` = (θ, η).
+    """Extend the given `sites` from the candidates in `found`, at the stretch of `gp`.
 
     Returns the design's size, or -1 if its matrix became singular.
     """
+    theta, nugget, count, kept, given = start
     n = min(model.n, count)
     by_distance = n if model.method == NN else min(model.n0, n)
     _list_starters(search, found, count, by_distance)
@@ -142,16 +170,17 @@ def choose_sites(
         if _place_of(found, count, sites[j]) == count:
             found.distance[count], found.site[count] = math.inf, sites[j]
             count += 1
-    theta, nugget = parameters
-    reset(search, design, model, query, found.site[:count], theta, nugget)
+    reset(search, design, model, query, found.site[:count], theta, nugget, gp.stretch)
     origin = sites[0] if given else search.starters.site[0]
+    for axis in range(len(search.origin)):
+        search.origin[axis] = coordinate(design.tree, origin, axis) * gp.stretch[axis]
     centre = observed_at(design, query, origin)[0] if model.trend_terms else 0.0
-    fixed = Fixed(theta, nugget, panels_for(count), origin, centre)
+    fixed = Fixed(theta, nugget, panels_for(count), centre)
 
-    evidence, best = elimination.no_evidence(), 0.0
+    evidence, best, known = elimination.no_evidence(), 0.0, Knowledge(0.0, 0.0)
     size = rows = rank = identified = 0
     while True:
-        row = Row(rows, -1, -1, _waiting_term(search.term_added, terms[:identified]))
+        row = Row(rows, -1, -1, _waiting_term(search.term_added, gp.terms[:identified]))
         if row.term < 0:
             if size == n:
                 c = 0
@@ -164,16 +193,18 @@ def choose_sites(
             if c < 0:
                 return -1
             if len(search.steps):
-                _record(search, fixed, evidence, size, c)
-            may_stop = model.tolerance > 0.0 and size >= max(model.n0, given)
+                _record(search, fixed, evidence, known, size, c)
+            may_stop = model.tolerance > 0.0 and size >= max(model.n0, kept)
             if size == n or (may_stop and _relative_fall(search, c) < model.tolerance):
                 return size
             sites[size] = found.site[c]
             row = Row(rows, c, sites[size], -1)
             size += 1
             if size >= min(model.n0, n) and identified < model.trend_terms:
-                identified = identifiable_terms(design.tree, sites[:size], basis, terms)
+                identified = identifiable_terms(design.tree, sites[:size], gp.basis, gp.terms)
         evidence, best = add_row(search, design, model, query, fixed, row, evidence)
-        rows += 1
-        if math.isnan(best):
+        if per_input is not None and model.input_slopes and not math.isnan(best):
+            best, known = rescore(search, per_input, model, fixed, row, evidence)
+        rows, gp.pulse[PICKS] = rows + 1, size
+        if math.isnan(best) or gp.pulse[STOP]:
             return -1

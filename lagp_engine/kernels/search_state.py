@@ -42,7 +42,10 @@ class Search(NamedTuple):
     weights: Floats  # (rows or 1, 3, rows): of every row if the criterion needs F, else the last
     row_site: Integers  # (rows,): -1 for a trend term
     term_added: Integers  # (trend terms,)
+    # All points are stretched, as in `likelihood.LocalGP`.
     new_point: Floats  # (d,)
+    origin: Floats  # (d,): the first site, from which the trend is measured
+    query_points: Floats  # (m, d)
     query_mean: Floats  # (m, 3): μ(x)
     query_variance: Floats  # (m,): v(x)
     query_weight: Floats  # (m,): u_j(x) / D_j
@@ -62,10 +65,13 @@ STEP_FIELDS = (
     "covariance",
     "reduction",
     "expected_information",
+    "log_det_information",
+    "theta_error",
 )
 
 
-def new_search(model: Model, dimension: int, points: int, slopes: bool, tracing: bool) -> Search:
+def new_search(model: Model, dimension: int, points: int, tracing: bool) -> Search:
+    slopes = model.common_slopes
     capacity = model.candidates + model.n  # Given sites may lie outside the pool.
     panels, rows = -(-capacity // WIDTH), model.n + model.trend_terms
     kept_steps = model.n + 1 if tracing else 0
@@ -92,6 +98,8 @@ def new_search(model: Model, dimension: int, points: int, slopes: bool, tracing:
         row_site=np.zeros(rows, np.int64),
         term_added=np.zeros(model.trend_terms, np.int64),
         new_point=np.zeros(dimension),
+        origin=np.zeros(dimension),
+        query_points=np.zeros((points, dimension)),
         query_mean=np.zeros((points, 3)),
         query_variance=np.zeros(points),
         query_weight=np.zeros(points),
@@ -115,6 +123,7 @@ def reset(
     sites: Integers,
     theta: float,
     nugget: float,
+    stretch: Floats,
 ) -> None:
     """Start with `sites` as the candidates and an empty design."""
     pool, tree = search.pool, design.tree
@@ -122,11 +131,13 @@ def reset(
     store(pool.variance[last], math.nan)
     for axis in range(pool.points.shape[1]):
         store(pool.points[last, axis], 0.0)
+        for i in range(len(query.points)):
+            search.query_points[i, axis] = query.points[i, axis] * stretch[axis]
     for c in range(len(sites)):
         panel, lane = divmod(unsigned(c), unsigned(WIDTH))
         leaf, place = divmod(unsigned(tree.slot_of[unsigned(sites[c])]), unsigned(WIDTH))
         for axis in range(pool.points.shape[1]):
-            pool.points[panel, axis, lane] = tree.points[leaf, axis, place]
+            pool.points[panel, axis, lane] = tree.points[leaf, axis, place] * stretch[axis]
         weight = observed_at(design, query, sites[c]).weight if design.is_weighted else 1.0
         pool.variance[panel, lane] = weight
     for panel in range(last + 1):
@@ -134,7 +145,7 @@ def reset(
         store(pool.variance_slope[panel], 0.0)
         store(pool.mean_slope[panel], 0.0)
         for i in range(len(query.points)):
-            s = squared_distance(pool.points[panel], query.points[i]) * (1.0 / theta)
+            s = squared_distance(pool.points[panel], search.query_points[i]) * (1.0 / theta)
             store(pool.covariance[panel, i], correlation(model.family, s)[0])
     for i in range(len(query.points)):
         search.query_variance[i] = 1.0 + nugget

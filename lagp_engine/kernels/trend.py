@@ -13,6 +13,11 @@ def trend_at(tree: Tree, term: int, origin: int, point: Floats) -> float:
 
 
 @inlined
+def trend_between(term: int, origin: Floats, point: Floats) -> float:
+    return 1.0 if term == 0 else point[term - 1] - origin[term - 1]
+
+
+@inlined
 def trend_at_site(tree: Tree, term: int, origin: int, site: int) -> float:
     if term == 0:
         return 1.0

@@ -12,7 +12,7 @@ from .lanes import WIDTH, first, spread
 from .problem import IndexedDesign, Model, Query, coordinate, observed_at
 from .search_state import Search
 from .sweep import SlopeStep, Source, sweep, sweep_with_slopes
-from .trend import trend_at, trend_at_site
+from .trend import trend_between
 
 
 class Fixed(NamedTuple):
@@ -21,7 +21,6 @@ class Fixed(NamedTuple):
     theta: float
     nugget: float
     panels: int
-    origin: int  # the first site
     centre: float  # taken off the response
 
 
@@ -47,7 +46,7 @@ def _gather_site(
     """u_i(s) for the new site. Only F needs u″, so that is worked out for chosen sites alone."""
     column = search.columns.site
     stored = search.pool.factor[row.candidate // WIDTH, :, :, row.candidate % WIDTH]
-    if not criteria.uses_slopes(model.method):
+    if not model.common_slopes:
         for i in range(row.j):
             column[0, i] = stored[i, 0]
         return
@@ -78,15 +77,16 @@ def add_row(
     evidence: Evidence,
 ) -> tuple[Evidence, float]:
     """Returns the new evidence and the best gain, which is NaN if the matrix became singular."""
-    columns, tree, j = search.columns, design.tree, row.j
-    slopes, is_site = criteria.uses_slopes(model.method), row.term < 0
+    columns, pool, j = search.columns, search.pool, row.j
+    slopes, is_site = model.common_slopes, row.term < 0
+    panel, lane = divmod(row.candidate, WIDTH)
     search.row_site[j] = row.site
 
     response = noise = 0.0
     for axis in range(len(search.new_point)):
-        search.new_point[axis] = coordinate(tree, row.site if is_site else fixed.origin, axis)
+        search.new_point[axis] = pool.points[panel, axis, lane] if is_site else search.origin[axis]
     if is_site:
-        search.pool.variance[row.candidate // WIDTH, row.candidate % WIDTH] = math.nan
+        pool.variance[panel, lane] = math.nan
         _gather_site(search, design, model, fixed, row)
         response, replicates, scatter, weight = observed_at(design, query, row.site)
         response, noise = response - fixed.centre, fixed.nugget / weight
@@ -112,23 +112,23 @@ def add_row(
 
     for term in range(model.trend_terms):
         if not search.term_added[term]:
-            h = trend_at_site(tree, term, fixed.origin, row.site) if is_site else 0.0
+            h = trend_between(term, search.origin, search.new_point) if is_site else 0.0
             remainder_of_column((h, 0.0, 0.0), columns.trend[term], weights, j, slopes)
     for i in range(len(query.points)):
         if is_site:
             squared = 0.0
             for axis in range(len(search.new_point)):
-                squared += (query.points[i, axis] - search.new_point[axis]) ** 2
+                squared += (search.query_points[i, axis] - search.new_point[axis]) ** 2
             prior = _between(model.family, fixed.theta, squared)
         else:
-            prior = (trend_at(tree, row.term, fixed.origin, query.points[i]), 0.0, 0.0)
+            prior = (trend_between(row.term, search.origin, search.query_points[i]), 0.0, 0.0)
         u = remainder_of_column(prior, columns.query[i], weights, j, slopes)
         mean = search.query_mean[i]
         jets.put(mean, jets.plus(jets.get(mean), jets.times(u, pull)))
         search.query_weight[i] = u[0] * inverse[0]
         search.query_variance[i] -= u[0] * search.query_weight[i]
 
-    pool, source = search.pool, Source(model.family, fixed.theta, search.new_point, row.term)
+    source = Source(model.family, fixed.theta, search.new_point, row.term)
     if not slopes:
         return evidence, sweep(
             pool, fixed.panels, j, source, weights, inverse[0], search.query_weight

@@ -81,8 +81,29 @@ def checked_thetas(theta: Any, count: int | None = None) -> Floats:
     if count is None:
         return values
     if values.shape not in ((), (count,)):
-        raise InputError(f"theta has shape {values.shape}. Give one value, or one per location.")
+        raise InputError(
+            f"theta has shape {values.shape}. Give one value, or one per location; "
+            'a θ for each input needs local_theta="per_input".'
+        )
     return np.broadcast_to(values, count)
+
+
+def checked_input_thetas(theta: Any, count: int, inputs: int) -> Floats:
+    """As `checked_thetas`, or with a column for each input."""
+    values = checked_thetas(theta)
+    if values.shape == (count,) == (inputs,) and np.ptp(values):
+        raise InputError(
+            f"theta could hold a value for each of the {count} locations, or of the {inputs} "
+            f"inputs. Give it the shape ({count}, 1) or (1, {inputs})."
+        )
+    if values.shape in ((), (count,)):
+        return np.broadcast_to(values, count)
+    if values.shape not in ((inputs,), (1, inputs), (count, 1), (count, inputs)):
+        raise InputError(
+            f"theta has shape {values.shape}. Give one value, one per location, one per input, "
+            f"or an array of shape ({count}, {inputs})."
+        )
+    return np.broadcast_to(values, (count, inputs))
 
 
 def _column_names(table: Any) -> Names:

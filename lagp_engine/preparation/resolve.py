@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..errors import InputError
-from ..settings import Settings
+from ..settings import SLOPE_METHODS, Settings
 from .prepared import PreparedDesign
 
 EXTRA_CANDIDATES = 1000
@@ -52,10 +52,12 @@ def _sizes(settings: Settings, data: PreparedDesign) -> tuple[dict[str, Any], li
     candidates = min(wanted, max(sites, 3))
     if candidates < wanted and settings.candidates != "auto":
         notes.append(f"candidates is clamped from {wanted:,} to {candidates:,}: {available}.")
-    if candidates * n > MAX_SEARCH_CELLS:
+    has_slopes = settings.per_input and settings.method in SLOPE_METHODS
+    most = MAX_SEARCH_CELLS // (n * (1 + len(data.space.columns) * has_slopes))
+    if candidates > most:
         raise InputError(
             f"A search of {candidates:,} candidates for n = {n} sites needs too much memory. "
-            f"Use at most {MAX_SEARCH_CELLS // n:,} candidates."
+            + (f"Use at most {most:,} candidates." if most >= n else "Lower n.")
         )
 
     # A Student-t variance needs three degrees of freedom beyond the trend.

@@ -2,21 +2,26 @@
 
 import dataclasses
 import pickle
+import uuid
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
 from types import ModuleType
 from typing import Any
+from weakref import WeakValueDictionary
 
 from ..errors import InputError
 from ..results import Prediction
 from .solver import Request, Solver
-from .threads import Parts, Runner, chunks
+from .threads import Parts, Runner, Underway, chunks
 
 # A task costs the scheduler and the client a few milliseconds.
 _CHUNK_SECONDS = 0.5
 _TASKS_PER_THREAD = 3
+
+# On a worker: the solvers in its memory, by name. Each goes when its call ends or its client dies.
+_HELD: WeakValueDictionary[str, Solver] = WeakValueDictionary()
 
 
 def connect(address: str, timeout: float = 10.0) -> Any:
@@ -42,38 +47,70 @@ def on_cluster(client: Any, solver: Solver) -> Iterator[Runner]:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
         remote = client.submit(pickle.loads, pickle.dumps(solver, protocol=4), pure=False)
-    client.submit(bool, remote).result()  # Only what is in memory can be replicated.
-    client.replicate(remote)
+    # Dask's memory manager drops replicas whenever their worker idles, as it does between stages.
+    # So each worker holds the solver as a result of its own, and chunks look it up by name.
+    name = uuid.uuid4().hex
+    holders: dict[str, Any] = {}
 
-    def run(solver: Solver, request: Request, keep_sites: bool) -> Parts:
+    def hold_on(worker: str) -> None:
+        if worker not in holders or holders[worker].done():
+            where = _preferably_on(worker)
+            holders[worker] = client.submit(_hold, remote, name, pure=False, **where)
+
+    def run(solver: Solver, request: Request, keep_sites: bool, underway: Underway) -> Parts:
         threads = max(1, sum(client.nthreads().values()))
         places = chunks(solver, len(request.locations), threads, _CHUNK_SECONDS)
         running: dict[Any, slice] = {}
         finished = distributed.as_completed(loop=client.loop)
 
-        def submit(count: int) -> None:
-            for place in islice(places, count):
-                part = request.part(place)
-                task = client.submit(_solve, remote, solver.searches, part, keep_sites, pure=False)
-                running[task] = place
-                finished.add(task)
+        def submit(place: slice, source: Any = name, **where: Any) -> None:
+            chunk = (solver.searches, request.part(place), keep_sites)
+            task = client.submit(_solve, source, *chunk, pure=False, **where)
+            running[task] = place
+            finished.add(task)
 
         try:
-            submit(_TASKS_PER_THREAD * threads)
+            for place in islice(places, _TASKS_PER_THREAD * threads):
+                submit(place)
             for task in finished:
-                submit(1)
-                yield running.pop(task), task.result()
+                place, answer = running.pop(task), task.result()
+                if isinstance(answer, str):  # That worker is new, and has no solver yet.
+                    hold_on(answer)
+                    submit(place, remote, **_preferably_on(answer))
+                    continue
+                for following in islice(places, 1):
+                    submit(following)
+                yield place, answer
         finally:
             client.cancel(list(running))
 
     try:
+        for worker in client.nthreads():
+            hold_on(worker)
+        client.gather([client.submit(bool, holder) for holder in holders.values()])
         yield run
     finally:
-        remote.release()
+        client.cancel([remote, *holders.values()])
 
 
-def _solve(solver: Solver, searches: bool, request: Request, keep_sites: bool) -> Prediction:
-    return dataclasses.replace(solver, searches=searches).predict(request, keep_sites)
+def _preferably_on(worker: str) -> dict[str, Any]:
+    return {"workers": [worker], "allow_other_workers": True}
+
+
+def _hold(solver: Solver, name: str) -> Solver:
+    _HELD[name] = solver
+    return solver
+
+
+def _solve(
+    source: Solver | str, searches: bool, request: Request, keep_sites: bool
+) -> Prediction | str:
+    """From a solver or its name. If this worker holds none of that name, answers its address."""
+    solver = _HELD.get(source) if isinstance(source, str) else source
+    if solver is None:
+        return str(_distributed().get_worker().address)
+    solver = solver if searches else dataclasses.replace(solver, searches=False)
+    return solver.predict(request, keep_sites)
 
 
 def _distributed() -> ModuleType:

@@ -50,6 +50,9 @@ def must_search_anew(before: Settings, after: Settings) -> bool:
 
 
 def merged(old: Prediction, grown: Prediction, places: Integers) -> Prediction:
+    if old.per_input_thetas is not None or grown.per_input_thetas is not None:
+        old = dataclasses.replace(old, per_input_thetas=old.input_thetas)
+        grown = dataclasses.replace(grown, per_input_thetas=grown.input_thetas)
     arrays = {name: values.copy() for name, values in arrays_of(old).items()}
     old_sites, width = cast(Integers, old.sites), grown.settings.n
     arrays["sites"] = np.full((len(old), width), -1)

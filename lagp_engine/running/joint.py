@@ -18,7 +18,7 @@ def joint_prediction(solver: Solver, path: Floats, batch: Batch, gp: LocalGP) ->
     observations = solver.design.observed[batch.sites[0, :size], 1].sum()
     rows = size + round(observations - batch.df[0])
     u = np.concatenate(gp.factor[:, :rows, 0], axis=1)[:, rows + 1 : rows + 1 + len(path)]
-    prior = solver.correlations(batch.points[0], theta)
+    prior = solver.correlations(batch.points[0], theta, batch.input_thetas[0])
     remaining = prior - (u.T * gp.inverse[0, :rows]) @ u
     remaining = (remaining + remaining.T) / 2
     np.fill_diagonal(remaining, batch.variance[0] + nugget)
@@ -33,6 +33,7 @@ def joint_prediction(solver: Solver, path: Floats, batch: Batch, gp: LocalGP) ->
         df=max(float(batch.df[0]), LOWEST_DF),
         noise_var=float(sigma2 * nugget),
         theta=theta,
+        input_thetas=solver.for_all_inputs(batch.theta, batch.input_thetas, path.shape[1])[0],
         nugget=nugget,
         sites=solver.rows_of(batch)[0, :size],
     )

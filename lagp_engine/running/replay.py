@@ -16,9 +16,12 @@ def replayed(
     n, final = len(trace.sites), trace.prediction
     sizes = np.append(sizes, n)
     sites = np.searchsorted(solver.first_row, trace.sites)
+    theta = np.append(np.full(len(sizes) - 1, trace.theta), final.theta)
+    if solver.settings.per_input:
+        theta = np.vstack([np.tile(trace.input_thetas, (len(sizes) - 1, 1)), final.input_thetas])
     request = request.part(np.zeros(len(sizes), int))._replace(
         locations=np.broadcast_to(points, (len(sizes), *points.shape)),
-        theta=np.append(np.full(len(sizes) - 1, trace.theta), final.theta),
+        theta=theta,
         nugget=np.append(np.full(len(sizes) - 1, trace.nugget), final.nugget),
         sites=np.where(np.arange(n) < sizes[:, None], sites, -1),
     )

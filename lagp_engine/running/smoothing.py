@@ -13,7 +13,7 @@ _CELLS_AT_ONCE = 500_000
 
 
 def loess(points: Floats, values: Floats, span: float, seed: int) -> Floats:
-    """Smooth `values` with windows that hold the share `span` of the points."""
+    """Smooth each column of `values` with windows that hold the share `span` of the points."""
     count, dimension = points.shape
     if count < 2:
         return values.copy()
@@ -23,7 +23,7 @@ def loess(points: Floats, values: Floats, span: float, seed: int) -> Floats:
     support, known = points[kept], values[kept]
     window = min(len(kept), max(math.ceil(span * len(kept)), 2 * dimension + 2))
     tree = build_tree(support)
-    smoothed = np.empty(count)
+    smoothed = np.empty(values.shape)
     step = max(1, _CELLS_AT_ONCE // (window * dimension))
     for start in range(0, count, step):
         centres = points[start : start + step]
@@ -31,7 +31,7 @@ def loess(points: Floats, values: Floats, span: float, seed: int) -> Floats:
         smoothed[start : start + step] = _line_at_origin(
             support[near] - centres[:, None], known[near]
         )
-    return np.clip(smoothed, values.min(), values.max())
+    return np.clip(smoothed, values.min(axis=0), values.max(axis=0))
 
 
 def _line_at_origin(offsets: Floats, values: Floats) -> Floats:
@@ -42,8 +42,8 @@ def _line_at_origin(offsets: Floats, values: Floats) -> Floats:
     weights = 1 - share * share * share
     weights *= weights * weights
     weights /= weights.sum(axis=1, keepdims=True)
-    basis = np.concatenate([np.ones((*values.shape, 1)), offsets / radius[:, :, None]], axis=2)
+    basis = np.concatenate([np.ones((*lengths.shape, 1)), offsets / radius[:, :, None]], axis=2)
     weighted = basis.swapaxes(1, 2) * weights[:, None]
     # The ridge drops slopes that the window cannot see, as when it lies on a line or a plane.
     ridge = np.diag([0.0] + [1e-9] * offsets.shape[2])
-    return np.linalg.solve(weighted @ basis + ridge, weighted @ values[:, :, None])[:, 0, 0]
+    return np.linalg.solve(weighted @ basis + ridge, weighted @ values)[:, 0]

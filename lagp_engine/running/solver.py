@@ -4,7 +4,7 @@ A `Solver` holds all that this takes, so threads and cluster workers run the sam
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -13,12 +13,15 @@ from ..arrays import Floats, Integers, aligned_zeros
 from ..kernels.lanes import WIDTH
 from ..kernels.likelihood import new_local_gp
 from ..kernels.neighbours import new_finder
+from ..kernels.per_input.workspace import new_per_input
 from ..kernels.predict import Batch, Workspace, correlate_panels, predict_batch
-from ..kernels.problem import IndexedDesign, Model
+from ..kernels.problem import PICKS, STOP, IndexedDesign, Model
 from ..kernels.search_state import new_search
+from ..kernels.template import RADIUS_RANK, new_follower
 from ..results import Prediction
-from ..settings import KERNELS, METHODS, Settings
+from ..settings import KERNELS, METHODS, SLOPE_METHODS, Settings
 from .space import Space
+from .templates import central_point, template_of
 
 # With fewer, the Student-t has no variance. Only designs of a few rows fall below it.
 LOWEST_DF = 3.0
@@ -28,7 +31,7 @@ class Request(NamedTuple):
     """Arrays with a row per design to build."""
 
     locations: Floats  # (count, d), or (count, m, d) for paths; in the user's units
-    theta: Floats
+    theta: Floats  # (count,), or (count, d) for a θ for each input
     nugget: Floats
     held_out: Integers | None = None  # see `kernels.problem.Query`
     rest: Floats | None = None
@@ -49,6 +52,7 @@ class Solver:
     variance_factor: float = 1.0
     outside_variance: float = 0.0  # added in full far from the design
     searches: bool = True  # If not, it predicts from the request's sites, θ and η as they are.
+    _templates: dict[float, Floats] = field(default_factory=dict, init=False)  # by η
 
     @property
     def model(self) -> Model:
@@ -70,32 +74,57 @@ class Solver:
             search=self.searches,
             fit_theta=self.searches and settings.fit_theta,
             fit_nugget=self.searches and settings.nugget == "local",
+            common_slopes=self.uses_slopes and not settings.per_input,
+            input_slopes=self.uses_slopes and settings.per_input,
+            template=np.zeros((0, self.dimension)),
         )
+
+    @property
+    def dimension(self) -> int:
+        """Of the scaled space, which has no constant inputs."""
+        return self.design.tree.points.shape[1]
 
     @property
     def uses_slopes(self) -> bool:
-        return self.settings.method in ("mspe", "fisher")
+        return self.settings.method in SLOPE_METHODS
+
+    @property
+    def _seconds(self) -> tuple[float, float]:
+        """Of a location's search, and of the rest: rough guesses, good enough to size chunks."""
+        settings, dimension = self.settings, self.dimension
+        n, thetas = settings.n, dimension if settings.per_input else 0
+        searched = cast(int, settings.candidates) * (settings.method != "nn")
+        search = searched * n * (n + 4 * dimension) * (3 + 2 * thetas if self.uses_slopes else 1)
+        fit = (n + self.trend_terms + 20) ** 3 * (25.0 if settings.nugget == "local" else 5.0)
+        fit *= 1 + 2 * thetas + thetas**2 / n
+        return 3e-11 * search, 3e-11 * fit + 1e-10 * len(self.first_row) ** 0.75 * dimension**2
 
     @property
     def seconds_per_location(self) -> float:
-        """A rough guess, good enough to size chunks."""
-        n, dimension = self.settings.n, self.design.tree.points.shape[1]
-        searched = cast(int, self.settings.candidates) * (self.settings.method != "nn")
-        search = searched * n * (n + 4 * dimension) * (3 if self.uses_slopes else 1)
-        fit = (n + self.trend_terms + 20) ** 3 * (25 if self.settings.nugget == "local" else 5)
-        return 3e-11 * (search + fit) + 1e-10 * len(self.first_row) ** 0.75 * dimension**2
+        return sum(self._seconds)
 
-    def run(self, request: Request, tracing: bool = False) -> tuple[Batch, Workspace]:
-        """Call the kernel. Its results are in scaled units, and number sites rather than rows."""
-        model, count = self.model, len(request.locations)
+    def share_done(self, pulse: Integers) -> float:
+        """Of the one location that a call with this pulse is working on."""
+        return float((pulse[PICKS] / self.settings.n) ** 2 * self._seconds[0] / sum(self._seconds))
+
+    def run(
+        self, request: Request, tracing: bool = False, pulse: Integers | None = None
+    ) -> tuple[Batch, Workspace]:
+        """Call the kernel. Its results are in scaled units, and number sites rather than rows.
+
+        Another thread can follow and stop the call through `pulse`: see `kernels.problem.PICKS`.
+        """
+        model, tree, count = self.model, self.design.tree, len(request.locations)
         points = self.space.scaled(request.locations)
         points = points[:, None] if points.ndim == 2 else points
         _, m, dimension = points.shape
-        work = Workspace(
-            new_finder(self.design.tree, model.candidates + model.n),
-            new_search(model, dimension, m, self.uses_slopes, tracing),
-            new_local_gp(model.n, model.trend_terms, dimension, m),
-        )
+        gp = new_local_gp(model.n, model.trend_terms, dimension, m)
+        gp = gp if pulse is None else gp._replace(pulse=pulse)
+        if self.settings.method == "template" and self.searches and count:
+            model = model._replace(template=self._template(float(request.nugget[0]), gp.pulse))
+        search = new_search(model, dimension, m, tracing)
+        finder = new_finder(tree, max(model.candidates + model.n, RADIUS_RANK))
+        work = Workspace(finder, new_follower(tree, model), search, gp)
         sites = np.full((count, model.n), -1)
         if request.sites is not None:
             sites[:, : request.sites.shape[1]] = request.sites
@@ -103,7 +132,8 @@ class Solver:
             points=np.ascontiguousarray(points),
             held_out=np.full(count, -1 if request.held_out is None else request.held_out),
             rest=np.full((count, 4), 0.0 if request.rest is None else request.rest),
-            theta=np.array(request.theta),
+            theta=np.zeros(count) if self.settings.per_input else np.array(request.theta),
+            input_thetas=self.input_thetas(request.theta),
             nugget=np.array(request.nugget),
             sites=sites,
             size=(sites >= 0).sum(axis=1),
@@ -114,14 +144,53 @@ class Solver:
             df=np.zeros(count),
             log_posterior=np.zeros(count),
         )
-        predict_batch(self.design, model, work, batch)
+        per_input = new_per_input(model, search) if self.settings.per_input else None
+        predict_batch(self.design, model, work, batch, per_input)
         return batch, work
 
-    def predict(self, request: Request, keep_sites: bool) -> Prediction:
-        return self.prediction_of(self.run(request)[0], request.locations, keep_sites)
+    def _template(self, nugget: float, pulse: Integers) -> Floats:
+        """The shape of the ALC design at a central point. It depends on no location asked for."""
+        if nugget in self._templates:
+            return self._templates[nugget]
+        tree, theta = self.design.tree, np.array([self.settings.theta])
+        greedy = self.settings.replace(
+            method="alc", fit_theta=False, local_theta="common", nugget=nugget, tolerance=None
+        )
+        solver = replace(self, settings=greedy, space=Space.unscaled(self.dimension))
+        centre = central_point(tree, cast(int, greedy.candidates))
+        batch, _ = solver.run(Request(centre[None], theta, np.array([nugget])), pulse=pulse)
+        template = template_of(tree, centre, batch.sites[0], greedy.n0)
+        if not pulse[STOP]:
+            self._templates[nugget] = template
+        return template
+
+    def input_thetas(self, theta: Floats) -> Floats:
+        """A request's θ as `Batch.input_thetas`: for the inputs that vary, or for none."""
+        if theta.ndim == 2:
+            return np.take(theta, self.space.columns if len(self.space.columns) else [0], axis=1)
+        return np.repeat(theta[:, None], self.dimension * self.settings.per_input, axis=1)
+
+    def for_all_inputs(self, theta: Floats, input_thetas: Floats, inputs: int) -> Floats:
+        """The inverse. An input that has no θ of its own gets `theta`."""
+        thetas = np.repeat(theta[:, None], inputs, axis=1)
+        if self.settings.per_input:
+            thetas[:, self.space.columns] = input_thetas[:, : len(self.space.columns)]
+        return thetas
+
+    def thetas_of(self, batch: Batch, inputs: int) -> Floats:
+        """The θ that the kernel found, as a request takes them."""
+        if not self.settings.per_input:
+            return batch.theta
+        return self.for_all_inputs(batch.theta, batch.input_thetas, inputs)
+
+    def predict(
+        self, request: Request, keep_sites: bool, pulse: Integers | None = None
+    ) -> Prediction:
+        return self.prediction_of(self.run(request, pulse=pulse)[0], request.locations, keep_sites)
 
     def prediction_of(self, batch: Batch, locations: Floats, keep_sites: bool) -> Prediction:
         sigma2 = self.signal_variance(batch.psi, batch.df)
+        thetas = self.thetas_of(batch, locations.shape[1])
         return Prediction(
             locations=locations,
             mean=batch.mean[:, 0] * self.y_unit,
@@ -130,6 +199,7 @@ class Solver:
             noise_var=sigma2 * batch.nugget,
             theta=batch.theta,
             raw_theta=batch.theta,
+            per_input_thetas=thetas if self.settings.per_input else None,
             nugget=batch.nugget,
             size=batch.size,
             sites=self.rows_of(batch) if keep_sites else None,
@@ -155,9 +225,11 @@ class Solver:
             return np.zeros(len(locations))
         return -math.sqrt(self.outside_variance) * np.expm1(-self.space.outside(locations))
 
-    def correlations(self, points: Floats, theta: float) -> Floats:
-        """The matrix of correlations among scaled points."""
+    def correlations(self, points: Floats, theta: float, input_thetas: Floats) -> Floats:
+        """The matrix of correlations among scaled points, at one design's θ as in a `Batch`."""
         count = len(points)
+        if len(input_thetas):
+            points = points * np.sqrt(theta / input_thetas)
         panels = aligned_zeros(-(-count * count // WIDTH), WIDTH)
         matrix = panels.ravel()[: count * count].reshape(count, count)
         for column in points.T:

@@ -21,12 +21,18 @@ def predict_in_stages(
     span = settings.smooth if settings.fit_theta else None
     stages = settings.stages if settings.fit_theta else 1
     passes, done = stages + (span is not None), 0
+    reached: float = 0
 
     def advance(locations: int) -> None:
-        nonlocal done
+        nonlocal done, reached
         done += locations
         if progress:
-            progress(done // passes, count)
+            progress(reached := max(reached, done // passes), count)
+
+    def underway(locations: float) -> None:
+        nonlocal reached
+        if progress:
+            progress(reached := max(reached, (done + locations) / passes), count)
 
     def one_pass(solver: Solver, request: Request, keep_sites: bool) -> Prediction:
         whole = solver.predict(request.part(slice(0)), keep_sites)
@@ -35,7 +41,7 @@ def predict_in_stages(
             for name, values in arrays_of(whole).items()
             if name != "locations"
         }
-        with closing(runner(solver, request, keep_sites)) as parts:
+        with closing(runner(solver, request, keep_sites, underway)) as parts:
             for place, part in parts:
                 for name, values in arrays.items():
                     values[place] = getattr(part, name)
@@ -44,7 +50,7 @@ def predict_in_stages(
 
     for stage in range(1, stages + 1):
         prediction = one_pass(solver, request, stage == stages and (keep_sites or span is not None))
-        theta = prediction.theta
+        theta = prediction.input_thetas if settings.per_input else prediction.theta
         if span is not None:
             theta = smoothed_theta(solver, request.locations, theta, span)
         request = request._replace(theta=theta)
@@ -57,4 +63,7 @@ def predict_in_stages(
 
 
 def smoothed_theta(solver: Solver, locations: Floats, theta: Floats, span: float) -> Floats:
-    return np.exp(loess(solver.space.scaled(locations), np.log(theta), span, solver.settings.seed))
+    """With a θ for each input, each is smoothed by itself."""
+    logs = np.log(theta if theta.ndim == 2 else theta[:, None])
+    smoothed = loess(solver.space.scaled(locations), logs, span, solver.settings.seed)
+    return np.exp(smoothed).reshape(theta.shape)

@@ -1,16 +1,51 @@
 """Read the steps that a search recorded, as a `Trace`."""
 
-from typing import cast
+from functools import partial
+from typing import Protocol, cast
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Integers
 from ..kernels.predict import Batch, Workspace
 from ..kernels.search_state import STEP_FIELDS
 from ..kernels.tree import points_of
 from ..results import JointPrediction, Prediction
 from ..trace import Trace
 from .solver import LOWEST_DF, Request, Solver
+from .threads import Progress, completed
+
+
+class Runs(Protocol):
+    """The design as the user gave it."""
+
+    X: Floats
+    y: Floats
+    names: tuple[str, ...] | None
+
+
+def traced_run(
+    solver: Solver,
+    request: Request,
+    first_picks: Integers | None = None,
+    progress: Progress | None = None,
+) -> tuple[Request, Batch, Workspace]:
+    """Run the stages of one design, and record the last. Returns that stage's request too."""
+    stages = solver.settings.stages
+
+    def run_stage(stage: int, request: Request) -> tuple[Batch, Workspace]:
+        def underway(share: float) -> None:
+            if progress:
+                progress((stage + share) / stages, 1)
+
+        task = partial(solver.run, request, stage == stages - 1)
+        (outcome,) = completed(solver, iter([task]), 1, underway)
+        return outcome
+
+    for stage in range(stages - 1):
+        batch, _ = run_stage(stage, request)
+        request = request._replace(theta=solver.thetas_of(batch, request.locations.shape[-1]))
+    request = request._replace(sites=first_picks)
+    return request, *run_stage(stages - 1, request)
 
 
 def trace_of(
@@ -19,22 +54,27 @@ def trace_of(
     batch: Batch,
     work: Workspace,
     prediction: Prediction | JointPrediction,
+    runs: Runs,
 ) -> Trace:
     """Read the steps that the kernel recorded in `work`, and put them in the user's units."""
-    size, theta, nugget = int(batch.size[0]), float(request.theta[0]), float(batch.search_nugget[0])
+    size, nugget = int(batch.size[0]), float(batch.search_nugget[0])
+    theta, input_thetas = _search_thetas(solver, request)
     n0, sites = min(solver.settings.n0, size), batch.sites[0, :size]
     steps = dict(zip(STEP_FIELDS, work.search.steps[n0 : size + 1].T, strict=True))
     sigma2 = solver.signal_variance(steps["psi"], steps["df"])
     doubt = np.mean(solver.doubt(request.locations.reshape(-1, request.locations.shape[-1])) ** 2)
 
-    count = _pool_size(solver, batch)
-    pool, squared = work.finder.found.site[:count], work.finder.found.distance[:count]
+    pool, squared = _pool(solver, batch, work)
     order = np.lexsort((pool, squared))
     gains = work.search.gains[n0:size].reshape(size - n0, work.search.pool.gain.size)[:, order]
     pool, distance = pool[order], np.sqrt(squared[order])
 
     terms = _terms(solver, {name: values[:-1] for name, values in steps.items()}, theta)
-    scores = _scores(solver.settings.method, gains / batch.points.shape[1], distance, terms, theta)
+    if solver.settings.method == "template":
+        offsets = points_of(solver.design.tree, pool) - work.follower.aims[n0:size, None]
+        scores = np.where(np.isnan(gains), np.nan, np.linalg.norm(offsets, axis=2))
+    else:
+        scores = _scores(solver, gains / batch.points.shape[1], distance, terms, theta)
     by_site = np.argsort(pool)
     picks = by_site[np.searchsorted(pool, sites[n0:], sorter=by_site)]
     terms |= {"score": scores[np.arange(len(picks)), picks], "distance": distance[picks]}
@@ -42,12 +82,15 @@ def trace_of(
     weights = np.where(
         sites == batch.held_out[0], batch.rest[0, 3], solver.design.observed[sites, 3]
     )
-    matrix = solver.correlations(points_of(solver.design.tree, sites), theta)
+    matrix = solver.correlations(points_of(solver.design.tree, sites), theta, input_thetas)
+    rows = solver.first_row[sites]
+    for_all = solver.for_all_inputs(np.array([theta]), input_thetas[None], runs.X.shape[1])
     return Trace(
         method=solver.settings.method,
         theta=theta,
+        input_thetas=for_all[0],
         nugget=nugget,
-        sites=solver.first_row[sites],
+        sites=rows,
         pool=solver.first_row[pool],
         distance=distance,
         sizes=np.arange(n0, size + 1),
@@ -59,12 +102,28 @@ def trace_of(
         terms=terms,
         prediction=prediction,
         _matrix=matrix + np.diag(nugget / weights),
+        _runs=np.column_stack([runs.X[rows], runs.y[rows]]),
+        _input_names=runs.names,
     )
 
 
-def _pool_size(solver: Solver, batch: Batch) -> int:
+def _search_thetas(solver: Solver, request: Request) -> tuple[float, Floats]:
+    """As in a `Batch`, before the estimates took their place."""
+    (input_thetas,) = solver.input_thetas(request.theta)
+    if request.theta.ndim == 1:
+        return float(request.theta[0]), input_thetas
+    return float(np.exp(np.log(input_thetas).mean())), input_thetas
+
+
+def _pool(solver: Solver, batch: Batch, work: Workspace) -> tuple[Integers, Floats]:
+    """The candidates in the search's order, and their squared distances."""
     skipped = batch.held_out[0] >= 0 and batch.rest[0, 1] == 0
-    return min(cast(int, solver.settings.candidates), len(solver.first_row) - int(skipped))
+    count = min(cast(int, solver.settings.candidates), len(solver.first_row) - int(skipped))
+    found, sites = work.finder.found, batch.sites[0, : batch.size[0]]
+    # A template can reach beyond the nearest. The search put those sites after them, in order.
+    beyond = sites[~np.isin(sites, found.site[:count])]
+    squared = np.square(points_of(solver.design.tree, beyond) - batch.points[0, 0]).sum(axis=1)
+    return np.append(found.site[:count], beyond), np.append(found.distance[:count], squared)
 
 
 def _terms(solver: Solver, steps: dict[str, Floats], theta: float) -> dict[str, Floats]:
@@ -73,20 +132,30 @@ def _terms(solver: Solver, steps: dict[str, Floats], theta: float) -> dict[str, 
         name: steps[name] for name in ("covariance", "site_variance", "variance", "reduction", "df")
     }
     terms["psi"] = steps["psi"] * solver.y_unit**2
-    if solver.uses_slopes:
+    if solver.model.common_slopes:
         terms["mean_slope"] = steps["mean_slope"] * solver.y_unit / theta
         terms |= {
             name: steps[name] / theta / theta for name in ("information", "expected_information")
         }
+        information = np.where(terms["information"] > 0, terms["information"], np.inf)
+        terms["theta_error"] = terms["mean_slope"] ** 2 / information
+    if solver.model.input_slopes:
+        terms["theta_error"] = steps["theta_error"] * solver.y_unit**2
+        of_units = 2 * solver.dimension * np.log(theta)
+        terms["log_det_information"] = steps["log_det_information"] - of_units
     return terms
 
 
 def _scores(
-    method: str, gains: Floats, distance: Floats, terms: dict[str, Floats], theta: float
+    solver: Solver, gains: Floats, distance: Floats, terms: dict[str, Floats], theta: float
 ) -> Floats:
+    """Each criterion as the paper has it, from the kernel's gains."""
+    method = solver.settings.method
     if method == "nn":
         return np.where(np.isnan(gains), np.nan, distance)
     if method == "mspe":
         sigma2 = terms["psi"] / (np.maximum(terms["df"], LOWEST_DF) - 2)
         return sigma2[:, None] * (terms["variance"][:, None] - gains)
+    if method == "fisher" and solver.settings.per_input:
+        return terms["log_det_information"][:, None] + np.log(gains)
     return gains / theta / theta if method == "fisher" else gains

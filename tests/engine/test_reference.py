@@ -18,6 +18,7 @@ def case(request):
     )
     expected = json.loads((FOLDER / f"{request.param}_expected.json").read_text())
     emulator = lg.Emulator(design[:, :-1], design[:, -1], lg.Settings.paper(**expected["settings"]))
+    expected["per_input"] = json.loads((FOLDER / f"{request.param}_per_input.json").read_text())
     return emulator, queries[:, : design.shape[1] - 1], expected
 
 
@@ -40,6 +41,25 @@ def test_fitted_theta(case, method):
     assert_allclose(prediction.theta, fitted["theta"], rtol=1e-4)
     assert_allclose(prediction.mean, fitted["mean"], rtol=1e-5)
     assert_allclose(prediction.var, fitted["var"], rtol=1e-5)
+
+
+@pytest.mark.parametrize(("method", "unordered"), [("nn", 50), ("alc", 6)])
+def test_a_theta_for_each_input(case, method, unordered):
+    emulator, queries, expected = case
+    emulator = emulator.replace(method=method, local_theta="per_input")
+    start, expected = expected["per_input"]["start"], expected["per_input"][method]
+    fixed = emulator.replace(fit_theta=False).predict(queries, keep_sites=True, theta=start)
+    sites = np.array(expected["sites"])
+    assert_array_equal(np.sort(fixed.sites[:, :unordered]), np.sort(sites[:, :unordered]))
+    assert_array_equal(fixed.sites[:, unordered:], sites[:, unordered:])
+    assert_allclose([fixed.mean, fixed.var], [expected["mean"], expected["var"]], rtol=1e-5)
+
+    fitted, expected = emulator.predict(queries, theta=start), expected["fitted"]
+    # R's optimiser stops a little short of the top. Where there are several, it may find another.
+    same = np.isclose(fitted.input_thetas, expected["input_thetas"], rtol=1e-2).all(axis=1)
+    assert same.sum() >= 10
+    assert_allclose(fitted.mean[same], np.array(expected["mean"])[same], rtol=1e-4)
+    assert_allclose(fitted.var[same], np.array(expected["var"])[same], rtol=1e-2)
 
 
 def test_observed_information(case):

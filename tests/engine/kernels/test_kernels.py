@@ -1,6 +1,7 @@
 """The compiled building blocks."""
 
 import naive
+import numba
 import numpy as np
 import pytest
 from designs import uniform, wavy_design
@@ -87,4 +88,4 @@ def test_after_warming_up_nothing_is_left_to_compile():
     emulator.predict(np.asfortranarray(uniform(9)).astype(np.float32))
     emulator.leave_one_out([1])
     emulator.predict_joint(uniform(3))
-    assert len(predict_batch.signatures) == 1
+    assert [types[-1] for types in predict_batch.signatures].count(numba.none) == 1

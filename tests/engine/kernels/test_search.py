@@ -15,7 +15,7 @@ x = np.array([[0.4, 0.55]])
 
 @pytest.mark.parametrize("mean", MEANS)
 @pytest.mark.parametrize("kernel", KERNELS)
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [name for name in METHODS if name != "template"])
 def test_every_step_agrees_with_the_oracle(method, kernel, mean):
     emulator = lg.Emulator(X, y, small_paper_model(method=method, kernel=kernel, mean=mean))
     trace = emulator.trace(x)

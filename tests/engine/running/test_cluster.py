@@ -1,7 +1,9 @@
 """A real cluster of processes on loopback."""
 
+import gc
 import os
 import socket
+import time
 
 import psutil
 import pytest
@@ -9,7 +11,7 @@ from designs import assert_same_bits, uniform, wavy_design
 from distributed import LocalCluster
 
 import lagp_engine as lg
-from lagp_engine.running import cluster
+from lagp_engine.running import cluster, stages
 
 Q = uniform(1500)
 
@@ -36,8 +38,15 @@ def many_chunks(monkeypatch):
     monkeypatch.setattr(cluster, "_CHUNK_SECONDS", 0.01)
 
 
-def test_same_bits_and_the_design_travels_once(emulator, client):
-    remote = emulator.predict(Q, keep_sites=True, client=client)
+def test_same_bits_and_the_design_travels_once(emulator, client, monkeypatch):
+    def smooth_while_dask_drops_replicas(*arguments, smooth=stages.smoothed_theta):
+        client.amm.run_once()  # It runs by itself every two seconds.
+        time.sleep(0.3)
+        return smooth(*arguments)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(stages, "smoothed_theta", smooth_while_dask_drops_replicas)
+        remote = emulator.predict(Q, keep_sites=True, client=client)
     assert_same_bits(remote, emulator.predict(Q, keep_sites=True))
     tasks = client.run(lambda dask_worker: dask_worker.state.executed_count)
     assert min(tasks.values()) > 10
@@ -46,7 +55,35 @@ def test_same_bits_and_the_design_travels_once(emulator, client):
     )
     passed_on = client.run(lambda dask_worker: len(dask_worker.transfer_incoming_log))
     assert unpacked == 1
-    assert sum(passed_on.values()) <= 1
+    assert sum(passed_on.values()) == 1
+
+
+@pytest.mark.parametrize("changes", [{"method": "template"}, {"local_theta": "per_input"}])
+def test_other_methods_give_the_same_bits(emulator, client, changes):
+    emulator = emulator.replace(n=15, **changes)
+    here = emulator.predict(Q[:200], keep_sites=True)
+    assert_same_bits(emulator.predict(Q[:200], keep_sites=True, client=client), here)
+
+
+def test_a_worker_without_the_design_gets_it_and_all_let_go_at_the_end(emulator, client):
+    def held():
+        return sum(client.run(lambda: len(cluster._HELD)).values())
+
+    counts = []
+
+    def forget_once(done, total):
+        if not counts:
+            client.run(lambda: cluster._HELD.clear())
+        counts.append(held())
+
+    remote = emulator.predict(Q[:300], progress=forget_once, client=client)
+    assert_same_bits(remote, emulator.predict(Q[:300]))
+    assert (counts[0], counts[-1]) == (0, 2)
+    for _ in range(100):
+        client.run(gc.collect)
+        if not held():
+            break
+    assert not held()
 
 
 def test_a_worker_killed_midway(emulator, client):

@@ -21,7 +21,14 @@ Q = np.vstack([uniform(300), GRID[::17]])
 
 
 @pytest.mark.parametrize(
-    "changes", [{"method": "nn"}, {}, {"method": "mspe", "stages": 2, "smooth": 0.2}]
+    "changes",
+    [
+        {"method": "nn"},
+        {},
+        {"method": "mspe", "stages": 2, "smooth": 0.2},
+        {"method": "template"},
+        {"method": "mspe", "stages": 2, "smooth": 0.2, "local_theta": "per_input", "n": 20},
+    ],
 )
 def test_any_thread_count(changes):
     emulator = lg.Emulator(GRID, wave(GRID), lg.Settings.paper(**changes))

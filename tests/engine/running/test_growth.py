@@ -81,15 +81,21 @@ def test_all_is_read_back(prediction, tmp_path):
     assert (loaded.settings, loaded.fingerprint) == (prediction.settings, prediction.fingerprint)
 
 
-def test_the_version_1_sample_opens_and_grows():
+@pytest.mark.parametrize(
+    ("version", "local_theta", "names"), [(1, "common", None), (2, "per_input", ("u", "v"))]
+)
+def test_the_sample_of_each_version_opens_and_grows(version, local_theta, names):
     """Every release must pass this with the file unchanged."""
-    loaded = lg.load_prediction(Path(__file__).parents[1] / "saved" / "version-1.npz")
+    loaded = lg.load_prediction(Path(__file__).parents[1] / "saved" / f"version-{version}.npz")
+    assert (loaded.settings.local_theta, loaded.input_names) == (local_theta, names)
     grid = np.array([[i / 16, j / 16] for i in range(17) for j in range(17)])
     response = grid[:, 0] ** 2 - grid[:, 0] * grid[:, 1]
     assert_array_equal(loaded.locations, [[0.3, 0.41], [0.77, 0.12], [0.52, 0.95]])
     assert (loaded.settings.method, loaded.settings.n, loaded.sites.shape) == ("alc", 12, (3, 12))
     for i, location in enumerate(loaded.locations[:, None]):
-        gp = naive.local_gp(grid, response, loaded.sites[i], loaded.settings, loaded.theta[i])
+        gp = naive.local_gp(
+            grid, response, loaded.sites[i], loaded.settings, loaded.input_thetas[i]
+        )
         assert_allclose([loaded.mean[i], loaded.var[i]], [gp.mu(location)[0], gp.var(location)[0]])
     grown = lg.Emulator(grid, response, loaded.settings).grow(loaded, 20)
     assert_array_equal(grown.sites[:, :12], loaded.sites)
@@ -121,6 +127,7 @@ def test_bad_files_are_refused(prediction, tmp_path):
         ({"header": newer}, "Upgrade"),
         ({"mean": np.array([{}], object)}, "damaged"),
         ({"theta": arrays["theta"][1:]}, "wrong type or shape"),
+        ({"per_input_thetas": np.ones((30, 3))}, "numbers of inputs"),
         ({"size": arrays["size"] - 1}, "disagree"),
     ]:
         np.savez(path, **arrays | changes)

@@ -23,6 +23,15 @@ def test_each_row_is_the_dense_gp_on_the_sites_so_far(mean):
         assert_allclose(replay.var[row], gp.var(PATH), rtol=1e-5)
 
 
+@pytest.mark.parametrize("changes", [{"method": "template"}, {"local_theta": "per_input"}])
+def test_at_x_other_methods_replay_their_own_trace(changes):
+    emulator = lg.Emulator(X, y, small_paper_model(fit_theta=True, stages=2, **changes))
+    trace = emulator.trace(PATH[9])
+    replay = emulator.replay(trace, PATH[[9]])
+    assert_allclose(replay.mean[:, 0], np.append(trace.mean, trace.prediction.mean), rtol=1e-8)
+    assert_allclose(replay.var[:, 0], np.append(trace.var, trace.prediction.var), rtol=1e-6)
+
+
 def test_at_x_the_automatic_model_replays_its_own_trace():
     twice = np.tile(X[:150], (2, 1))
     noisy = np.tile(y[:150], 2) + np.random.default_rng(0).normal(0, 0.05, 300)
