@@ -46,7 +46,7 @@ def make_server(
     settings.perform_document_validation = False
     list_scripts_once()
 
-    pages = _PageQueue(open_page)
+    pages = PageQueue(open_page)
     server = get_server(
         {"/": Application(pages)}, compress_response=True, **SESSION_OPTIONS, **address
     )
@@ -54,7 +54,7 @@ def make_server(
     return server
 
 
-class _PageQueue(FunctionHandler):
+class PageQueue(FunctionHandler):
     """Builds pages one at a time. Before each, the visitors who have one get their answers."""
 
     def __init__(self, open_page: Callable[[Document], None]) -> None:

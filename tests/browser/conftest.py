@@ -6,12 +6,10 @@ prints a traceback meanwhile.
 
 import os
 import shutil
-import socket
-import subprocess
-import sys
 from urllib.parse import urlencode, urlsplit
 
 import pytest
+from servers import started
 
 sync_api = pytest.importorskip("playwright.sync_api", reason="pip install playwright")
 
@@ -25,7 +23,6 @@ QUIET = [
     "--disable-component-update",
     "--disable-sync",
 ]
-SERVE = "import sys; from lagp_app.cli import main; sys.exit(main())"
 
 sync_api.expect.set_options(timeout=PATIENCE)
 
@@ -52,22 +49,8 @@ def server_log(tmp_path_factory):
 @pytest.fixture(scope="session")
 def server(browser, server_log):
     """The address of `lagp serve`, started in an empty folder."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    command = [sys.executable, "-c", SERVE, "serve", "--port", str(port)]
-    with (
-        server_log.open("w") as log,
-        subprocess.Popen(
-            command, cwd=server_log.parent, stdout=subprocess.PIPE, stderr=log, text=True
-        ) as process,
-    ):
-        try:
-            address = f"http://127.0.0.1:{port}/"
-            assert address in process.stdout.readline(), server_log.read_text()
-            yield address
-        finally:
-            process.kill()
+    with started(server_log) as address:
+        yield address
 
 
 @pytest.fixture

@@ -4,11 +4,15 @@ import socket
 import subprocess
 import sys
 import threading
+from urllib.request import ProxyHandler, build_opener
 
 import psutil
+import pytest
 from lagp_app.cli import main
+from lagp_app.runtime.origins import parse_origin
 from lagp_app.session.state import State
 from lagp_app.views.notices import Notices
+from servers import opens_socket, started
 
 import lagp_engine as lg
 
@@ -43,6 +47,51 @@ def test_a_port_in_use_gets_one_line():
 def test_an_impossible_port_is_refused(capsys):
     assert main(["serve", "--port", "70000"]) == 2
     assert "Choose one from 1 to 65535" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "flag",
+    [
+        "--prefix=https://gp.example.edu/gp",
+        "--prefix=/a b",
+        "--prefix=/a/../b",
+        "--prefix=/c++",
+        "--allow-origin=",
+        "--allow-origin=gp.example.edu/class",
+        "--allow-origin=localhost:70000",
+        "--allow-origin=::1",
+    ],
+)
+def test_a_bad_prefix_or_origin_gets_an_example(flag, capsys):
+    assert main(["serve", flag]) == 2
+    assert f"{flag.partition('=')[0]} takes " in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("text", "origin"),
+    [
+        ("GP.example.edu", "gp.example.edu"),
+        ("https://gp.example.edu/", "gp.example.edu"),
+        ("http://localhost:8080", "localhost:8080"),
+        ("[::1]:8080", "[::1]:8080"),
+        ("*.example.edu", "*.example.edu"),
+    ],
+)
+def test_an_origin_may_be_copied_from_the_address_bar(text, origin):
+    assert parse_origin(text) == origin
+
+
+def test_the_address_that_it_prints_for_ipv6_serves_the_page(tmp_path):
+    try:
+        socket.create_server(("::1", 0), family=socket.AF_INET6).close()
+    except OSError:
+        pytest.skip("This computer has no IPv6.")
+    with started(tmp_path / "log", "--host", "::1") as address:
+        assert address.startswith("http://[::1]:")
+        page = build_opener(ProxyHandler({})).open(address).read().decode()
+        assert "<title>laGP Explorer</title>" in page
+        assert opens_socket(address, origin=address.rstrip("/"))
+        assert not opens_socket(address, origin="http://[::1]:1")
 
 
 def test_the_page_says_so_for_as_long_as_the_engine_compiles(monkeypatch):

@@ -1,0 +1,40 @@
+"""New pages are built one by one, and a click that comes meanwhile goes first."""
+
+import asyncio
+import threading
+
+from bokeh.document import Document
+from lagp_app.runtime import hosting
+from lagp_app.runtime.jobs import Job
+
+
+def test_a_click_is_answered_before_the_next_page_is_built(monkeypatch):
+    monkeypatch.setattr(hosting, "LONGEST_TURN", 60)
+    monkeypatch.setattr("lagp_app.runtime.scheduler.LONGEST_TURN", 60)
+    order, began, job = [], threading.Event(), Job()
+
+    def answer(run):
+        began.set()
+        threading.Event().wait(0.1)
+        return "click"
+
+    def open_page(document):
+        order.append("page")
+        if len(order) == 1:
+            job.start(answer, order.append, urgent=True)
+            began.wait()
+
+    async def three_visitors():
+        pages = hosting.PageQueue(open_page)
+
+        async def arrive():
+            await pages.on_session_created(None)
+            pages.modify_document(Document())
+
+        await asyncio.gather(arrive(), arrive(), arrive())
+
+    # In a thread of its own: Playwright may hold this one's event loop.
+    visitors = threading.Thread(target=asyncio.run, args=[three_visitors()])
+    visitors.start()
+    visitors.join()
+    assert order == ["page", "click", "page", "page"]
