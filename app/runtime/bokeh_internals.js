@@ -19,6 +19,18 @@ export const bokeh = {
   outerBox: (view) => view.bbox,
   frameBox: (plotView) => plotView.frame.bbox,
 
+  /**
+   * A widget of Panel 1.9 misses a change that lands between its first drawing and its `useState`
+   * subscribing, and then shows the old value for good. So it looks again on subscribing.
+   */
+  mendMissedChanges() {
+    const models = Bokeh.Panel.ReactiveESM.prototype, watch = models.watch
+    models.watch = function (view, name, callback, isState) {
+      watch.call(this, view, name, callback, isState)
+      if (isState) callback()
+    }
+  },
+
   /** React, Material UI and Emotion, as panel-material-ui has loaded them for an ancestor. */
   async materialBundle(view) {
     while (!view.model.bundle) view = view.parent

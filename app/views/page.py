@@ -4,14 +4,13 @@ from importlib import import_module
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlencode
 
 import panel as pn
 import panel_material_ui as pmui
 from bokeh.document import Document
 
 from ..runtime.panel_internals import ignore_busy_flag, send_updates_while_loading
-from ..session.lessons import with_lesson_state
+from ..session.history import History, fields_in
 from ..session.state import State
 from .browser import Browser
 from .controls import Form, Group, heading
@@ -57,10 +56,11 @@ class Dashboard(pn.viewable.Viewer):
         self._sidebar = Group()
         self._dialogs = pn.Column(margin=0)
         self._upload: pmui.Dialog | None = None
-        self._browser = Browser(margin=0)
+        state.dark = pn.config.theme == "dark"
         lessons = LessonView(state)
         tabs = Tabs(state, margin=(0, 0, 0, 16), sx=_MENU)
         self._fill_sidebar()
+        browser = Browser(History(state))
         self._page = pmui.Page(
             title=TITLE,
             site_url="./",  # the title's link, which must stay under a prefix
@@ -72,20 +72,14 @@ class Dashboard(pn.viewable.Viewer):
             header=[tabs.menu, lessons.menu],
             sidebar=[lessons.card, Form(self._sidebar, margin=(0, 4, 8, 4))],
             sidebar_width=280,
-            main=[lessons.strip, Notices(state), tabs, self._dialogs, self._browser],
+            main=[lessons.strip, Notices(state), tabs, self._dialogs, browser],
         )
         ignore_busy_flag(self._page)
-        state.dark = self._page.dark_theme
         self._page.param.watch(lambda event: setattr(state, "dark", event.new), "dark_theme")
         self._page.link(lessons, sidebar_open="sidebar_open")
-        self._browser.param.watch(lambda _: setattr(self._page, "sidebar_open", False), "narrow")
+        browser.param.watch(lambda _: setattr(self._page, "sidebar_open", False), "narrow")
         state.param.watch(self._fill_sidebar, "data", precedence=1)
-        state.param.watch(
-            lambda event: setattr(self._browser, "holds_upload", bool(event.new)), "own"
-        )
-        if state.served:
-            state.links.param.watch(self._write_url, "changed")
-            state.param.watch(self._write_url, "dark")
+        state.param.watch(lambda event: setattr(browser, "holds_upload", bool(event.new)), "own")
 
     def __panel__(self) -> pmui.Page:
         return self._page
@@ -119,18 +113,13 @@ class Dashboard(pn.viewable.Viewer):
             self._dialogs.objects = [dialog]
         self._upload.open = True
 
-    def _write_url(self, *events: Any) -> None:
-        theme = {"theme": "dark"} if self.state.dark else {}
-        self._browser.query = urlencode(self.state.links.fields() | theme, safe=",")
-
 
 def open_page(document: Document) -> None:
     """The page for the visitor who has just arrived, in the state that their URL names."""
     arguments = pn.state.session_args or {}
     fields = {key: values[-1].decode(errors="replace") for key, values in arguments.items()}
-    fields.pop("theme", None)  # Panel reads that one itself
     send_updates_while_loading(document)
-    page = Dashboard(State(with_lesson_state(fields))).__panel__()
+    page = Dashboard(State(fields_in(fields))).__panel__()
     page.server_doc(document, TITLE, location=False)  # Panel's Location fails on an IPv6 address
 
 

@@ -1,0 +1,77 @@
+"""The page's address, and the browser's Back and Forward: each tab and lesson step is an entry."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+from urllib.parse import parse_qsl, urlencode
+
+import panel as pn
+import param
+
+from .lessons import with_lesson_state
+from .state import TABS, State
+
+
+def fields_in(pairs: dict[str, str]) -> dict[str, str]:
+    """The state that a URL's query names. Panel reads the theme itself."""
+    return dict(with_lesson_state({key: text for key, text in pairs.items() if key != "theme"}))
+
+
+class History(param.Parameterized):
+    entry = param.Dict(
+        None,
+        doc="""The `query` for the address bar. With another `tab` or `step` it is a new entry.
+        `returns` counts the calls of `return_to`, so that the browser drops an overtaken one.""",
+    )
+
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state = state
+        self._returns = 0
+        self._is_due = False
+        self._show_own: Callable[..., None] | None = None
+        state.links.param.watch(self._write_soon, "changed")
+        state.param.watch(self._write_soon, "dark")
+        state.building.param.watch(self._write_soon, "status")
+        self._write()
+
+    def return_to(self, entry: dict[str, Any]) -> None:
+        """Another tab keeps the settings as they are now. Another step brings its own."""
+        state = self._state
+        self._returns += 1
+        tab = entry["tab"] if entry.get("tab") in list(TABS) else state.tab
+        if entry.get("step") == _step(state.links.fields()):
+            state.tab = tab
+        elif entry.get("is_own") and self._show_own:
+            self._show_own(tab=tab)
+        else:
+            state.apply(fields_in(dict(parse_qsl(str(entry.get("query", ""))))))
+        self._write_soon()
+
+    def _write_soon(self, *events: Any) -> None:
+        # One click may change the step, then the data, then the tab. That is one entry.
+        if not self._is_due:
+            self._is_due = True
+            pn.state.execute(self._write, schedule=self._state.served)
+
+    def _write(self) -> None:
+        state, self._is_due = self._state, False
+        if state.building.status == "running" or state.data is None:
+            return  # a step is not complete without its model
+        is_own = state.data.recipe is None
+        if is_own:
+            self._show_own = partial(
+                state.change, state.data, state.settings, x=state.x, axes=state.axes
+            )
+        fields = state.links.fields()
+        self.entry = {
+            "query": urlencode(fields | ({"theme": "dark"} if state.dark else {}), safe=","),
+            "tab": state.tab,
+            "step": _step(fields),
+            "is_own": is_own,
+            "returns": self._returns,
+        }
+
+
+def _step(fields: dict[str, str]) -> str:
+    return f"{fields['lesson']} {fields.get('part', 1)}" if "lesson" in fields else ""
