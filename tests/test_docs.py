@@ -15,7 +15,9 @@ def test_links_lead_to_files(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/saved-predictions.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/api.md", "docs/method.md", "docs/saved-predictions.md"]
+)
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
