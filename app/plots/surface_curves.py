@@ -8,12 +8,12 @@ import numpy as np
 
 from ..analyses.surface import Surface
 from .figure import Figure, Layer, Options, to_resolve
+from .hatching import hatched_stretches
 from .points import RESIDUAL_ROWS, VALUE_ROWS, point_columns, thinned
 from .style import ACCENT, NEUTRAL
 from .surface_maps import AXES, LABELS, Marks
 
 BINS = 30
-_HATCHING = {"glyph.hatch_pattern": "/", "glyph.hatch_color": NEUTRAL, "glyph.hatch_alpha": 0.6}
 
 
 class Side(NamedTuple):
@@ -141,12 +141,5 @@ def _residuals(side: Side, marks: Marks) -> Layer:
 def _unsupported(surface: Surface, marks: Marks) -> Layer:
     """Hatching over the stretches that the runs do not support."""
     line, axis = _on_line(surface, marks), AXES[marks.along]
-    low, high = surface.plane.ranges[marks.along]
-    edges = np.r_[low, (line[axis][1:] + line[axis][:-1]) / 2, high]
-    ends = edges[
-        np.flatnonzero(
-            np.diff(line.get("extrapolated", np.zeros(1, bool)), prepend=False, append=False)
-        )
-    ]
-    look: Options = {"fill_alpha": 0, "line_color": None, "backend_opts": _HATCHING}
-    return Layer(hv.VSpans, {axis: ends[::2], "right": ends[1::2]}, **look)
+    flagged = line.get("extrapolated", np.zeros(1, bool))
+    return hatched_stretches(axis, line[axis], flagged, surface.plane.ranges[marks.along])

@@ -1,4 +1,4 @@
-"""Which two inputs matter most, judged quickly enough to open a table on them."""
+"""Which inputs matter most, judged quickly enough to open a table on them."""
 
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -18,9 +18,14 @@ def leading_axes(emulator: lg.Emulator, **options: Any) -> tuple[int, ...]:
     """The greater of the two comes first. The `options` are those of `Emulator.predict`."""
     if (d := emulator.X.shape[1]) <= 2:
         return (0, 1)[:d]
+    return ranked_inputs(emulator, **options)[:2]
+
+
+def ranked_inputs(emulator: lg.Emulator, **options: Any) -> tuple[int, ...]:
+    """All of them, the most influential first."""
     if emulator not in _found:
         ranking = np.argsort(-_effects(emulator, options), kind="stable")
-        _found[emulator] = tuple(ranking[:2].tolist())
+        _found[emulator] = tuple(ranking.tolist())
     return _found[emulator]
 
 
