@@ -1,6 +1,6 @@
 """A class of thirty on one server: clicks under load, shared work, leaving, and memory.
 
-Run one part alone as `make bench ARGS="classroom clicks"` (or sharing, leaving, memory).
+Run one part alone as `make bench ARGS="classroom clicks"` (or arrivals, sharing, leaving, memory).
 """
 
 import asyncio
@@ -26,6 +26,7 @@ CLICKING, COMPUTING = 25, 5
 LESSON_SECONDS = 30
 MEAN_PAUSE = 2.0  # seconds between an answer and that visitor's next click
 FIRST_GRID = 50  # small enough that several surfaces end, and are checked, within the lesson
+SINGLE_VISITS = 7
 VISITS, VISITS_AT_ONCE = 200, 4
 FUNCTIONS = ("gramacy-lee", "spike", "borehole")
 
@@ -37,6 +38,7 @@ class Student:
     """No two have the same data and settings, so that a mix-up would show."""
 
     number: int
+    pause: float = MEAN_PAUSE
     waits: list[float] = field(default_factory=list)
     scenes: list[tuple[np.ndarray, str]] = field(default_factory=list)
     corners: list[tuple[int, float]] = field(default_factory=list)  # (cells, first cell's mean)
@@ -45,12 +47,12 @@ class Student:
     def fields(self) -> dict[str, Any]:
         return {"function": FUNCTIONS[self.number % 3], "seed": self.number, "n": 50 + self.number}
 
-    async def click(self, page: Visitor, until: float) -> None:
-        rng, stepper = np.random.default_rng(self.number), page.find(kind="DesignStepper")
+    async def click(self, page: Visitor, end: asyncio.Future) -> None:
+        rng, stepper = np.random.default_rng(self.number), page.having("scene")
         function = get_function(self.fields["function"])
         for serial in count(1):
-            await asyncio.sleep(min(rng.exponential(MEAN_PAUSE), until - time.monotonic()))
-            if time.monotonic() >= until:
+            await asyncio.wait([end], timeout=rng.exponential(self.pause))
+            if end.done():
                 return
             x = np.array(function.location)
             x[:2] = rng.uniform(*function.interval, 2).round(3)
@@ -97,8 +99,7 @@ def _first_mean(tiles: str) -> float:
 
 
 def _is_done(page: Visitor) -> bool:
-    status = page.find(css_classes=["job-status"]).get("text", "")
-    return "Done" in status and page.find(kind="Tiles").get("busy") is False
+    return page.shows('"words": "Done"') and page.find(kind="Tiles").get("busy") is False
 
 
 async def _arrive(server: Server, stack: AsyncExitStack, **fields: Any) -> Visitor:
@@ -106,7 +107,7 @@ async def _arrive(server: Server, stack: AsyncExitStack, **fields: Any) -> Visit
     if fields.get("tab") == "surfaces":
         await page.until(lambda: page.find(kind="Tiles").get("arrays"))
     else:
-        await page.until(lambda: page.find(kind="DesignStepper").get("scene"))
+        await page.until(lambda: page.having("scene").get("scene"))
     return page
 
 
@@ -131,9 +132,8 @@ async def clicks(server: Server) -> Rows:
         arrived = time.monotonic()
         seats = list(zip(students, pages, strict=True))
         computing = [asyncio.create_task(s.compute(page)) for s, page in seats[CLICKING:]]
-        await asyncio.gather(
-            *(s.click(page, arrived + LESSON_SECONDS) for s, page in seats[:CLICKING])
-        )
+        end = asyncio.ensure_future(asyncio.sleep(LESSON_SECONDS))
+        await asyncio.gather(*(s.click(page, end) for s, page in seats[:CLICKING]))
         broken = sum(not task.cancel() for task in computing)
     waits = np.concatenate([student.waits for student in students])
     mixed = [wrong for student in students for wrong in student.mix_ups()]
@@ -153,6 +153,30 @@ async def clicks(server: Server) -> Rows:
         (f"Surfaces finished meanwhile by each of {COMPUTING}", ", ".join(map(str, finished))),
         ("Answers that differ from the engine's", f"{sum(mixed)} of {len(mixed)}"),
         ("Errors", f"{server.errors + broken}"),
+    ]
+
+
+async def arrivals(server: Server) -> Rows:
+    """New pages, alone and all at once; meanwhile one visitor who has a page keeps clicking."""
+    costs = []
+    for _ in range(SINGLE_VISITS):
+        before = server.cpu_seconds
+        await _visit(server)
+        costs.append(server.cpu_seconds - before)
+    seated, crowd = Student(0, pause=0.2), map(Student, range(1, CLICKING + COMPUTING + 1))
+    async with AsyncExitStack() as stack:
+        page = await _arrive(server, stack, **seated.fields)
+        start = time.monotonic()
+        coming = asyncio.gather(*(_arrive(server, stack, **student.fields) for student in crowd))
+        clicking = asyncio.create_task(seated.click(page, coming))
+        pages = await coming
+        seconds = time.monotonic() - start
+        await clicking
+    return [
+        ("Processor time for a new page with its designs", f"{1000 * np.median(costs):.0f} ms"),
+        (f"{len(pages)} design pages opened together: all served", f"{seconds:.1f} s"),
+        ("Slowest answer to a click meanwhile", f"{1000 * max(seated.waits):.0f} ms"),
+        ("Clicks meanwhile", f"{len(seated.waits)}"),
     ]
 
 
@@ -203,11 +227,13 @@ async def memory(server: Server) -> Rows:
     ]
 
 
-PARTS = {part.__name__: part for part in (clicks, sharing, leaving, memory)}
+PARTS = {part.__name__: part for part in (arrivals, clicks, sharing, leaving, memory)}
 
 
 async def _measure(part: str, server: Server) -> Rows:
     await _visit(server)  # waits for the engine, which a first start has to compile
+    while await _busy_cores(server, 1.0) > 0.1:  # and for it to load the other tabs
+        pass
     return await PARTS[part](server)
 
 

@@ -40,7 +40,9 @@ def serving() -> Iterator[Server]:
         log = Path(folder) / "stderr.txt"
         with (
             log.open("w") as errors,
-            subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True) as process,
+            subprocess.Popen(
+                command, cwd=folder, stdout=subprocess.PIPE, stderr=errors, text=True
+            ) as process,
         ):
             try:
                 assert process.stdout is not None

@@ -55,6 +55,14 @@ class Visitor:
         wanted = attributes.items()
         return next((model for model in self._models.values() if wanted <= model.items()), {})
 
+    def having(self, attribute: str) -> Model:
+        """The first model in which this attribute is set, or an empty one."""
+        return next((model for model in self._models.values() if model.get(attribute)), {})
+
+    def shows(self, text: str) -> bool:
+        """Whether the description of any form holds this text."""
+        return any(text in str(model.get("description")) for model in self._models.values())
+
     def set(self, model: Model, attribute: str, value: Any) -> None:
         change = {"model": {"id": model["id"]}, "attr": attribute, "new": value}
         self._patch({"kind": "ModelChanged", **change})
