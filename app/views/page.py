@@ -29,6 +29,7 @@ _FRAME = {
     "& .MuiToolbar-root": {"minHeight": "48px"},
     "& .header": {"background": "#22344a", "color": "#fff", "boxShadow": "none"},
     "& .title": {"fontSize": "18px", "fontWeight": 500, "whiteSpace": "nowrap"},
+    "& .header > .MuiLinearProgress-root": {"visibility": "hidden"},  # it is never busy
     "& .logo": {"height": "34px !important"},
     "@media (max-width: 860px)": {"& .title": {"display": "none"}},
     "@media (max-width: 680px)": {
@@ -72,6 +73,7 @@ class Dashboard(pn.viewable.Viewer):
             header=[tabs.menu, lessons.menu],
             sidebar=[lessons.card, Form(self._sidebar, margin=(0, 4, 8, 4))],
             sidebar_width=280,
+            sidebar_resizable=False,  # its handle is of no use to a keyboard or a screen reader
             main=[lessons.strip, Notices(state), tabs, self._dialogs, browser],
         )
         ignore_busy_flag(self._page)

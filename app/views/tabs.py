@@ -30,7 +30,10 @@ class Tabs(pn.viewable.Viewer):
     def __init__(self, state: State, **menu_look: Any) -> None:
         super().__init__()
         self._state = state
-        self._slots = {tab: pn.Column(sizing_mode="stretch_width", margin=0) for tab in TABS}
+        self._slots = {
+            tab: pn.Column(sizing_mode="stretch_width", margin=0, css_classes=[f"tab-{tab}"])
+            for tab in TABS
+        }
         self._layout = pn.Column(*self._slots.values(), sizing_mode="stretch_width", margin=0)
         self.menu = undelayed(pmui.TabMenu(items=list(TABS.values()), **menu_look))
         self._show()

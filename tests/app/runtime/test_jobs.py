@@ -92,7 +92,7 @@ def test_a_refusal_is_shown_as_text():
     job.start(work, print)
     job.wait(PATIENCE)
     assert job.status == "failed"
-    assert "Column &lt;b&gt;a&lt;/b&gt; is empty." in progress._text.object
+    assert progress.describe()["items"][0]["words"] == "Column <b>a</b> is empty."
 
 
 def test_a_fault_is_logged_and_not_shown(caplog):

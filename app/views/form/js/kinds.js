@@ -78,6 +78,10 @@ function itemComponent(React, mui) {
       sx: {whiteSpace: "pre-line", overflowWrap: "anywhere", m: "2px 8px", ...NOTES[item.style]},
     }, item.text),
 
+    progress: ({item}) => h("div", {className: "job-status", style: {fontSize: 13, padding: "0 6px"}},
+      item.fraction !== null && h("progress", {value: item.fraction, "aria-label": "Progress", style: {width: 90, marginRight: 6}}),
+      h("span", {role: item.alert ? "alert" : "status"}, item.words)),
+
     text({item, form}) {
       const [draft, setDraft] = React.useState(null)
       React.useEffect(() => setDraft(null), [item.value])
