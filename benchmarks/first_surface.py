@@ -1,14 +1,19 @@
-"""How soon Chromium shows a first, coarse surface, and how soon the whole of it."""
+"""How soon Chromium shows a first surface and the whole of it, beside the engine's own time."""
 
 from collections.abc import Callable
 
 import numpy as np
 from playwright.sync_api import Page
 
+import lagp_engine as lg
+from lagp_engine.data import get_function
+
 from .browsing import chromium, open_dashboard
 from .serving import serving
+from .timing import print_row, timed
 
 REPETITIONS = 3
+SIDE = 99
 CASES = {"Gramacy–Lee": "gramacy-lee", "borehole": "borehole"}
 # The figures leave a mark on the browser's timeline whenever they have painted a fresh picture.
 STOPWATCH = """(event) => {
@@ -25,24 +30,40 @@ STOPWATCH = """(event) => {
 
 
 def main() -> None:
-    print("| 99 × 99 ALC surface | First picture | Slowest | Complete |")
-    print("| --- | --- | --- | --- |")
+    print("| 99 × 99 ALC surface | First picture | Slowest | Complete | Engine alone | Ratio |")
+    print("| --- | --- | --- | --- | --- | --- |")
     with chromium() as browser, serving() as server:
         for name, function in CASES.items():
-            opened, changed = [], []
+            opened, changed, engine = [], [], []
             for seed in range(REPETITIONS):  # new data each time, so that nothing is cached
                 page = open_dashboard(browser, f"{server.address}?function={function}&seed={seed}")
-                opened.append(_time(page, "pointerup", page.get_by_role("tab").nth(1).click))
+                opened.append(
+                    _time(page, "pointerup", page.get_by_role("tab", name="Surfaces").click)
+                )
                 size = page.get_by_role("textbox", name="Size n")
                 size.fill("51")
                 changed.append(_time(page, "keydown", size.press, "Enter"))
                 page.close()
+                engine.append(_engine_seconds(function, seed))
             for action, times in {"Opening the tab": opened, "A changed setting": changed}.items():
                 first, whole = np.transpose(times)
-                figures = (
-                    f"{np.median(first):.2f} s | {first.max():.2f} s | {np.median(whole):.1f} s"
+                complete, alone = np.median(whole), np.median(engine)
+                seconds = (
+                    f"{one:.2f} s" for one in (np.median(first), first.max(), complete, alone)
                 )
-                print(f"| {action}, {name} | {figures} |", flush=True)
+                print_row(f"{action}, {name}", *seconds, f"{complete / alone:.2f}")
+
+
+def _engine_seconds(name: str, seed: int) -> float:
+    """One `predict` over the same cells, on all cores, while nothing else runs."""
+    function = get_function(name)
+    emulator = lg.Emulator(*function.design(seed=seed), lg.Settings.paper())
+    low, high = function.interval
+    centres = low + (np.arange(SIDE) + 0.5) / SIDE * (high - low)
+    Q = np.tile(function.location, (SIDE**2, 1))
+    Q[:, :2] = np.stack(np.meshgrid(centres, centres), axis=-1).reshape(-1, 2)
+    emulator.predict(Q[:SIDE])
+    return timed(emulator.predict, Q)[0]
 
 
 def _time(page: Page, event: str, act: Callable[..., None], *arguments: str) -> tuple[float, float]:

@@ -10,7 +10,8 @@ import lagp_engine as lg
 from ..runtime.jobs import Run
 from ..session.pins import Pin
 from . import checks
-from .surface import Surface, SurfaceRequest, sharpen
+from .sharpening import sharpen
+from .surface import Surface, SurfaceRequest
 
 
 class Shown(NamedTuple):
@@ -19,11 +20,11 @@ class Shown(NamedTuple):
 
 
 def find_surfaces(
-    request: SurfaceRequest, pin: Pin | None, before: Shown | None, rest: float, run: Run
+    request: SurfaceRequest, pin: Pin | None, before: Shown | None, set_up: float, run: Run
 ) -> Shown:
     """Publishes each better picture. What was shown `before` is not computed again.
 
-    After the first picture, nothing is computed for `rest` seconds.
+    After the first picture, a browser gets a core to itself for `set_up` seconds.
     """
     known = [surface for surface in before or () if surface and surface.data is request.data]
     streams = [_with_points(request, known, run)]
@@ -31,7 +32,7 @@ def find_surfaces(
         streams.append(_with_points(_pinned(request, pin, known, run), known, run))
     latest = [next(stream) for stream in streams]
     run.publish(Shown(*latest))
-    run.rest(rest)
+    run.spare_a_core(set_up)
     # The pinned one first: it is often finished, and fixes one end of the colour scales.
     for place, stream in reversed(list(enumerate(streams))):
         for latest[place] in stream:
@@ -43,7 +44,9 @@ def _pinned(request: SurfaceRequest, pin: Pin, known: list[Surface], run: Run) -
     data = request.data
     built = {one.settings: one.emulator for one in (request, *(old.request for old in known))}
     progress = partial(run.progress, label="Fitting the pinned model")
-    build = partial(lg.Emulator, data.X, data.y, pin.settings, progress=progress)
+    build = partial(
+        lg.Emulator, data.X, data.y, pin.settings, names=data.input_names, progress=progress
+    )
     emulator = built.get(pin.settings) or run.cached(data.key, ("emulator", pin.settings), build)
     return replace(request, settings=pin.settings, emulator=emulator, grow=pin.grow, pieces={})
 

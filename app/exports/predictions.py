@@ -13,7 +13,6 @@ from ..session.dataset import Dataset
 from .scripts import numbers, reading, script
 
 MAX_HELD_VALUES = 2_500_000  # beyond this, inputs that are the same in every row are left out
-_SURFACE_COLUMNS = ("mean", "sd", "lower", "upper", "theta", "size", "truth", "error")
 
 
 def surface_columns(surface: Surface) -> dict[str, ArrayLike]:
@@ -24,16 +23,14 @@ def surface_columns(surface: Surface) -> dict[str, ArrayLike]:
         X = plane.points(cells)
     else:
         X, names = plane.positions(cells), surface.axis_names
-    shown = [name for name in _SURFACE_COLUMNS if name in surface.values]
-    return beside_inputs(names, X, {name: surface.values[name][cells] for name in shown})
+    results = {name: values[cells] for name, values in surface.values.items()}
+    del results["log_theta"]
+    return beside_inputs(names, X, results)
 
 
 def check_columns(data: Dataset, check: Check, interval: Target) -> dict[str, ArrayLike]:
     """A row for each left-out run, or for each row of the second file, even an incomplete one."""
-    prediction = check.prediction
-    lower, upper = prediction.interval(0.95, of=interval)
-    results = {"mean": prediction.mean, "sd": prediction.sd, "lower": lower, "upper": upper}
-    results["theta"] = prediction.theta
+    results = check.prediction.columns(0.95, interval)
     if len(check.known):
         results |= {"actual": check.actual, "residual": check.residuals}
     if check.left_out:

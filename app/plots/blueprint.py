@@ -174,7 +174,9 @@ def _blueprint(figure: Figure) -> str:
                 delattr(model, name)
     document = Document()
     document.add_root(plot)
-    return serialize_json(document.to_json(deferred=False))
+    described = document.to_json(deferred=False)
+    described.pop("defs", None)  # of every custom model in the process, though a figure has none
+    return serialize_json(described)
 
 
 def _roles(plot: Plot) -> dict[str, list[Model]]:

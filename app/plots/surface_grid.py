@@ -44,7 +44,7 @@ def compared_figures(surface: Surface, pinned: Surface, marks: Marks, top: str) 
     figures = []
     for name in quantities:
         clim = colour_limits(name, [values_of(side.surface, name) for side in sides])
-        title = _TITLES[name] if name in surface.values else "Residuals"
+        title = _title(surface, name)
         size = f"|{title}|" if name == "error" else title
         figures += [
             quantity_map(f"pinned-{name}", f"{title}, pinned", pinned, name, clim, marks),
@@ -74,10 +74,16 @@ def _slice(sides: list[Side], quantity: str, marks: Marks) -> Figure:
     return quantity_curves(f"slice-{quantity}", title, sides, quantity, marks)
 
 
+def _title(surface: Surface, quantity: str) -> str:
+    if quantity == "log_theta" and surface.theta_of is not None:
+        return f"log θ of {plain_label(surface.data.input_names[surface.theta_of], 9)}"
+    return _TITLES[quantity] if quantity in surface.values else "Residuals"
+
+
 def _long_title(surface: Surface, quantity: str) -> str:
     if quantity not in surface.values:
         tested = surface.residuals is not None and not surface.residuals.left_out
         return "Test residuals" if tested else "Leave-one-out residuals"
     titles = {"sd": "Standard deviation", "size": "Design size n(x)"}
     titles["mean"] = f"Mean of {plain_label(surface.data.response_name, 12)}"
-    return titles.get(quantity, _TITLES[quantity])
+    return titles.get(quantity, _title(surface, quantity))

@@ -1,6 +1,20 @@
 // All that the components use of BokehJS and of Panel's scripts, but that neither promises to keep.
 // tests/browser/test_bokeh_internals.py fails when one of these goes, or is named in another file.
 
+// Before each stroke BokehJS looks for a CSS variable that would override it, and each look can
+// make the browser work out all styles again: half the time of a painting. Ours use none.
+function ignoreCssVariables(document) {
+  const visuals = Bokeh.require("core/visuals/visual").VisualProperties.prototype
+  if (!visuals.plainDocuments) {
+    const read = visuals._get_css_value
+    visuals.plainDocuments = new WeakSet()
+    visuals._get_css_value = function (name) {
+      return visuals.plainDocuments.has(this.obj.model.document) ? "" : read.call(this, name)
+    }
+  }
+  visuals.plainDocuments.add(document)
+}
+
 export const bokeh = {
   make: (name, attributes = {}) => new (Bokeh.Models.get(name))(attributes),
   newDocument: () => new (Bokeh.require("document").Document)(),
@@ -10,6 +24,7 @@ export const bokeh = {
 
   /** Draws a document's root in `element`. Returns its view, to be ended by `remove()`. */
   async draw(root, element) {
+    ignoreCssVariables(root.document)
     const view = await Bokeh.require("core/build_views").build_view(root)
     view.build(element)
     return view

@@ -24,6 +24,7 @@ import panel as pn
 import param
 
 from lagp_engine.errors import InputError
+from lagp_engine.limits import usable_cores
 
 from .cache import shared
 from .panel_internals import as_current, in_one_message, server_loop
@@ -49,22 +50,20 @@ class Run:
         self._lock = threading.Lock()
         self._undelivered: dict[str, Callable[[], Any]] = {}
         self._reported = time.monotonic()
-        self._rests_until = 0.0
+        self._sparing_until = 0.0
         self.waited = 0.0  # seconds spent in the queue, for work that reports its own time
 
     @property
     def threads(self) -> int | None:
         """The `threads=` to give the engine's next call."""
-        return scheduler.threads
+        is_sparing = time.perf_counter() < self._sparing_until
+        return max(usable_cores() - 1, 1) if is_sparing else scheduler.threads
 
     def checkpoint(self) -> None:
         """Let other visitors have their turn; raise `Cancelled` if the result is unwanted."""
         self._raise_if_unwanted()
         if self._ticket is not None:
             asked = time.perf_counter()
-            if asked < self._rests_until:
-                self._end_turn()
-                time.sleep(self._rests_until - asked)
             scheduler.take(self._ticket)
             self.waited += time.perf_counter() - asked
             self._raise_if_unwanted()
@@ -83,9 +82,9 @@ class Run:
                 changes["label"] = label
             self._send("progress", partial(self._job.param.update, **changes))
 
-    def rest(self, seconds: float) -> None:
-        """Compute nothing for a moment. What is in the cache still comes at once."""
-        self._rests_until = time.perf_counter() + seconds
+    def spare_a_core(self, seconds: float) -> None:
+        """For a browser that has much to do, and may be on the same computer."""
+        self._sparing_until = time.perf_counter() + seconds
 
     def cached(self, data_key: Hashable | None, key: Hashable, compute: Callable[[], T]) -> T:
         """`shared.get`, with a turn taken only if there is something to compute."""

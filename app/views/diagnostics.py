@@ -85,7 +85,7 @@ class DiagnosticsView(pn.viewable.Viewer):
             return
         self.job.stop()
         self._asked = None
-        if self._state.tab == "diagnostics":
+        if self._state.shows("diagnostics"):
             self._asked = wanted
             self._choice.visible = checks.has_test_values(self._state.data)
             self._start()

@@ -15,6 +15,14 @@ class Tile {
     this.applied = {}
     this.element = box("tile")
     this.element.append(box(""))
+    this.putOffTools()
+  }
+
+  // They are a third of the cost of setting a plot up. A tap may come with no pointing before it.
+  putOffTools() {
+    const {toolbar} = this.roles.plot[0], tools = toolbar.tools
+    toolbar.tools = tools.filter((tool) => tool.type === "TapTool")
+    this.element.addEventListener("pointerenter", () => (toolbar.tools = tools), {once: true})
   }
 
   // What has not changed is left alone: setting a range again would undo a zoom.

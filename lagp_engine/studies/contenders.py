@@ -24,14 +24,21 @@ _SEARCHES = {
     "alc": "sites chosen by ALC",
     "mspe": "sites chosen by MSPE",
     "fisher": "sites chosen by Fisher information",
+    "template": "sites in the shape of one ALC design",
 }
-_FORMS = {".nomle": "θ fixed", "": "θ estimated locally", "2": "chosen again at the local θ"}
-# Nearest neighbours do not depend on θ, so a second stage would find the same sites.
+_FORMS = {
+    ".nomle": "θ fixed",
+    "": "θ estimated locally",
+    "2": "chosen again at the local θ",
+    ".sep": "a local θ for each input",
+}
+# Neighbours and templates do not depend on the local θ, so a second stage finds the same sites.
+_POINTLESS = ("nn2", "nnbig2", "template2")
 LOCAL_ROWS = {
     search + form: (search, form)
     for search in _SEARCHES
     for form in _FORMS
-    if not (search.startswith("nn") and form == "2")
+    if search + form not in _POINTLESS
 }
 CONTENDERS = {
     **{name: f"{_SEARCHES[search]}, {_FORMS[form]}" for name, (search, form) in LOCAL_ROWS.items()},
@@ -40,7 +47,12 @@ CONTENDERS = {
     "csc999": "quadratic trend and compactly supported covariance, 99.9% zeros",
     "csc99": "quadratic trend and compactly supported covariance, 99% zeros",
 }
-USUAL = tuple(name for name in CONTENDERS if not name.startswith("fisher"))
+# A θ for each input has kernels of its own, for which a first comparison should not have to wait.
+USUAL = tuple(
+    name
+    for name in CONTENDERS
+    if not name.startswith(("fisher", "template.")) and not name.endswith(".sep")
+)
 
 
 def family(name: str) -> str:
@@ -82,6 +94,7 @@ class Rules:
         changes: dict[str, Any] = {
             "method": family(name),
             "fit_theta": form != ".nomle",
+            "local_theta": "per_input" if form == ".sep" else "common",
             "stages": 2 if form == "2" else 1,
             "smooth": self.settings.smooth if form == "2" else None,
         }

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import stdtr
 
 from .. import warm_up
-from .contenders import Outcome, Rules, Trial, admit
+from .contenders import LOCAL_ROWS, Outcome, Rules, Trial, admit
 from .problems import Problem
 from .running import Progress, Remember, forget, no_progress, share_of
 
@@ -99,7 +99,8 @@ def play(
     """
     names, notes = admit(names, problem.size)
     repetitions = repetitions if problem.varies else 1
-    warm_up()  # or the first row would be charged for the compiler
+    for name in LOCAL_ROWS.keys() & names or ["nn"]:  # or a row would be charged for the compiler
+        warm_up(rules.settings.replace(**rules.changes(name)))
     alc = rules.settings.replace(**rules.changes("alc"))
     if {"alc", "auto"} <= set(names) and alc == rules.automatic:
         notes += ("With these settings, alc and auto are the same model.",)

@@ -47,6 +47,17 @@ class Figures:
     def pixel(self, plot, x, y):
         return self.element.evaluate(PIXEL, [plot, float(x), float(y)])
 
+    def point_at(self, plot, x, y):
+        """A plot's tools come with the pointer."""
+        left, top = self.pixel(plot, x, y)
+        self.page.mouse.move(left + 1, top)
+        self.tool(plot, "Save").wait_for(state="attached")
+        self.page.mouse.move(left - 1, top)
+        self.page.mouse.move(left, top)
+
+    def tool(self, plot, title):
+        return self.element.locator(f'[data-figure="{plot}"]').get_by_title(title)
+
     def score(self, name):
         return self.page.locator(f'[data-score="{name}"]').locator("visible=true")
 

@@ -41,7 +41,7 @@ def test_the_maps_their_hover_slice_exports_and_click(visit):
     assert shown.column("theta-histogram", "count").sum() == SIDE**2
 
     cell = 4 * SIDE + 10
-    page.mouse.move(*shown.pixel("map-sd", *Q[cell]))
+    shown.point_at("map-sd", *Q[cell])
     expect(page.locator(".bk-tooltip-content")).to_contain_text(f"{expected.mean[cell]:.7g}")
 
     shown.choose("Slice", "Vertical")
@@ -54,14 +54,14 @@ def test_the_maps_their_hover_slice_exports_and_click(visit):
 
     np.testing.assert_array_equal(shown.downloaded("CSV")["sd"], expected.sd)
     np.testing.assert_array_equal(shown.script()["surface"].mean, expected.mean)
-    page.mouse.move(*shown.pixel("map-mean", 0, 0))
+    shown.point_at("map-mean", 0, 0)
     with page.expect_download() as image:
-        shown.element.get_by_title("Save").first.click()
+        shown.tool("map-mean", "Save").click()
     assert image.value.suggested_filename == "map-mean.png"
     assert len(Image.open(image.value.path()).getcolors(2**20)) > 100
 
-    page.mouse.move(*shown.pixel("map-error", 0, 0))
-    shown.element.get_by_title("Box Zoom").nth(1).click()
+    shown.point_at("map-error", 0, 0)
+    shown.tool("map-error", "Box Zoom").click()
     page.mouse.move(*shown.pixel("map-error", 0, -1.5))
     page.mouse.down()
     page.mouse.move(*shown.pixel("map-error", 1.5, 0), steps=3)
@@ -95,6 +95,19 @@ def test_method_stage_smoothing_and_design_size(visit):
     shown.choose("Design size", "Grow worst 10%")
     shown.until("map-size", "renderers[0].data_source.data.image[0].includes(32)", True)
 
+    grown = shown.finished().column("map-sd", "image")
+    shown.button("Pin").click()
+    shown.choose("Method", "NN")
+    expect(page.locator(".surface-note")).to_contain_text("The RMSE is now")
+    expect(shown.finished().score("RMSE")).to_have_count(2)
+    np.testing.assert_array_equal(shown.column("pinned-sd", "image"), grown)
+    change = shown.column("map-sd", "image") - grown
+    np.testing.assert_allclose(shown.column("change-sd", "image"), change, atol=1e-6)
+    scale = "renderers[0].glyph.color_mapper.high"
+    assert shown.read("pinned-error", scale) == shown.read("map-error", scale)
+    shown.button("Unpin").click()
+    expect(shown.score("RMSE")).to_have_count(1)
+
 
 def test_a_long_surface_shows_coarse_stops_resumes_and_is_replaced(visit):
     page = visit(**SMALL | {"cells": 500, "n": 150, "method": "mspe"})
@@ -119,6 +132,10 @@ def test_eight_inputs_are_held_at_x_and_one_input_gives_curves(visit):
     assert shown.read("map-mean", "left[0].axis_label") == "L"
     expected = emulator_for("borehole").predict(Q)
     np.testing.assert_array_equal(shown.column("map-mean", "image"), expected.mean)
+
+    shown.button("Top two inputs").click()
+    shown.until("map-mean", "left[0].axis_label !== 'L'", True)
+    assert shown.read("map-mean", "below[0].axis_label") == "rw"
 
     shown.choose("Function or table", "Chirp (1 input)")
     shown.until("curve-mean", "title.text", "Mean of y")

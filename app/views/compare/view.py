@@ -29,7 +29,8 @@ from .controls import CompareControls, CompareOptions
 
 KEY = (
     "Local rows use the sidebar's model. “.nomle” keeps θ fixed, “2” chooses the sites again at "
-    f"the local θ, and “nnbig” takes {BIG_FACTOR} times as many. “auto” is the automatic model, "
+    f"the local θ, “.sep” fits a θ for each input, and “nnbig” takes {BIG_FACTOR} times as many "
+    "sites. “template” reuses the shape of one ALC design. “auto” is the automatic model, "
     "“exact” the full GP, “csc” a sparse GP with 99% or 99.9% zeros."
 )
 
@@ -82,7 +83,7 @@ class CompareView(pn.viewable.Viewer):
     def _refresh(self, *events: Any) -> None:
         state, options = self._state, self.options
         wanted = state.emulator, state.axes, [getattr(options, name) for name in options.fields()]
-        if state.tab != "compare":
+        if not state.shows("compare"):
             if self.job.status == "running":
                 self.job.stop()
                 self._asked = None  # it goes on from there when the tab is opened again

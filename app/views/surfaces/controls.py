@@ -7,7 +7,7 @@ from typing import Any
 
 import param
 
-from lagp_engine.limits import MAX_GRID_CELLS
+from lagp_engine.limits import MAX_GRID_CELLS, MAX_INPUTS
 from lagp_engine.settings import METHODS
 
 from ...analyses.plane import Plane
@@ -17,7 +17,7 @@ from ...session.fields import MAX_STAGES, field_for
 from ...session.influence import leading_axes
 from ...session.pins import GROWTHS, PIN, Pin
 from ...session.state import State
-from ..controls import Form, TypedValue, button, choice, slider, toolbar
+from ..controls import Form, TypedValue, button, choice, short_label, slider, toolbar
 
 FEWEST_CELLS = 5
 SPANS = {1: 0.05, 2: 0.01}  # for "Smoothed", by the number of axes; 0.01 is the paper's
@@ -28,23 +28,30 @@ SLICE_STEPS = 500
 
 
 class SurfaceOptions(param.Parameterized):
+    FIELDS = ("cells", "grow", "along", "slice", "theta_of", "top", "pin")  # as in the URL
+
     cells = param.Integer(99, bounds=(FEWEST_CELLS, int(MAX_GRID_CELLS**0.5)))
     grow: param.Selector[int] = param.Selector(objects=[0, *GROWTH.values()])
     along: param.Selector[int] = param.Selector(objects={"Horizontal": 1, "Vertical": 2})
     slice = param.Number(None, bounds=(0, 1), doc="Where the slice lies; None for through x.")
+    theta_of = param.Integer(0, bounds=(0, MAX_INPUTS), doc="The input, from 1, on the map of θ.")
     pin: param.Parameter[Pin | None] = param.Parameter(None, doc="A surface to compare with.")
     top: param.Selector[str] = param.Selector(objects=FIRST_ROWS, doc="Of a comparison's rows.")
 
     def __init__(self, state: State) -> None:
         super().__init__()
-        for name in ("cells", "grow", "along", "slice", "top"):
-            state.link(self, name)
-        state.link(self, "pin", field=PIN)
+        for name in self.FIELDS:
+            state.link(self, name, field=PIN if name == "pin" else None)
 
 
 def plane_of(state: State, options: SurfaceOptions) -> Plane:
     logs = getattr(state.emulator, "log_inputs", ())
     return Plane.through(state.data, state.x, state.axes, options.cells, logs)
+
+
+def has_input_thetas(state: State, options: SurfaceOptions) -> bool:
+    is_pinned = options.pin is not None and options.pin.settings.per_input
+    return state.data.dimension > 1 and (state.settings.per_input or is_pinned)
 
 
 class SurfaceControls:
@@ -71,6 +78,13 @@ class SurfaceControls:
             {"Raw": False, "Smoothed": True},
             lambda on: state.adjust(smooth=SPANS[len(state.axes)] if on else None),
             width=118,
+        )
+        self._theta_of = choice(
+            "θ of",
+            "The input whose θ is mapped, or the geometric mean of them all.",
+            {},
+            partial(setattr, options, "theta_of"),
+            width=108,
         )
         self._cells = TypedValue(
             "Grid",
@@ -110,12 +124,12 @@ class SurfaceControls:
             width=100,
         )
         self._axes = button("Top two inputs", self._rank, "Plot the two inputs that matter most.")
-        model = self._method, self._stage, self._smooth, self._cells, self._sizes
+        model = self._method, self._stage, self._smooth, self._theta_of, self._cells, self._sizes
         view = self._along, self._position, self._axes, self._pin, self._top
         self.refresh()
         self.form = Form(toolbar(*model, *view), margin=(8, 6, 0, 6))
         state.param.watch(self.refresh, ["emulator", "axes", "x", "refused"])
-        options.param.watch(self.refresh, ["cells", "grow", "along", "slice", "pin", "top"])
+        options.param.watch(self.refresh, SurfaceOptions.FIELDS)
 
     @property
     def slice_position(self) -> float:
@@ -132,6 +146,13 @@ class SurfaceControls:
         self._method.display(settings.method)
         self._stage.display(min(settings.stages, MAX_STAGES))
         self._smooth.display(settings.smooth is not None)
+        # Numbered, since long names are cut short and may then be equal.
+        names = enumerate(state.data.input_names, 1)
+        self._theta_of.display(
+            options.theta_of if options.theta_of <= state.data.dimension else 0,
+            options={"All inputs": 0} | {f"{k}. {short_label(name)}": k for k, name in names},
+            visible=has_input_thetas(state, options),
+        )
         self._cells.display(options.cells)
         self._sizes.display(options.grow or ("fixed" if settings.tolerance is None else "early"))
         self._along.display(options.along, visible=is_map)

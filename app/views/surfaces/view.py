@@ -24,11 +24,10 @@ from ..figures import Click, FigureGrid
 from ..progress import JobProgress
 from ..scores import Scores, wrapping_row
 from ..text import PlainText
-from .controls import FEWEST_CELLS, SurfaceControls, SurfaceOptions, plane_of
+from .controls import FEWEST_CELLS, SurfaceControls, SurfaceOptions, has_input_thetas, plane_of
 from .words import note, score_rows
 
-# Seconds for which a browser that is setting up the figures gets the processor, which on a
-# laptop it shares with the server.
+# Seconds for which a browser that is setting up the figures gets a core to itself.
 SETTING_UP = 0.7
 SLICE_HEIGHT = "clamp(200px, 100vh - 25vw - 150px, 22vw)"
 CURVE_HEIGHT = "max(240px, min(50vh - 92px, 33vw))"
@@ -52,7 +51,7 @@ class SurfacesView(pn.viewable.Viewer):
         self._grid_csv.disabled, self._points_csv.visible = True, False
         state.param.watch(self._unpin_for_other_data, "data")
         state.param.watch(self._refresh, ["emulator", "x", "axes", "interval", "tab", "next_runs"])
-        self.options.param.watch(self._refresh, ["cells", "grow", "along", "slice", "pin", "top"])
+        self.options.param.watch(self._refresh, SurfaceOptions.FIELDS)
         self._refresh()
 
     def __panel__(self) -> pn.Column:
@@ -80,7 +79,7 @@ class SurfacesView(pn.viewable.Viewer):
             state.data, state.settings, state.emulator, plane, state.interval, options.grow
         )
         is_new = (request, options.pin) != self._asked
-        if state.tab != "surfaces":
+        if not state.shows("surfaces"):
             if is_new:
                 self.job.stop()
                 self._asked = None
@@ -94,8 +93,8 @@ class SurfacesView(pn.viewable.Viewer):
         if self._asked is not None:
             self._is_fresh = False
             self.figures.fade()
-            rest = SETTING_UP if self.shown is None and self._state.served else 0.0
-            work = partial(find_surfaces, *self._asked, self.shown, rest)
+            set_up = SETTING_UP if self.shown is None and self._state.served else 0.0
+            work = partial(find_surfaces, *self._asked, self.shown, set_up)
             self.job.start(work, self._show, label="Predicting")
 
     def _show(self, shown: Shown) -> None:
@@ -108,6 +107,11 @@ class SurfacesView(pn.viewable.Viewer):
     def _draw(self) -> None:
         assert self.shown is not None
         (surface, pinned), options = self.shown, self.options
+        if 0 < options.theta_of <= surface.data.dimension and has_input_thetas(
+            self._state, options
+        ):
+            surface = surface.with_theta_of(options.theta_of - 1)
+            pinned = pinned and pinned.with_theta_of(options.theta_of - 1)
         state, share = self._state, self._controls.slice_position
         marks = Marks(state.x, options.along - 1, share, state.next_runs)
         self._note.text = note(self.shown, marks, is_pinned=options.pin is not None)

@@ -67,20 +67,12 @@ def test_only_the_latest_request_is_shown_and_those_between_never_run():
     assert (ran, shown) == ([4], [4])
 
 
-def test_a_resting_job_leaves_its_turn_to_others(monkeypatch):
-    resting, other, shown = Job(), Job(), []
-    asleep, wake = threading.Event(), threading.Event()
-    monkeypatch.setattr("lagp_app.runtime.scheduler.LONGEST_TURN", 10 * PATIENCE)
-    monkeypatch.setattr(
-        "lagp_app.runtime.jobs.time.sleep", lambda _: asleep.set() or wake.wait(PATIENCE)
-    )
-    resting.start(lambda run: run.rest(60) or run.checkpoint() or "rested", shown.append)
-    assert asleep.wait(PATIENCE)
-    other.start(lambda run: "other", shown.append)
-    other.wait(PATIENCE / 2)
-    wake.set()
-    resting.wait(PATIENCE)
-    assert shown == ["other", "rested"]
+def test_a_job_can_spare_a_core_for_a_while(monkeypatch):
+    job, shown = Job(), []
+    monkeypatch.setattr("lagp_app.runtime.jobs.usable_cores", lambda: 4)
+    job.start(lambda run: [run.spare_a_core(t) or run.threads for t in (60, 0)], shown.extend)
+    job.wait(PATIENCE)
+    assert shown == [3, None]
 
 
 def test_a_refusal_is_shown_as_text():

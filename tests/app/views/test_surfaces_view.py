@@ -4,13 +4,16 @@ import io
 import numpy as np
 import pytest
 from lagp_app.analyses.plane import Plane
-from lagp_app.analyses.surface import SurfaceRequest, sharpen
+from lagp_app.analyses.sharpening import sharpen
+from lagp_app.analyses.surface import SurfaceRequest
 from lagp_app.exports.predictions import check_columns, surface_columns
 from lagp_app.runtime.jobs import Job
-from lagp_app.session.dataset import Recipe
+from lagp_app.session.dataset import Dataset, Recipe
+from lagp_app.session.pins import Pin
 from lagp_app.session.state import State
 from lagp_app.views.diagnostics import DiagnosticsView
 from lagp_app.views.surfaces.view import SurfacesView
+from lagp_app.views.surfaces.words import score_rows
 
 import lagp_engine as lg
 from lagp_engine.data.csv_output import csv_bytes
@@ -65,7 +68,8 @@ def uploaded(folder, tab, second_file=None):
         {"method": "fisher", "stages": "2"},
         {"smooth": "0.05", "stages": "2"},
         {"tolerance": "0.05"},
-        {"grow": "25"},
+        {"method": "template"},
+        {"local_theta": "per_input", "grow": "25"},
         {"grow": "10", "smooth": "0.05"},
         {"function": "chirp", "size": "200"},
         {"function": "borehole", "axes": "7,2", "x": "0.1,0.2,0.3,0.4,0.5,0.6,0.7,0.8"},
@@ -106,6 +110,61 @@ def test_growing_doubles_the_designs_of_greatest_variance():
     assert set(view.shown.surface.values["size"]) == {16, 32}
     assert grown.sum() == 33 * 33 // 10
     assert before[grown].min() >= before[~grown].max()
+
+
+def figures_of(view, monkeypatch):
+    """By name, those that the view would draw now."""
+    drawn = []
+    monkeypatch.setattr(view.figures, "draw", lambda describe, *layout: drawn.append(describe()))
+    view.options.param.trigger("top")
+    return {figure.name: figure for figure in drawn[-1]}
+
+
+def test_a_pinned_surface_is_kept_and_shares_its_colour_scales(monkeypatch):
+    state = State(SMALL | {"method": "nn"})
+    first = (view := settled(SurfacesView(state))).shown.surface
+    view.options.pin = Pin(state.settings)
+    assert settled(view).shown.pinned is None
+    state.adjust(method="alc", n=30)
+    now, pinned = settled(view).shown
+    assert pinned.request.pieces is first.request.pieces
+    assert list(score_rows(view.shown)) == ["Pinned: NN, n = 16", "Now: ALC, n = 30"]
+    assert state.links.fields()["pin"] == "method:nn n:16 candidates:80"
+
+    figures = figures_of(view, monkeypatch)
+    for name in ("mean", "error", "sd", "log_theta"):
+        assert figures[f"pinned-{name}"].clim == figures[f"map-{name}"].clim
+    assert figures["map-error"].clim[1] >= np.quantile(first.values["error"], 0.995)
+    change = figures["change-error"].layers[0].columns["difference"].ravel()
+    expected = np.abs(now.values["error"]) - np.abs(first.values["error"])
+    np.testing.assert_allclose(change, expected, rtol=1e-6)
+
+    again = settled(SurfacesView(State(state.links.fields())))
+    np.testing.assert_array_equal(again.shown.pinned.values["sd"], first.values["sd"])
+    state.resample(function="chirp")
+    assert settled(view).options.pin is None
+
+
+@pytest.mark.parametrize("text", ["method:best", "colour:red", "n:4", "nn", "grow:7"])
+def test_a_bad_pin_in_a_link_is_dropped_with_a_notice(text):
+    state = State(SMALL | {"pin": text, "tab": "design"})
+    assert SurfacesView(state).options.pin is None
+    assert "pin must be" in state.notices[0]
+
+
+def test_the_map_of_theta_shows_the_chosen_input(monkeypatch):
+    view = settled(SurfacesView(State(SMALL | {"local_theta": "per_input", "theta_of": "2"})))
+    request, shown = view.shown.surface.request, figures_of(view, monkeypatch)["map-log_theta"]
+    expected = request.emulator.predict(request.plane.points()).input_thetas[:, 1]
+    image = shown.layers[0].columns["log_theta"]
+    np.testing.assert_allclose(image.ravel(), np.log(expected), atol=1e-6)
+    assert shown.title == "log θ of x2"
+
+
+def test_a_table_opens_on_the_inputs_that_matter_and_not_on_those_that_bend():
+    X = np.random.default_rng(0).random((150, 4))
+    y = 0.1 * np.sin(9 * X[:, 0]) + 2 * X[:, 1] + 5 * X[:, 3]
+    assert State(data=Dataset.from_arrays(X, y), settings=lg.Settings.paper(n=20)).axes == (3, 1)
 
 
 def test_a_second_visitor_gets_the_first_ones_work():
