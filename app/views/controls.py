@@ -30,7 +30,7 @@ def toolbar(*items: Item, **look: Any) -> Group:
 
 
 class Note(Item):
-    """Text, which takes no room while empty. `style` is body, muted, heading or error."""
+    """Text, which takes no room while empty. `style` is a key of NOTES in js/kinds.js."""
 
     text = param.String()
 

@@ -8,6 +8,7 @@ const ICONS = {
 const NOTES = {
   body: {fontSize: 14},
   muted: {fontSize: 12, color: "text.secondary", m: "0 8px 4px"},
+  headline: {fontSize: 20, fontWeight: 500},
   heading: {fontSize: 14, fontWeight: 600, m: "10px 6px 4px"},
   error: {fontSize: 13, color: "error.main"},
 }
