@@ -77,6 +77,7 @@ def _count_labelled(columns: Sequence[Column], length: int) -> int:
     return 0
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def _ends_in_sums(columns: Sequence[Column]) -> bool:
     sums = [c.values for c in columns if c.decimal and len(c.values) > 3 and abs(c.values[-1]) > 0]
     # In a small factorial design the last run can be the sum of the others by chance.

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ... import limits
 from ...arrays import Floats
 from ...errors import InputError
 from .plans import follows, is_planned, is_uniform
@@ -45,7 +46,7 @@ class Presets:
         free = [n for n in self._usable if n not in self._unused and n not in (inputs or ())]
         if outputs := [name for name in self._outputs if name in free]:
             if self._export is AX and inputs is None:
-                self._doubt("Ax lists metrics before parameters. Check that no metric is an input.")
+                self._doubt("Ax does not mark which columns are metrics. Check the choice.")
             if self._export is PLAN and inputs is None and len(outputs) > 1:
                 self._doubt(f"Taken as results, being no factors: {list_names(outputs)}.")
             return outputs[0]
@@ -77,14 +78,16 @@ class Presets:
         names = [n for n in self._usable if n not in self._unused and n not in responses]
         answered = self._table.frame[list(responses)].notna().any(axis=1) | (not responses)
         gaps = {name: np.isnan(self._values(name))[answered] for name in names}
-        sparse = []
-        while gaps and np.any(list(gaps.values()), axis=0).sum() > answered.sum() / 2:
-            sparse.append(max(gaps, key=lambda name: gaps[name].sum()))
-            del gaps[sparse[-1]]
+        lost, sparse = np.zeros(answered.sum(), bool), []
+        for name in sorted(names, key=lambda name: gaps[name].sum()):
+            if 2 * (lost | gaps[name]).sum() > len(lost):
+                sparse.append(name)
+            else:
+                lost |= gaps[name]
         if sparse:
             self._unused |= dict.fromkeys(sparse, "often empty")
             self._doubt(f"Too often empty to be an input unless chosen: {list_names(sparse)}.")
-        return list(gaps)
+        return [name for name in names if name not in sparse]
 
     def unused_notes(self, used: Sequence[str]) -> list[str]:
         by_reason: dict[str, list[str]] = {}
@@ -121,13 +124,13 @@ class Presets:
         numbers = self._table.number_names
         if len(numbers) <= 2:
             return False  # 1, 2, 3, ... may be the only input
-        steps = np.diff(values)
-        if _COUNTER.fullmatch(name) and (steps > 0).all():
+        rises = (values[1:] > values[:-1]).all()
+        if _COUNTER.fullmatch(name) and rises:
             return True
         if _COUNTER.fullmatch(name) and not name.lower().endswith("id"):
             return len(np.unique(values)) == len(values)
         # Runs that failed or were removed leave gaps.
-        counts_rows = 0 <= values[0] <= 2 and (steps > 0).all() and np.mean(steps == 1) > 0.7
+        counts_rows = 0 <= values[0] <= 2 and rises and np.mean(np.diff(values) == 1) > 0.7
         return bool(counts_rows) and name == numbers[0] and not _AXIS.fullmatch(name)
 
     def _find_outputs(self) -> list[str]:
@@ -138,20 +141,20 @@ class Presets:
         if self._declared:
             outputs += names
         elif self._export is AX and names:
-            outputs += self._ax_metrics(names)
+            outputs += self._ax_metrics((outputs or names)[0], names)
         elif self._export is PLAN:
             factors = [i for i, name in enumerate(names) if is_planned(self._present(name))]
             after = names[factors[-1] + 1 :] if factors else []
             outputs += [name for name in after if len(np.unique(self._present(name))) > 5]
         return list(dict.fromkeys(outputs))
 
-    def _ax_metrics(self, names: list[str]) -> list[str]:
-        """They stand before the parameters, and are missing together where a trial failed."""
+    def _ax_metrics(self, first: str, names: list[str]) -> list[str]:
+        """They mostly stand before the parameters, and are all missing where a trial failed."""
         if numbered := matching(_NUMBERED_X, names):
             return [name for name in names if name not in numbered]
-        failed = np.isnan(self._values(names[0]))
+        failed = np.isnan(self._values(first))
         alike = [name for name in names if np.array_equal(np.isnan(self._values(name)), failed)]
-        return alike if failed.any() and len(alike) < len(names) else names[:1]
+        return alike if failed.any() and len(alike) < len(names) else [first]
 
     def _set_weights_aside(self, chosen: Sequence[str]) -> None:
         """A last column called "weight" may be a response, or the weights of the runs."""
@@ -195,7 +198,7 @@ class Presets:
         return (is_uniform(present) or is_planned(present)) and not self._follows(name, names)
 
     def _follows(self, name: str, names: Sequence[str]) -> bool:
-        others = [other for other in names if other != name]
+        others = [other for other in names if other != name][: limits.MAX_INPUTS]
         return follows(self._values(name), self._table.frame[others].to_numpy(float))
 
     def _doubt(self, note: str) -> None:

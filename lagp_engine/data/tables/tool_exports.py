@@ -22,7 +22,12 @@ class Export(NamedTuple):
     records: str = ""  # the tool's own bookkeeping
 
 
-AX = Export("Ax", ("arm_name",), records=r"arm_name|trial_index|is_feasible|.+_sem")
+AX = Export(
+    "Ax",
+    ("arm_name|trial_status|generation_(?:method|node)",),
+    outputs=_METRICS,
+    records=r"arm_name|trial_index|is_feasible|.+_sem",
+)
 _PLAN_RECORDS = r"std|(?:std|run)[_ .]?order|pt ?type|center ?pt|(?:random )?blocks?|whole plots"
 _FITTED = r"(?:fits|s?resi?)\d*|(?:pred formula|predicted|residual) .+"
 PLAN = Export(
@@ -50,9 +55,8 @@ _EXPORTS = (
     AX,
     _TRACKER._replace(marks=("config[/.].+",), inputs="config[/.].+"),
     _TRACKER._replace(marks=(rf"_(?:step|runtime|wandb)|(?:train|val|eval)[_/.](?:{_LOSS}|acc)",)),
-    _TRACKER._replace(
-        marks=("state|status", "runtime|duration|created|sweep", rf"(?:.*[_/.])?{_LOSS}")
-    ),
+    _TRACKER._replace(marks=("state", "sweep")),
+    _TRACKER._replace(marks=("state|status", "runtime|duration|created", rf"(?:.*[_/.])?{_LOSS}")),
     Export(
         "Design-Expert",
         ("std|run", r"(?:(?:factor|component) 1 )?A:.+|(?:factor|component) 1"),

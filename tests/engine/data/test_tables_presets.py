@@ -70,6 +70,16 @@ EXPORTS = {
         "span,chord",
         "drag",
     ),
+    "Ax, metric last": (
+        "generation_method=text,lr=a,decay=b,accuracy=result",
+        "lr,decay",
+        "accuracy",
+    ),
+    "W&B's page": (
+        "State=text,Runtime=noise,Sweep=text,lr=a,best_f1=result,epoch=block",
+        "lr",
+        "best_f1",
+    ),
     "Minitab": (
         "StdOrder=shuffled,RunOrder=count,PtType=f3,Blocks=block,T=f1,P=f2,Yield=result,"
         "Purity=other,FITS1=noise,RESI1=c",
@@ -198,3 +208,21 @@ def test_markers_among_the_values_beside_each_other_or_in_every_row(read):
     assert hinted([-9999, -999, *B[2:]]) == [-9999, -999]
     assert hinted(np.full(ROWS, -999.99)) == [-999.99]
     assert hinted(np.arange(952, 1000)) == hinted([99.9] * 9 + list(90 + B[9:])) == []
+
+
+@pytest.mark.filterwarnings("error")
+def test_any_columns_give_designs_or_an_input_error(read):
+    names = ["p", "q", "x1", "x2", "y", "w", "run", "value", "params_a", "arm_name", "RunOrder"]
+    kinds = [*KINDS.values(), 1.7e308 * FACTORS[0], 1e308 * A, 1e-320 * B, -999 * (A > 0.5)]
+    for seed in range(300):
+        random = np.random.default_rng(seed)
+        chosen = random.choice(names, random.integers(1, 6), replace=False)
+        frame = pd.DataFrame({name: kinds[random.integers(len(kinds))] for name in chosen})
+        try:
+            table = read(frame[: random.choice([1, 2, 5, ROWS])].to_csv(index=False))
+            [design] = select_designs(table)
+        except lg.InputError:
+            continue
+        assert np.isfinite(design.X).all()
+        assert np.isfinite(design.y).all() == design.has_response
+        assert design.response_name not in design.input_names
