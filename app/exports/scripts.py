@@ -5,9 +5,8 @@ from typing import Any
 
 import lagp_engine as lg
 
-from ..session.dataset import Dataset
+from ..session.dataset import EXAMPLE_FILE, EXAMPLE_NAME, Dataset
 from ..session.links import nearest_model
-from ..session.uploads import EXAMPLE_FILE, EXAMPLE_NAME
 
 _IMPORTS = {
     "lagp_engine.data": ("functions_with", "get_function"),

@@ -26,7 +26,7 @@ SESSION_OPTIONS: dict[str, Any] = {
     "check_unused_sessions_milliseconds": 10_000,
 }
 QUIET_MOMENT = 4.0  # seconds without a first visitor
-BREATH = 0.004  # seconds in which the event loop takes in the clicks that have come
+HOPS = 50  # rounds of the event loop: more than a click takes to come in, or its answer to go out
 
 
 def make_server(
@@ -67,10 +67,10 @@ class PageQueue(FunctionHandler):
         self._loop = asyncio.get_running_loop()
         await self._turn.acquire()
         latest = time.monotonic() + LONGEST_TURN
-        await asyncio.sleep(BREATH)
+        await _let_messages_pass()
         while scheduler.is_answering and time.monotonic() < latest:
-            await asyncio.sleep(BREATH)
-        await asyncio.sleep(BREATH)  # the last answer is on its way out
+            await asyncio.sleep(0.005)
+        await _let_messages_pass()
 
     def modify_document(self, doc: Document) -> None:
         try:
@@ -83,6 +83,11 @@ class PageQueue(FunctionHandler):
         if self._asked.wait(QUIET_MOMENT):
             self._drawn.wait(QUIET_MOMENT)
         work()
+
+
+async def _let_messages_pass() -> None:
+    for _ in range(HOPS):
+        await asyncio.sleep(0)
 
 
 def _is_news(record: logging.LogRecord) -> bool:

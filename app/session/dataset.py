@@ -14,6 +14,9 @@ from lagp_engine.preparation.checks import checked_design
 
 from ..runtime.cache import shared
 
+EXAMPLE_FILE = "heat-sink.csv"  # among the assets
+EXAMPLE_NAME = "Heat sink (example)"
+
 # Without a response nothing can be learned, and the searches see only the inputs' geometry.
 GEOMETRY = lg.Settings.paper(scale="range", fit_theta=False, pool_replicates=True)
 GEOMETRIC_METHODS = ("nn", "alc")

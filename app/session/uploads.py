@@ -17,12 +17,9 @@ from lagp_engine.data.tables.reading import read_file
 from lagp_engine.data.tables.table import OptionError
 
 from ..runtime.jobs import Job
-from .dataset import Dataset
+from .dataset import EXAMPLE_FILE, EXAMPLE_NAME, Dataset
 from .spool import Spool
 from .state import State
-
-EXAMPLE_FILE = "heat-sink.csv"  # among the assets
-EXAMPLE_NAME = "Heat sink (example)"
 
 INPUTS_ALONE = Caution(
     "Without a response you get the NN and ALC designs, their variances and condition numbers. "
