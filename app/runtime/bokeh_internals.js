@@ -46,6 +46,14 @@ export const bokeh = {
     }
   },
 
+  /** At each paint, every renderer rewrites its style sheet, and the browser restyles the plot. */
+  skipUnchangedStyles() {
+    const sheets = Bokeh.require("core/dom").InlineStyleSheet.prototype, update = sheets._update
+    sheets._update = function (css) {
+      if (css !== this.css) update.call(this, css)
+    }
+  },
+
   /** React, Material UI and Emotion, as panel-material-ui has loaded them for an ancestor. */
   async materialBundle(view) {
     while (!view.model.bundle) view = view.parent

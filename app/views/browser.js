@@ -1,6 +1,7 @@
 // The browser's side of Browser in browser.py. It follows bokeh_internals.js.
 
 bokeh.mendMissedChanges()
+bokeh.skipUnchangedStyles()
 
 /** Keeps the address bar at the server's entry, and reports Back and Forward. */
 function followHistory(model) {
