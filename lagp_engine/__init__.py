@@ -9,9 +9,11 @@ from .settings import Settings
 if TYPE_CHECKING:
     from .compilation import is_compiled, warm_up
     from .data.tables import read_table
-    from .emulator import Emulator
+    from .emulator import Emulator, load_emulator
+    from .preparation.saving import is_saved_emulator
     from .results import JointPrediction, Prediction, load_prediction
     from .trace import Trace
+    from .validation import Validation
 
 __all__ = [
     "Emulator",
@@ -20,7 +22,10 @@ __all__ = [
     "Prediction",
     "Settings",
     "Trace",
+    "Validation",
     "is_compiled",
+    "is_saved_emulator",
+    "load_emulator",
     "load_prediction",
     "read_table",
     "warm_up",
@@ -32,7 +37,10 @@ _HOMES = {
     "JointPrediction": "results",
     "Prediction": "results",
     "Trace": "trace",
+    "Validation": "validation",
     "is_compiled": "compilation",
+    "is_saved_emulator": "preparation.saving",
+    "load_emulator": "emulator",
     "load_prediction": "results",
     "read_table": "data.tables",
     "warm_up": "compilation",

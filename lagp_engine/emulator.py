@@ -1,16 +1,21 @@
 """The public face of the engine: checks what it is given, and hands the work on."""
 
 import dataclasses
+import io
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
+from functools import cached_property
 from typing import Any, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, Integers
+from .archive import Place
+from .arrays import Flags, Floats, Integers
 from .errors import InputError
-from .learning import calibration
+from .learning.effort import Effort
+from .pickles import provide_stand_ins
+from .preparation.assembly import assembled, raised_nugget_notes
 from .preparation.checks import (
     checked_design,
     checked_input_thetas,
@@ -18,8 +23,10 @@ from .preparation.checks import (
     checked_rows,
     checked_thetas,
 )
-from .preparation.prepared import PreparedDesign
-from .preparation.resolve import resolved, trend_terms
+from .preparation.notes import model_summary
+from .preparation.prepared import PreparedDesign, Recipe
+from .preparation.saving import Saved, read_emulator, write_emulator
+from .preparation.screening import suspect_rows
 from .results import JointPrediction, Prediction
 from .running import growth
 from .running.cluster import on_cluster
@@ -32,8 +39,7 @@ from .running.tracing import trace_of, traced_run
 from .settings import MAX_LOCAL_SIZE, Settings
 from .trace import Replay, Trace, checked_sizes
 
-# Above this, a correlation matrix cannot be singular to working precision.
-_SAFE_NUGGET = 1e-12
+provide_stand_ins()
 
 
 class Emulator:
@@ -51,7 +57,9 @@ class Emulator:
         input_names: The column names of X, if it had any.
         settings: What is used, with every "auto" worked out.
         nugget: The η of the searches, as a number.
-        notes: What was dropped, clamped or raised.
+        notes: What was ignored, changed or found wanting.
+        validation: How it did on held-out runs; None without `calibrate`.
+        extras: What was saved with it.
     """
 
     def __init__(
@@ -69,66 +77,92 @@ class Emulator:
             raise InputError(
                 f"settings is a {type(settings).__name__}. Give Settings(...) or None."
             )
-        self._set_up(
-            PreparedDesign(*checked_design(X, y, names), settings), settings, threads, progress
-        )
+        effort = Effort(threads, progress)
+        data = PreparedDesign(*checked_design(X, y, names), Recipe.of(settings), effort)
+        self._set_up(Saved(data, settings, assembled(data, settings, effort), {}))
 
-    def _set_up(
-        self, data: PreparedDesign, wanted: Settings, threads: int | None, progress: Progress | None
-    ) -> None:
-        self._data, self._wanted = data, wanted
-        self.X, self.y, self.input_names = data.X, data.y, data.names
-        self.settings, notes = resolved(wanted, data)
-        self.nugget = (
-            data.fit.nugget
-            if data.fit and isinstance(wanted.nugget, str)
-            else cast(float, wanted.nugget)
-        )
-        terms = trend_terms(self.settings.mean, data)
-        self._solver = Solver(
-            data.space, data.design, data.sites.first_row, data.y_unit, self.settings, terms
-        )
-        if wanted.calibrate or self.nugget < _SAFE_NUGGET:
-            notes += self._try_on_own_rows(threads, progress)
-        if wanted.calibrate and data.is_full_grid:
-            notes.append(
-                "The design is a grid, and intervals are calibrated on it. If it is coarse, they "
-                "are too narrow between its levels: check them at some other points."
-            )
-        self.notes = (*data.notes, *notes)
+    def _set_up(self, parts: Saved) -> None:
+        self._data, self._wanted, self._assembly, self.extras = parts
+        self._solver, self.nugget, findings, self.notes = parts.assembly
+        self.X, self.y, self.input_names = self._data.X, self._data.y, self._data.names
+        self.settings, self.validation = self._solver.settings, findings.validation
 
-    def _try_on_own_rows(self, threads: int | None, progress: Progress | None) -> list[str]:
-        """Calibrate the variances, and find out whether the nugget will have to be raised."""
-        rows = calibration.calibration_rows(len(self.y), self.settings)
-        rows = rows if self.settings.calibrate else rows[:20]
-        trial = self.leave_one_out(rows, threads, progress=progress)
-        if self.settings.calibrate:
-            factor = calibration.variance_factor(trial, self.y[rows])
-            self._solver = dataclasses.replace(
-                self._solver, variance_factor=factor, outside_variance=float(self.y.var())
-            )
-        return [f"In a trial on the design's own rows: {note}" for note in trial.notes]
+    @classmethod
+    def _of(cls, parts: Saved) -> Self:
+        emulator = object.__new__(cls)
+        emulator._set_up(parts)
+        return emulator
 
     def replace(
         self, *, threads: int | None = None, progress: Progress | None = None, **changes: Any
     ) -> Self:
-        """An emulator with other settings. It reuses the index and the learned scale if it can."""
-        wanted, data = self._wanted.replace(**changes), self._data
-        if not data.serves(wanted):
-            data = PreparedDesign(data.X, data.y, data.names, wanted)
-        emulator = object.__new__(type(self))
-        emulator._set_up(data, wanted, threads, progress)
-        return emulator
+        """An emulator with other settings. It reuses the index and what was learned if it can."""
+        wanted, data, effort = (
+            self._wanted.replace(**changes),
+            self._data,
+            Effort(threads, progress),
+        )
+        if not data.serves(recipe := Recipe.of(wanted)):
+            data = PreparedDesign(data.X, data.y, data.names, recipe, effort)
+        return self._of(Saved(data, wanted, assembled(data, wanted, effort), self.extras))
+
+    def save(self, path: Place, extras: dict[str, Any] | None = None) -> None:
+        """Write the data, the settings and all that was learned to one file, for `load_emulator`.
+
+        `path` may be an open binary file. `extras` is any JSON to keep with it, as `self.extras`.
+        """
+        extras = self.extras if extras is None else extras
+        write_emulator(path, Saved(self._data, self._wanted, self._assembly, extras))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle holds the saved file, and so outlives changes to the internal modules."""
+        self.save(file := io.BytesIO())
+        return {"saved": file.getvalue()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "saved" in state:
+            self._set_up(read_emulator(io.BytesIO(state["saved"])))
+        else:
+            rebuilt = Emulator(state["X"], state["y"], state["_wanted"], names=state["input_names"])
+            vars(self).update(vars(rebuilt))
+
+    @property
+    def requested(self) -> Settings:
+        """The settings as they were given, with their "auto"s."""
+        return self._wanted
+
+    @property
+    def summary(self) -> str:
+        """What was chosen and why, in two plain sentences."""
+        return model_summary(self._data, self.settings)
+
+    @property
+    def anchors(self) -> Integers:
+        """The rows of X that join every local design."""
+        anchors = self._solver.anchors
+        return self._solver.first_row[anchors.sites if anchors else []]
+
+    @property
+    def log_inputs(self) -> Flags:
+        """For each input: whether the model measures it by its logarithm."""
+        space = self._data.space
+        return np.isin(np.arange(self.X.shape[1]), space.columns[space.logged])
+
+    @cached_property
+    def suspect_rows(self) -> Integers:
+        """Rows of X whose response looks wrong. They are used like any other."""
+        return suspect_rows(self._data, self._solver, self.nugget)
 
     @property
     def lengthscales(self) -> Floats:
-        """What each input is divided by, in its own units; infinite for a constant input."""
+        """What each input is divided by, in its own units or their natural log; ∞ if constant."""
         return self._data.space.lengthscales(self.X.shape[1])
 
     @property
     def relevance(self) -> Floats:
         """Each input's range over its lengthscale, as a share of the largest."""
-        reach = np.ptp(self.X, axis=0) / self.lengthscales
+        space, reach = self._data.space, np.zeros(self.X.shape[1])
+        reach[space.columns] = space.span / self.lengthscales[space.columns]
         return reach / (reach.max() or 1.0)
 
     def predict(
@@ -153,6 +187,10 @@ class Emulator:
         """
         request = self._request(self._locations(Q), theta)
         return self._predict(self._solver, request, threads, keep_sites, progress, client)
+
+    def extrapolated(self, Q: ArrayLike) -> Flags:
+        """`predict(Q).extrapolated`, without the cost of predicting."""
+        return self._solver.surroundings(self._locations(Q)).is_extrapolated
 
     def leave_one_out(
         self,
@@ -182,11 +220,19 @@ class Emulator:
 
         With a `budget` of extra sites in all, only the designs of greatest variance grow.
         """
-        growth.check_growable(prediction, self._data.fingerprint, self.settings, n)
+        growth.check_growable(prediction, self._data.fingerprint, self._wanted, n)
+        model = growth.model_of(prediction, self._wanted, self.settings)
         pool = self._wanted.candidates
         pool = pool if pool == "auto" else max(pool, n)
         solver = self.replace(
-            n=n, n0=min(self._wanted.n0, n), candidates=pool, tolerance=None, stages=1, smooth=None
+            n=n,
+            n0=min(self._wanted.n0, n),
+            candidates=pool,
+            tolerance=None,
+            stages=1,
+            smooth=None,
+            threads=threads,
+            **model,
         )._solver
         places = growth.locations_to_grow(prediction, solver.settings.n, budget)
         left_out = (
@@ -281,7 +327,7 @@ class Emulator:
         size = max(len(chosen), 3)
         settings = self.settings.replace(n0=size, n=size, candidates=size, local_theta="common")
         settings = settings if prior else settings.replace(theta_prior=None)
-        solver = dataclasses.replace(self._solver, settings=settings, searches=False)
+        solver = dataclasses.replace(self._solver, settings=settings, searches=False, anchors=None)
         request = self._request(self.X[np.zeros(values.size, int)])._replace(theta=values.ravel())
         batch, _ = solver.run(request._replace(sites=chosen[None]))
         return batch.log_posterior.reshape(values.shape)
@@ -318,13 +364,7 @@ class Emulator:
         runners = nullcontext(on_threads(threads)) if client is None else on_cluster(client, solver)
         with runners as runner:
             prediction = predict_in_stages(solver, request, runner, keep_sites, progress)
-        notes: tuple[str, ...] = ()
-        raised = prediction.nugget[prediction.nugget > self.nugget]
-        if len(raised) and self.settings.nugget != "local":
-            notes = (
-                f"The nugget was raised from {self.nugget:.3g} to at most {raised.max():.3g} at "
-                f"{len(raised):,} of {len(prediction):,} locations, where the matrix was singular.",
-            )
+        notes = raised_nugget_notes(self.settings, self.nugget, prediction.nugget)
         fingerprint = self._data.fingerprint if keep_sites else ""
         return dataclasses.replace(
             prediction, notes=notes, fingerprint=fingerprint, input_names=self.input_names
@@ -347,3 +387,8 @@ class Emulator:
 
     def __repr__(self) -> str:
         return f"Emulator({len(self.y)} rows, {self.X.shape[1]} inputs, {self.settings})"
+
+
+def load_emulator(path: Place) -> Emulator:
+    """Read what `Emulator.save` wrote, in this or any earlier release. Nothing is learned anew."""
+    return Emulator._of(read_emulator(path))

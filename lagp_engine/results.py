@@ -4,11 +4,11 @@ import dataclasses
 import os
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 import numpy as np
 
-from .arrays import Floats, Integers
+from .arrays import Flags, Floats, Integers
 from .columns import frame_of
 from .errors import InputError
 from .limits import checked_count
@@ -67,6 +67,7 @@ class Prediction(StudentT):
         theta, nugget: The values predicted with. With a θ for each input, their geometric mean.
         per_input_thetas: Those, or None; `input_thetas` serves both cases.
         raw_theta: θ as estimated, before any smoothing.
+        extrapolated: Whether the runs give the location less support than any validated case had.
         size: The number of sites in the design.
         sites: Rows of X in the order chosen, then -1; None without `keep_sites`.
         left_out: The row left out at each location, after `leave_one_out`.
@@ -83,6 +84,7 @@ class Prediction(StudentT):
     raw_theta: Floats = field(repr=False)
     nugget: Floats = field(repr=False)
     size: Integers = field(repr=False)
+    extrapolated: Flags = field(default=cast(Flags, None), repr=False)
     per_input_thetas: Floats | None = field(default=None, repr=False)
     sites: Integers | None = field(default=None, repr=False)
     left_out: Integers | None = field(default=None, repr=False)
@@ -90,6 +92,14 @@ class Prediction(StudentT):
     input_names: tuple[str, ...] | None = field(default=None, repr=False)
     fingerprint: str = field(default="", repr=False)
     notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.extrapolated is None:  # The first release did not look.
+            object.__setattr__(self, "extrapolated", np.zeros(len(self), bool))
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        vars(self).update(fields)
+        self.__post_init__()
 
     def __len__(self) -> int:
         return len(self.mean)
@@ -119,7 +129,7 @@ class Prediction(StudentT):
 
 def load_prediction(path: str | os.PathLike[str]) -> Prediction:
     """Read what `Prediction.save` wrote, in this or any earlier release."""
-    return Prediction(**read_prediction(path))
+    return read_prediction(path, Prediction)
 
 
 def arrays_of(prediction: Prediction) -> dict[str, Any]:
@@ -133,7 +143,8 @@ class JointPrediction(StudentT):
 
     Attributes:
         cov: The covariance of new observations; `var` is its diagonal.
-        noise_var: The part of that diagonal that is due to the nugget.
+        noise_var: The part of that diagonal that is due to the nugget; a value for each
+            location if the noise varies.
     """
 
     locations: Floats = field(repr=False)
@@ -141,7 +152,7 @@ class JointPrediction(StudentT):
     var: Floats
     cov: Floats = field(repr=False)
     df: float
-    noise_var: float
+    noise_var: float | Floats
     theta: float
     input_thetas: Floats = field(repr=False)
     nugget: float
@@ -151,7 +162,11 @@ class JointPrediction(StudentT):
         """Seeded sample paths, of shape (count, locations)."""
         generator = np.random.default_rng(checked_count("seed", seed, 0))
         count = checked_count("count", count, 0)
-        cov = self.cov if _with_noise(of) else self.cov - self.noise_var * np.eye(len(self.cov))
+        cov = (
+            self.cov
+            if _with_noise(of)
+            else self.cov - np.reshape(self.noise_var, -1) * np.eye(len(self.cov))
+        )
         # The symmetric root is unique, and exists for the singular covariance of a dense path.
         values, vectors = np.linalg.eigh(cov)
         root = (vectors * np.sqrt(np.maximum(values, 0.0))) @ vectors.T

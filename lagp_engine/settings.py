@@ -22,6 +22,11 @@ SLOPE_METHODS = ("mspe", "fisher")
 
 MAX_LOCAL_SIZE = 1000
 MAX_STAGES = 100
+MAX_ANCHORS = 2000
+# A learned scale already holds the global estimate, so θ is a local factor near 1.
+LOCAL_FACTOR_RANGE, LOCAL_FACTOR_PRIOR = (1e-3, 1e2), (11.0, 10.0)
+# What the first release did, in effect, before there was a choice.
+FIRST_RELEASE: dict[str, Any] = {"local_theta": "common", "anchors": 0, "transform": "none"}
 
 Auto = Literal["auto"]
 
@@ -48,9 +53,11 @@ class Settings:
         smooth: Loess span applied to log θ after each round, or None.
         kernel: "gaussian", "matern52", "matern32" or "matern12" (the exponential).
         scale: "none", "range" (each input to [0, 1]) or "learned" (a lengthscale per input).
+        transform: "auto" takes logs of scaled inputs that span decades, if that helps; or "none".
+        anchors: How many rows, spread over the design, join every local design in one exact GP.
         mean: The local trend, integrated out: "zero", "constant" or "linear".
-        pool_replicates: Treat rows with the same inputs as one site.
-        calibrate: Rescale variances to the leave-one-out errors, and widen them outside the data.
+        pool_replicates: Treat rows with equal or nearly equal inputs as one site.
+        calibrate: Rescale variances to held-out errors, and widen them far from the data.
         tolerance: End a design when the next site would cut the variance by a smaller share.
         seed: Of the subsamples on which global quantities are estimated.
     """
@@ -69,6 +76,8 @@ class Settings:
     smooth: float | None = None
     kernel: str = "auto"
     scale: str = "learned"
+    transform: str = "auto"
+    anchors: int | Auto = "auto"
     mean: str = "constant"
     pool_replicates: bool = True
     calibrate: bool = True
@@ -82,6 +91,8 @@ class Settings:
             nugget=1e-3,
             kernel="gaussian",
             scale="none",
+            transform="none",
+            anchors=0,
             mean="zero",
             pool_replicates=False,
             calibrate=False,
@@ -91,7 +102,8 @@ class Settings:
     @property
     def learns(self) -> bool:
         """Whether an emulator has to fit or validate first, which takes seconds."""
-        return self.calibrate or self.fits_globally
+        has_anchors = self.anchors not in ("auto", 0)
+        return self.calibrate or self.fits_globally or has_anchors
 
     @property
     def per_input(self) -> bool:
@@ -106,6 +118,9 @@ class Settings:
         if unknown := sorted(changes.keys() - _RULES.keys()):
             raise InputError(f"There is no setting {unknown[0]!r}. Use: {', '.join(_RULES)}.")
         return dataclasses.replace(self, **changes)
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        vars(self).update(FIRST_RELEASE | fields)
 
     def __post_init__(self) -> None:
         for name, rule in _RULES.items():
@@ -186,6 +201,8 @@ _RULES = {
     "smooth": _SHARE,
     "kernel": _Rule(("auto", *KERNELS)),
     "scale": _Rule(SCALES),
+    "transform": _Rule(("auto", "none")),
+    "anchors": _whole(0, MAX_ANCHORS, words=("auto",)),
     "mean": _Rule(MEANS),
     "pool_replicates": _SWITCH,
     "calibrate": _SWITCH,

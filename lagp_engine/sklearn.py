@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .arrays import Floats
 from .emulator import Emulator
 from .preparation.checks import unmasked
-from .settings import Settings
+from .settings import FIRST_RELEASE, Settings
 
 try:
     from sklearn.base import BaseEstimator, RegressorMixin
@@ -19,6 +19,9 @@ except ImportError as error:
     ) from error
 
 __all__ = ["LocalGPRegressor"]
+
+# scikit-learn takes anything that has an attribute `transform` for a transformer.
+_ATTRIBUTES = {"transform": "_transform"}
 
 
 class LocalGPRegressor(RegressorMixin, BaseEstimator):
@@ -45,6 +48,8 @@ class LocalGPRegressor(RegressorMixin, BaseEstimator):
         smooth: float | None = Settings.smooth,
         kernel: str = Settings.kernel,
         scale: str = Settings.scale,
+        transform: str = Settings.transform,
+        anchors: int | str = Settings.anchors,
         mean: str = Settings.mean,
         pool_replicates: bool = Settings.pool_replicates,
         calibrate: bool = Settings.calibrate,
@@ -66,6 +71,8 @@ class LocalGPRegressor(RegressorMixin, BaseEstimator):
         self.smooth = smooth
         self.kernel = kernel
         self.scale = scale
+        self.transform = transform
+        self.anchors = anchors
         self.mean = mean
         self.pool_replicates = pool_replicates
         self.calibrate = calibrate
@@ -73,11 +80,21 @@ class LocalGPRegressor(RegressorMixin, BaseEstimator):
         self.seed = seed
         self.threads = threads
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        super().__setattr__(_ATTRIBUTES.get(name, name), value)
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        names = sorted([*(item.name for item in dataclasses.fields(Settings)), "threads"])
+        return {name: getattr(self, _ATTRIBUTES.get(name, name)) for name in names}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        earlier = {_ATTRIBUTES.get(name, name): value for name, value in FIRST_RELEASE.items()}
+        super().__setstate__(earlier | state)
+
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         X, y = validate_data(self, unmasked(X), unmasked(y), y_numeric=True, ensure_min_samples=2)
-        values: dict[str, Any] = {
-            item.name: getattr(self, item.name) for item in dataclasses.fields(Settings)
-        }
+        values = self.get_params()
+        del values["threads"]
         names = getattr(self, "feature_names_in_", None)
         self.emulator_ = Emulator(X, y, Settings(**values), names=names, threads=self.threads)
         return self

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Floats, Integers, aligned_zeros
+from ..arrays import Flags, Floats, Integers, aligned_zeros
 from .lanes import WIDTH
 from .neighbours import fill_nearest, new_finder
 from .problem import Tree
@@ -49,6 +49,22 @@ def nearest_sites(
     limit = np.full(len(points), len(tree.slot_of)) if limit is None else limit
     fill_nearest(tree, new_finder(tree, k), np.array(points, order="C"), skip, limit, sites)
     return sites
+
+
+def nearest_distances(tree: Tree, points: Floats, skip: Integers | None = None) -> Floats:
+    """From each point to its nearest site; infinite if there is none."""
+    nearest = nearest_sites(tree, points, 1, skip)[:, 0]
+    distances = np.sqrt(np.square(points - points_of(tree, nearest)).sum(axis=1))
+    return np.where(nearest < 0, np.inf, distances)
+
+
+def without_sites(tree: Tree, gone: Flags, stretch: Floats | None = None) -> Tree:
+    """A copy in which those sites are never found, and whose axes may be stretched."""
+    factors = 1.0 if stretch is None else stretch[:, None]
+    points = np.multiply(tree.points, factors, out=aligned_zeros(*tree.points.shape))
+    leaves, lanes = np.divmod(tree.slot_of[gone], WIDTH)
+    points[leaves, :, lanes] = np.nan
+    return tree._replace(points=points, boxes=tree.boxes * factors)
 
 
 def points_of(tree: Tree, sites: Integers) -> Floats:

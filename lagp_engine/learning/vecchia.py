@@ -1,50 +1,18 @@
-"""A likelihood in which each target site is predicted from a few others, and its maximiser.
+"""A likelihood in which each target site is predicted from a few others.
 
 The parameters are logs: of one θ or a θ per input, then of η. σ² is profiled out.
 """
-
-from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Integers, aligned_zeros
 from ..kernels.conditionals import Conditionals, Scratch, fill_conditionals
-from ..kernels.estimation import HIGHEST_NUGGET, LOWEST_NUGGET
 from ..kernels.lanes import WIDTH
 from ..kernels.likelihood import new_local_gp
 from ..kernels.problem import IndexedDesign
 from ..kernels.tree import build_tree
 from ..settings import KERNELS
-
-_MAX_STEPS = 25
-_LONGEST_STEP = 3.0
-_SMALL_GAIN = 0.05
-_LOG_THETA_REACH = 20.0
-
-
-@dataclass(frozen=True)
-class Prior:
-    """Independent normals on the logs."""
-
-    centre: Floats
-    theta_sd: float
-    nugget_sd: float
-
-    @property
-    def precision(self) -> Floats:
-        return np.append(np.full(len(self.centre) - 1, self.theta_sd), self.nugget_sd) ** -2.0
-
-
-class Slope(NamedTuple):
-    value: float
-    gradient: Floats
-    information: Floats
-
-
-def spread_of(logs: Floats, dimension: int) -> Floats:
-    """The matrix that takes the parameters to a log θ for each input, and log η."""
-    return np.eye(len(logs))[[*np.arange(dimension) % (len(logs) - 1), -1]]
+from .ascent import Slope, spread_of
 
 
 def scaled_design(points: Floats, observed: Floats, logs: Floats) -> IndexedDesign:
@@ -91,7 +59,7 @@ class Vecchia:
         errors = self.design.observed[self.targets, 0] - self.conditionals(logs).mean
         return float(np.nan_to_num(np.mean(errors**2), nan=np.inf))
 
-    def __call__(self, logs: Floats, prior: Prior) -> Slope:
+    def __call__(self, logs: Floats) -> Slope:
         mean, variance, mean_slopes, variance_slopes = self.conditionals(logs)
         sd = np.sqrt(variance)
         z = (self.design.observed[self.targets, 0] - mean) / sd
@@ -111,40 +79,4 @@ class Vecchia:
         of_variance -= np.average(of_variance, axis=0, weights=weights)
         information = np.einsum("tp,tq->pq", of_mean, of_mean) / sigma2
         information += 0.5 * np.einsum("tp,tq->pq", of_variance * weights[:, None], of_variance)
-
-        offset = logs - prior.centre
-        return Slope(
-            value - 0.5 * (prior.precision * offset**2).sum(),
-            gradient - prior.precision * offset,
-            information + np.diag(prior.precision),
-        )
-
-
-def maximise(objective: Vecchia, prior: Prior) -> tuple[Floats, float]:
-    """Damped Fisher scoring from the objective's own logs. Returns the best logs and value."""
-    low = np.append(prior.centre[:-1] - _LOG_THETA_REACH, np.log(LOWEST_NUGGET))
-    high = np.append(prior.centre[:-1] + _LOG_THETA_REACH, np.log(HIGHEST_NUGGET))
-    logs = objective.logs
-    here, damping = objective(logs, prior), 0.1
-    for _ in range(_MAX_STEPS):
-        if not np.isfinite(here.value):
-            return logs, -np.inf
-        free = np.where(here.gradient > 0, logs < high, logs > low)
-        curvature = here.information[np.ix_(free, free)] + damping * np.eye(free.sum())
-        step = np.zeros(len(logs))
-        step[free] = np.linalg.solve(curvature, here.gradient[free])
-        if 0.5 * step @ here.gradient < _SMALL_GAIN:
-            break
-        step *= min(1.0, _LONGEST_STEP / np.abs(step).max())
-        trial = np.clip(logs + step, low, high)
-        there = objective(trial, prior)
-        if there.value > here.value:
-            logs, here, damping = trial, there, damping / 3
-        else:
-            damping = max(10 * damping, 1.0)
-    return rounded(logs), here.value
-
-
-def rounded(logs: Floats) -> Floats:
-    """So that the last bits of the data, and so their units, do not reach the model."""
-    return np.round(logs * 64) / 64
+        return Slope(value, gradient, information)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..errors import InputError
-from ..settings import SLOPE_METHODS, Settings
+from ..settings import LOCAL_FACTOR_PRIOR, LOCAL_FACTOR_RANGE, SLOPE_METHODS, Settings
 from .prepared import PreparedDesign
 
 EXTRA_CANDIDATES = 1000
@@ -12,9 +12,6 @@ MAX_SEARCH_CELLS = 50_000_000
 
 # Gamma(1.5, this / largest squared distance) has 95% of its mass below that distance.
 _PAPER_PRIOR_RATE = 3.907364
-# A learned scale already holds the global estimate, so θ is a local factor near 1.
-_LOCAL_FACTOR_RANGE = (1e-3, 1e2)
-_LOCAL_FACTOR_PRIOR = (11.0, 10.0)
 
 
 def trend_terms(mean: str, data: PreparedDesign) -> int:
@@ -25,13 +22,19 @@ def resolved(settings: Settings, data: PreparedDesign) -> tuple[Settings, list[s
     """Settings with no "auto" left, and a note for each value that had to change."""
     changes, notes = _sizes(settings, data)
     if settings.scale == "learned":
-        theta, theta_range, theta_prior = 1.0, _LOCAL_FACTOR_RANGE, _LOCAL_FACTOR_PRIOR
+        theta, theta_range, theta_prior = 1.0, LOCAL_FACTOR_RANGE, LOCAL_FACTOR_PRIOR
     else:
         smallest, theta, largest = data.squared_distances
         theta_range, theta_prior = (smallest / 2, 5 * largest), (1.5, _PAPER_PRIOR_RATE / largest)
-    automatic = {"theta": theta, "theta_range": theta_range, "theta_prior": theta_prior}
-    if data.fit:
-        automatic["kernel"] = data.fit.kernel
+    automatic: dict[str, Any] = {
+        "theta": theta,
+        "theta_range": theta_range,
+        "theta_prior": theta_prior,
+    }
+    automatic["transform"] = "auto" if data.space.logged.any() else "none"
+    automatic["anchors"] = len(data.learned.anchors) if data.learned else 0
+    if data.learned:
+        automatic["kernel"] = data.learned.kernel
     changes |= {
         name: value for name, value in automatic.items() if getattr(settings, name) == "auto"
     }
@@ -39,7 +42,7 @@ def resolved(settings: Settings, data: PreparedDesign) -> tuple[Settings, list[s
 
 
 def _sizes(settings: Settings, data: PreparedDesign) -> tuple[dict[str, Any], list[str]]:
-    notes, sites = [], len(data.sites.first_row)
+    notes, sites = [], data.site_count
     available = (
         f"the design has only {sites:,} {'rows' if sites == len(data.X) else 'distinct sites'}"
     )
@@ -68,4 +71,8 @@ def _sizes(settings: Settings, data: PreparedDesign) -> tuple[dict[str, Any], li
     n0 = min(max(settings.n0, trend_terms(mean, data) + 3), n)
     if n0 > settings.n0:
         notes.append(f"n0 is raised from {settings.n0} to {n0}, to estimate the {mean} mean.")
-    return {"n0": n0, "n": n, "candidates": candidates, "mean": mean}, notes
+    anchors = settings.anchors
+    if anchors != "auto" and anchors > sites:
+        notes.append(f"anchors is clamped from {anchors:,} to {sites:,}: {available}.")
+        anchors = sites
+    return {"n0": n0, "n": n, "candidates": candidates, "mean": mean, "anchors": anchors}, notes

@@ -1,8 +1,10 @@
 """Choose the space in which a design's distances are measured."""
 
+import dataclasses
+
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Flags, Floats
 from ..errors import InputError
 from ..running.space import FARTHEST, Space
 
@@ -22,4 +24,14 @@ def space_of(X: Floats, scale: str) -> Space:
             "The inputs are too large or too small to use unscaled (beyond 1e±60). "
             'Use scale="range" or "learned".'
         )
-    return Space(columns, low[columns], span, None if scale == "none" else np.ones(len(columns)))
+    stretch = None if scale == "none" else np.ones(len(columns))
+    return Space(columns, np.zeros(len(columns), bool), low[columns], span, stretch)
+
+
+def with_logs(space: Space, logged: Flags) -> Space:
+    """For a space that has none yet, and inputs that are positive."""
+    low, span = space.low.copy(), space.span.copy()
+    high = np.log(low[logged] + span[logged])
+    low[logged] = np.log(low[logged])
+    span[logged] = high - low[logged]
+    return dataclasses.replace(space, logged=logged, low=low, span=span)

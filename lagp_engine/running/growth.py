@@ -1,7 +1,7 @@
 """Continue finished designs to a larger size."""
 
 import dataclasses
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ..results import Prediction, arrays_of
 from ..settings import Settings
 
 
-def check_growable(prediction: Prediction, fingerprint: str, settings: Settings, n: int) -> None:
+def check_growable(prediction: Prediction, fingerprint: str, wanted: Settings, n: int) -> None:
     if not isinstance(prediction, Prediction) or prediction.sites is None:
         raise InputError(
             "There are no sites to grow from. Give a Prediction made with keep_sites=True."
@@ -23,7 +23,7 @@ def check_growable(prediction: Prediction, fingerprint: str, settings: Settings,
             "an emulator on the same X and y, in the same order."
         )
     for name in ("scale", "kernel", "pool_replicates"):
-        if (saved := getattr(prediction.settings, name)) != getattr(settings, name):
+        if getattr(wanted, name) not in ("auto", saved := getattr(prediction.settings, name)):
             raise InputError(
                 f"The prediction was made with {name} = {saved!r}, which its sites and θ depend "
                 "on. Build the emulator with prediction.settings."
@@ -32,6 +32,15 @@ def check_growable(prediction: Prediction, fingerprint: str, settings: Settings,
         raise InputError(
             f"n = {n} is below the present size {largest}. Designs only grow: raise n."
         )
+
+
+def model_of(prediction: Prediction, wanted: Settings, chosen: Settings) -> dict[str, Any]:
+    """The changes that give an emulator's "auto" the values that the prediction was made with."""
+    saved = {
+        name: getattr(prediction.settings, name) for name in ("kernel", "anchors", "transform")
+    }
+    saved = {name: value for name, value in saved.items() if getattr(wanted, name) == "auto"}
+    return {} if all(getattr(chosen, name) == value for name, value in saved.items()) else saved
 
 
 def locations_to_grow(prediction: Prediction, n: int, budget: int | None) -> Integers:

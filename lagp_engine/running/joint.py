@@ -6,32 +6,39 @@ from ..arrays import Floats
 from ..kernels.likelihood import LocalGP
 from ..kernels.predict import Batch
 from ..results import JointPrediction
+from .anchoring import anchored_columns
 from .solver import LOWEST_DF, Solver
 
 MAX_PATH_POINTS = 2000
 
 
 def joint_prediction(solver: Solver, path: Floats, batch: Batch, gp: LocalGP) -> JointPrediction:
-    """From the factor that the kernel left in `gp`: cov = σ² (K + η I − Uᵀ D⁻¹ U)."""
+    """From the factor that the kernel left: cov = σ² (K − Uᵀ D⁻¹ U), and the noise beside it."""
     size, theta, nugget = batch.size[0], float(batch.theta[0]), float(batch.nugget[0])
-    # Each trend term is a row of the factor, and costs one degree of freedom.
-    observations = solver.design.observed[batch.sites[0, :size], 1].sum()
-    rows = size + round(observations - batch.df[0])
-    u = np.concatenate(gp.factor[:, :rows, 0], axis=1)[:, rows + 1 : rows + 1 + len(path)]
-    prior = solver.correlations(batch.points[0], theta, batch.input_thetas[0])
-    remaining = prior - (u.T * gp.inverse[0, :rows]) @ u
-    remaining = (remaining + remaining.T) / 2
-    np.fill_diagonal(remaining, batch.variance[0] + nugget)
+    if anchors := solver.anchors:
+        u, inverse = anchored_columns(solver.design, anchors, batch)
+        prior = solver.correlations(batch.points[0] * anchors.stretch, 1.0, np.zeros(0))
+    else:
+        # Each trend term is a row of the factor, and costs one degree of freedom.
+        observations = solver.design.observed[batch.sites[0, :size], 1].sum()
+        rows = size + round(observations - batch.df[0])
+        u = np.concatenate(gp.factor[:, :rows, 0], axis=1)[:, rows + 1 : rows + 1 + len(path)]
+        inverse = gp.inverse[0, :rows]
+        prior = solver.correlations(batch.points[0], theta, batch.input_thetas[0])
+    remaining = prior - (u.T * inverse) @ u
 
-    sigma2, doubt = solver.signal_variance(batch.psi, batch.df)[0], solver.doubt(path)
-    cov = sigma2 * remaining + prior * np.outer(doubt, doubt)
+    around = solver.surroundings(path, batch)
+    parts = solver.variances(batch.psi, batch.df, batch.variance[0], nugget, around)
+    signal, doubt = np.sqrt(parts.signal), np.sqrt(parts.doubt)
+    cov = (remaining + remaining.T) / 2 * np.outer(signal, signal) + prior * np.outer(doubt, doubt)
+    np.fill_diagonal(cov, parts.total)
     return JointPrediction(
         locations=path,
         mean=batch.mean[0] * solver.y_unit,
         var=cov.diagonal().copy(),
         cov=cov,
         df=max(float(batch.df[0]), LOWEST_DF),
-        noise_var=float(sigma2 * nugget),
+        noise_var=parts.noise if solver.noise else float(parts.noise[0]),
         theta=theta,
         input_thetas=solver.for_all_inputs(batch.theta, batch.input_thetas, path.shape[1])[0],
         nugget=nugget,

@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 
 from ..arrays import Floats, Integers
+from ..kernels.predict import Batch
 from ..trace import Replay, Trace
 from .solver import LOWEST_DF, Request, Solver
 
@@ -28,11 +29,13 @@ def replayed(
     room = max(n, 3)
     settings = solver.settings.replace(n0=room, n=room, candidates=room)
     batch, _ = dataclasses.replace(solver, settings=settings, searches=False).run(request)
-    sigma2, nugget = solver.signal_variance(batch.psi, batch.df)[:, None], batch.nugget[:, None]
+    psi, df, nugget = (values[:, None] for values in (batch.psi, batch.df, batch.nugget))
+    around = solver.surroundings(points, Batch._make(values[:1] for values in batch))
+    parts = solver.variances(psi, df, batch.variance, nugget, around)
     return Replay(
         mean=batch.mean * solver.y_unit,
-        var=sigma2 * (batch.variance + nugget) + solver.doubt(points) ** 2,
-        noise_var=sigma2 * nugget,
+        var=parts.total,
+        noise_var=parts.noise,
         df=np.maximum(batch.df, LOWEST_DF)[:, None],
         share_left=batch.variance,
     )

@@ -3,13 +3,13 @@
 A `Solver` holds all that this takes, so threads and cluster workers run the same code.
 """
 
-import math
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, cast
 
 import numpy as np
 
 from ..arrays import Floats, Integers, aligned_zeros
+from ..kernels.anchored import Anchors
 from ..kernels.lanes import WIDTH
 from ..kernels.likelihood import new_local_gp
 from ..kernels.neighbours import new_finder
@@ -18,13 +18,18 @@ from ..kernels.predict import Batch, Workspace, correlate_panels, predict_batch
 from ..kernels.problem import PICKS, STOP, IndexedDesign, Model
 from ..kernels.search_state import new_search
 from ..kernels.template import RADIUS_RANK, new_follower
+from ..kernels.tree import nearest_distances
 from ..results import Prediction
 from ..settings import KERNELS, METHODS, SLOPE_METHODS, Settings
+from .anchoring import anchor
 from .space import Space
 from .templates import central_point, template_of
+from .uncertainty import Calibration, NoiseField, Support, Surroundings, Variances
 
 # With fewer, the Student-t has no variance. Only designs of a few rows fall below it.
 LOWEST_DF = 3.0
+# Of the sides of the design's box. So close to it, the GP's own variance is wide enough.
+_NEAR_BOX = 0.1
 
 
 class Request(NamedTuple):
@@ -49,8 +54,11 @@ class Solver:
     y_unit: float
     settings: Settings  # resolved
     trend_terms: int
-    variance_factor: float = 1.0
-    outside_variance: float = 0.0  # added in full far from the design
+    anchors: Anchors | None = None
+    support: Support | None = None
+    noise: NoiseField | None = None
+    calibration: Calibration = field(default_factory=Calibration)
+    fixed_template: Floats | None = None  # in place of its own
     searches: bool = True  # If not, it predicts from the request's sites, θ and η as they are.
     _templates: dict[float, Floats] = field(default_factory=dict, init=False)  # by η
 
@@ -97,6 +105,8 @@ class Solver:
         search = searched * n * (n + 4 * dimension) * (3 + 2 * thetas if self.uses_slopes else 1)
         fit = (n + self.trend_terms + 20) ** 3 * (25.0 if settings.nugget == "local" else 5.0)
         fit *= 1 + 2 * thetas + thetas**2 / n
+        if self.anchors:
+            fit += (len(self.anchors.sites) + n) ** 2 * (n + 2 * WIDTH) / 2
         return 3e-11 * search, 3e-11 * fit + 1e-10 * len(self.first_row) ** 0.75 * dimension**2
 
     @property
@@ -121,7 +131,7 @@ class Solver:
         gp = new_local_gp(model.n, model.trend_terms, dimension, m)
         gp = gp if pulse is None else gp._replace(pulse=pulse)
         if self.settings.method == "template" and self.searches and count:
-            model = model._replace(template=self._template(float(request.nugget[0]), gp.pulse))
+            model = model._replace(template=self.template(float(request.nugget[0]), gp.pulse))
         search = new_search(model, dimension, m, tracing)
         finder = new_finder(tree, max(model.candidates + model.n, RADIUS_RANK))
         work = Workspace(finder, new_follower(tree, model), search, gp)
@@ -146,17 +156,21 @@ class Solver:
         )
         per_input = new_per_input(model, search) if self.settings.per_input else None
         predict_batch(self.design, model, work, batch, per_input)
+        if self.anchors and not gp.pulse[STOP]:
+            anchor(self.design, self.anchors, batch)
         return batch, work
 
-    def _template(self, nugget: float, pulse: Integers) -> Floats:
+    def template(self, nugget: float, pulse: Integers) -> Floats:
         """The shape of the ALC design at a central point. It depends on no location asked for."""
+        if self.fixed_template is not None:
+            return self.fixed_template
         if nugget in self._templates:
             return self._templates[nugget]
         tree, theta = self.design.tree, np.array([self.settings.theta])
         greedy = self.settings.replace(
             method="alc", fit_theta=False, local_theta="common", nugget=nugget, tolerance=None
         )
-        solver = replace(self, settings=greedy, space=Space.unscaled(self.dimension))
+        solver = replace(self, settings=greedy, space=Space.unscaled(self.dimension), anchors=None)
         centre = central_point(tree, cast(int, greedy.candidates))
         batch, _ = solver.run(Request(centre[None], theta, np.array([nugget])), pulse=pulse)
         template = template_of(tree, centre, batch.sites[0], greedy.n0)
@@ -189,19 +203,21 @@ class Solver:
         return self.prediction_of(self.run(request, pulse=pulse)[0], request.locations, keep_sites)
 
     def prediction_of(self, batch: Batch, locations: Floats, keep_sites: bool) -> Prediction:
-        sigma2 = self.signal_variance(batch.psi, batch.df)
+        around = self.surroundings(locations, batch)
+        parts = self.variances(batch.psi, batch.df, batch.variance[:, 0], batch.nugget, around)
         thetas = self.thetas_of(batch, locations.shape[1])
         return Prediction(
             locations=locations,
             mean=batch.mean[:, 0] * self.y_unit,
-            var=sigma2 * (batch.variance[:, 0] + batch.nugget) + self.doubt(locations) ** 2,
+            var=parts.total,
             df=np.maximum(batch.df, LOWEST_DF),
-            noise_var=sigma2 * batch.nugget,
+            noise_var=parts.noise,
             theta=batch.theta,
             raw_theta=batch.theta,
             per_input_thetas=thetas if self.settings.per_input else None,
             nugget=batch.nugget,
             size=batch.size,
+            extrapolated=around.is_extrapolated,
             sites=self.rows_of(batch) if keep_sites else None,
             settings=self.settings,
         )
@@ -215,15 +231,29 @@ class Solver:
         rows = cast(Integers, prediction.sites)
         return np.where(rows >= 0, np.searchsorted(self.first_row, rows), -1)
 
-    def signal_variance(self, psi: Floats, df: Floats) -> Floats:
-        """σ² = ψ / (df − 2), calibrated and in the user's units."""
-        return psi / (np.maximum(df, LOWEST_DF) - 2) * (self.variance_factor * self.y_unit**2)
+    def surroundings(self, locations: Floats, batch: Batch | None = None) -> Surroundings:
+        """Without the rows that `batch` left out: its design's for each, or its only one's."""
+        unit, points = self.space.unit(locations), self.space.scaled(locations)
+        skip = -1 if batch is None else np.where(batch.rest[:, 1] == 0, batch.held_out, -1)
+        noise = self.noise.shares(unit) if self.noise else np.ones(len(points))
+        if self.support is None:
+            return Surroundings(noise, np.zeros(len(points)), np.zeros(len(points), bool))
+        gap = nearest_distances(self.design.tree, points, np.full(len(points), skip))
+        beyond = np.linalg.norm(np.maximum(np.abs(unit - 0.5) - 0.5, 0.0), axis=1) - _NEAR_BOX
+        if self.settings.scale == "learned":  # Distances are then in lengthscales.
+            beyond = np.maximum(beyond, gap - self.support.reach)
+        return Surroundings(noise, beyond, self.support.is_lacking(locations, unit, gap))
 
-    def doubt(self, locations: Floats) -> Floats:
-        """An extra standard deviation outside the data: sites on a flat edge would claim none."""
-        if not self.outside_variance:
-            return np.zeros(len(locations))
-        return -math.sqrt(self.outside_variance) * np.expm1(-self.space.outside(locations))
+    def variances(
+        self, psi: Floats, df: Floats, share: Floats, nugget: Floats | float, around: Surroundings
+    ) -> Variances:
+        """Calibrated and in the user's units, from v(x) and σ² = ψ / (df − 2). All broadcast."""
+        sigma2 = psi / (np.maximum(df, LOWEST_DF) - 2) * self.y_unit**2
+        factor, noise_factor = self.calibration.factors(share), self.calibration.noise_factor
+        noise = nugget * around.noise_share
+        own = sigma2 * (factor * share + np.maximum(factor, noise_factor) * noise)
+        doubt = self.calibration.doubt(own, around.beyond)
+        return Variances(own + doubt, sigma2 * (noise_factor * noise), sigma2 * factor, doubt)
 
     def correlations(self, points: Floats, theta: float, input_thetas: Floats) -> Floats:
         """The matrix of correlations among scaled points, at one design's θ as in a `Batch`."""

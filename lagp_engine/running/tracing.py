@@ -11,6 +11,7 @@ from ..kernels.search_state import STEP_FIELDS
 from ..kernels.tree import points_of
 from ..results import JointPrediction, Prediction
 from ..trace import Trace
+from .anchoring import Steps, anchored_steps
 from .solver import LOWEST_DF, Request, Solver
 from .threads import Progress, completed
 
@@ -61,8 +62,18 @@ def trace_of(
     theta, input_thetas = _search_thetas(solver, request)
     n0, sites = min(solver.settings.n0, size), batch.sites[0, :size]
     steps = dict(zip(STEP_FIELDS, work.search.steps[n0 : size + 1].T, strict=True))
-    sigma2 = solver.signal_variance(steps["psi"], steps["df"])
-    doubt = np.mean(solver.doubt(request.locations.reshape(-1, request.locations.shape[-1])) ** 2)
+    shown = Steps(
+        steps["mean"], np.maximum(steps["variance"] - nugget, 0), steps["psi"], steps["df"]
+    )
+    if solver.anchors:  # The search does without them; what is predicted at each step does not.
+        shown = Steps._make(
+            part[n0:] for part in anchored_steps(solver.design, solver.anchors, batch)
+        )
+    around = solver.surroundings(request.locations.reshape(-1, request.locations.shape[-1]), batch)
+    psi, df, share = (values[:, None] for values in (shown.psi, shown.df, shown.variance))
+    parts = solver.variances(
+        psi, df, share, solver.anchors.nugget if solver.anchors else nugget, around
+    )
 
     pool, squared = _pool(solver, batch, work)
     order = np.lexsort((pool, squared))
@@ -94,10 +105,10 @@ def trace_of(
         pool=solver.first_row[pool],
         distance=distance,
         sizes=np.arange(n0, size + 1),
-        mean=steps["mean"] * solver.y_unit,
-        var=sigma2 * np.maximum(steps["variance"], nugget) + doubt,
-        noise_var=sigma2 * nugget,
-        df=np.maximum(steps["df"], LOWEST_DF),
+        mean=shown.mean * solver.y_unit,
+        var=parts.total.mean(axis=1),
+        noise_var=parts.noise.mean(axis=1),
+        df=np.maximum(shown.df, LOWEST_DF),
         scores=scores,
         terms=terms,
         prediction=prediction,
