@@ -7,6 +7,10 @@ from .errors import InputError
 from .settings import Settings
 
 if TYPE_CHECKING:
+    from .analysis.next_runs import suggest
+    from .analysis.optimisation import Optimum, optimum
+    from .analysis.profiles import Profile, profile
+    from .analysis.sobol import Sensitivity, sensitivity
     from .compilation import is_compiled, warm_up
     from .data.tables import read_table
     from .emulator import Emulator, load_emulator
@@ -19,7 +23,10 @@ __all__ = [
     "Emulator",
     "InputError",
     "JointPrediction",
+    "Optimum",
     "Prediction",
+    "Profile",
+    "Sensitivity",
     "Settings",
     "Trace",
     "Validation",
@@ -27,7 +34,11 @@ __all__ = [
     "is_saved_emulator",
     "load_emulator",
     "load_prediction",
+    "optimum",
+    "profile",
     "read_table",
+    "sensitivity",
+    "suggest",
     "warm_up",
 ]
 
@@ -35,14 +46,21 @@ __all__ = [
 _HOMES = {
     "Emulator": "emulator",
     "JointPrediction": "results",
+    "Optimum": "analysis.optimisation",
     "Prediction": "results",
+    "Profile": "analysis.profiles",
+    "Sensitivity": "analysis.sobol",
     "Trace": "trace",
     "Validation": "validation",
     "is_compiled": "compilation",
     "is_saved_emulator": "preparation.saving",
     "load_emulator": "emulator",
     "load_prediction": "results",
+    "optimum": "analysis.optimisation",
+    "profile": "analysis.profiles",
     "read_table": "data.tables",
+    "sensitivity": "analysis.sobol",
+    "suggest": "analysis.next_runs",
     "warm_up": "compilation",
 }
 

@@ -1,0 +1,1 @@
+"""Answers from an emulator: profile, sensitivity, optimum and next runs."""

@@ -1,0 +1,204 @@
+"""Which inputs matter: Sobol indices and main effects of the emulator's mean."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import stats
+
+from ..arrays import Floats, Integers
+from ..emulator import Emulator
+from ..errors import InputError
+from ..limits import checked_count
+from ..results import Prediction
+from ..running.threads import Progress
+from .effects import main_effects
+from .effort import Effort
+from .region import Bounds, Region, region_to_vary
+from .trust import correlation_warnings, model_warnings
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_SAMPLES = 2**16
+MAX_VALUES = 50_000_000  # locations × inputs, which is what the sample takes in memory
+_FEWEST_SAMPLES, _LOCATIONS = 1024, 12_288  # by default
+_PILOT, _NEGLIGIBLE = 256, 0.02
+_RESAMPLES = 200
+_MOST_EXTRAPOLATED = 0.2
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sensitivity:
+    """Shares of the variance of the predicted response, with a row per input.
+
+    Attributes:
+        first: The share due to the input alone.
+        total: The same with all its interactions.
+        first_interval, total_interval: (d, 2), at 95%. They cover the error of sampling the
+            emulator, not the emulator's own.
+        effect_inputs, effects: (d, 65): values of each input, and the mean response at them.
+        mean, variance: Of the predicted response over the region.
+        extrapolated: The share of the sample that the runs do not support.
+    """
+
+    first: Floats
+    total: Floats
+    first_interval: Floats = field(repr=False)
+    total_interval: Floats = field(repr=False)
+    effect_inputs: Floats = field(repr=False)
+    effects: Floats = field(repr=False)
+    mean: float
+    variance: float
+    extrapolated: float
+    region: Region = field(repr=False)
+    warnings: tuple[str, ...]
+
+    @property
+    def order(self) -> Integers:
+        """The inputs, most influential first."""
+        return np.argsort(-self.total, kind="stable")
+
+    @property
+    def distribution(self) -> str:
+        """What the indices assume of the inputs."""
+        return self.region.distribution()
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        columns: dict[str, object] = {"input": self.region.names}
+        for kind in ("first", "total"):
+            lower, upper = getattr(self, f"{kind}_interval").T
+            columns |= {kind: getattr(self, kind), f"{kind}_lower": lower, f"{kind}_upper": upper}
+        return pd.DataFrame(columns | {"low": self.region.low, "high": self.region.high})
+
+
+def sensitivity(
+    emulator: Emulator,
+    bounds: Bounds = None,
+    seed: int = 0,
+    *,
+    samples: int | None = None,
+    whole_numbers: bool = True,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Sensitivity:
+    """Saltelli's scheme: predict on samples A and B, and on A with each input taken from B.
+
+    Args:
+        samples: The rows of A, a power of 2. At most samples × (inputs + 2) are predicted.
+    """
+    region = region_to_vary(emulator, bounds, whole_numbers)
+    generator = np.random.default_rng(checked_count("seed", seed, 0))
+    free, dimension = region.free, len(region.names)
+    count = checked_samples(samples, len(free), dimension)
+    effort = Effort(emulator, count * (len(free) + 2), threads, progress)
+    sample = _Sample(effort, region, *region.spread(count, generator, copies=2))
+
+    # A first look settles the inputs that hardly matter, which are often most of them.
+    shares = np.zeros((3, 2, dimension))  # estimate, lower and upper; of first and total
+    pilot = min(count, _PILOT)
+    shares[:, :, free] = _estimates(sample.responses(free, pilot), generator)
+    if count > pilot and len(open_inputs := np.flatnonzero(shares[2, 1] > _NEGLIGIBLE)):
+        shares[:, :, open_inputs] = _estimates(sample.responses(open_inputs, count), generator)
+    effort.finish()
+
+    points, responses, unsupported = sample.everything()
+    effect_inputs, effects = main_effects(region, points, responses)
+    extrapolated = float(unsupported.mean())
+    return Sensitivity(
+        first=shares[0, 0],
+        total=shares[0, 1],
+        first_interval=shares[1:, 0].T,
+        total_interval=shares[1:, 1].T,
+        effect_inputs=effect_inputs,
+        effects=effects,
+        mean=float(responses.mean()),
+        variance=float(responses.var()),
+        extrapolated=extrapolated,
+        region=region,
+        warnings=_warnings(emulator, region, extrapolated, threads),
+    )
+
+
+def checked_samples(samples: int | None, varied: int = 1, dimension: int = 1) -> int:
+    if samples is None:
+        return max(_FEWEST_SAMPLES, 2 ** int(np.log2(_LOCATIONS / (varied + 2))))
+    most = min(MAX_SAMPLES, 2 ** int(np.log2(MAX_VALUES / ((varied + 2) * dimension))))
+    count = checked_count("samples", samples, 32, most)
+    if count.bit_count() != 1:
+        raise InputError(f"samples = {count} is not a power of 2. Use {2 ** count.bit_length()}.")
+    return count
+
+
+class _Sample:
+    """Predictions on the first rows of A, of B and of each mixture, made when first needed."""
+
+    def __init__(self, effort: Effort, region: Region, A: Floats, B: Floats) -> None:
+        self._effort, self._A, self._B = effort, region.points(A), region.points(B)
+        self._made: dict[tuple[int, ...], list[Prediction]] = defaultdict(list)
+
+    def responses(self, inputs: Integers, count: int) -> Floats:
+        """(2 + inputs, count): on A, on B, and on A with each of these inputs from B."""
+        from_b = [(), tuple(range(self._A.shape[1])), *((axis,) for axis in inputs.tolist())]
+        return np.array([self._mixture(columns, count) for columns in from_b])
+
+    def everything(self) -> tuple[Floats, Floats, NDArray[np.bool_]]:
+        """All the locations so far, their means, and which are extrapolated."""
+        parts = [part for parts in self._made.values() for part in parts]
+        return (
+            np.concatenate([part.locations for part in parts]),
+            np.concatenate([part.mean for part in parts]),
+            np.concatenate([part.extrapolated for part in parts]),
+        )
+
+    def _mixture(self, from_b: tuple[int, ...], count: int) -> Floats:
+        parts = self._made[from_b]
+        rows = slice(sum(map(len, parts)), count)
+        points = self._A[rows].copy()
+        points[:, from_b] = self._B[rows, from_b]
+        if len(points):
+            parts.append(self._effort.predict(points))
+        return np.concatenate([part.mean for part in parts])
+
+
+def _estimates(responses: Floats, generator: np.random.Generator) -> Floats:
+    """The indices and the ends of their intervals. SciPy's own bootstrap takes no seed."""
+    count = responses.shape[1]
+    # Rounding errors alone would be shared out among the inputs like any other variance.
+    if responses.std() <= 1e-14 * np.abs(responses).max():
+        return np.zeros((3, 2, len(responses) - 2))
+    resampled = [
+        _indices(responses[:, generator.integers(count, size=count)]) for _ in range(_RESAMPLES)
+    ]
+    return np.array([_indices(responses), *np.quantile(resampled, [0.025, 0.975], axis=0)])
+
+
+def _indices(responses: Floats) -> Floats:
+    """First-order and total, (2, inputs), from the responses on A, on B and on each mixture."""
+    scaled = (responses - responses.mean()) / (responses.std() or 1.0)
+    # SciPy fails on a single mixture, so A goes along as one more.
+    mixtures = np.concatenate([scaled[2:], scaled[:1]])[:, None]
+    found = stats.sobol_indices(
+        func={"f_A": scaled[:1], "f_B": scaled[1:2], "f_AB": mixtures}, n=scaled.shape[1]
+    )
+    first, total = np.clip([found.first_order[:-1], found.total_order[:-1]], 0, 1)
+    # The total is the surer estimate of the two, and the first-order share is part of it.
+    return np.array([np.minimum(first, total), total])
+
+
+def _warnings(
+    emulator: Emulator, region: Region, extrapolated: float, threads: int | None
+) -> tuple[str, ...]:
+    warnings = model_warnings(emulator, threads) + correlation_warnings(
+        emulator, region, "The indices treat them as independent, and may credit the wrong one."
+    )
+    if extrapolated > _MOST_EXTRAPOLATED:
+        warnings.append(
+            f"{extrapolated:.0%} of the sample lies where the runs do not support the model. "
+            "Narrow the bounds, or add runs."
+        )
+    return tuple(warnings)
