@@ -15,6 +15,9 @@ from .commands.terminal import one_line
 COMMANDS = {
     "serve": "open the dashboard",
     "predict": "predict from a table and write CSV",
+    "sensitivity": "find which inputs matter: Sobol indices",
+    "optimum": "find the best predicted point",
+    "suggest": "choose the next runs",
     "compare": "compare the methods on a test function or a table",
 }
 BAD_INPUT = 2

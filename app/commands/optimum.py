@@ -1,0 +1,43 @@
+"""`lagp optimum`: from a table of runs to the best predicted point."""
+
+import argparse
+
+import lagp_engine as lg
+
+from ..exports.answers import optimum_columns
+from .questions import add_question_arguments, answers, by_response, warn
+from .running import write_output
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    direction = parser.add_mutually_exclusive_group()
+    direction.add_argument(
+        "--maximise", "--maximize", action="store_true", help="seek the greatest"
+    )
+    direction.add_argument(
+        "--minimise",
+        "--minimize",
+        dest="maximise",
+        action="store_false",
+        help="seek the least (default)",
+    )
+    parser.add_argument(
+        "--extrapolate", action="store_true", help="also look where the runs give no support"
+    )
+    add_question_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    found = answers(
+        args,
+        "Searching",
+        lambda model, **options: lg.optimum(
+            model.emulator, args.maximise, extrapolate=args.extrapolate, **options
+        ),
+    )
+    for model, best in found:
+        design = model.design
+        model.say([best.summary(f"{design.line_word} {design.lines[best.best_row]}")])
+        warn(model, best.warnings)
+    write_output(args.output, by_response(found, optimum_columns))
+    return 0

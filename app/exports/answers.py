@@ -1,0 +1,49 @@
+"""Main effects, an optimum and next runs as the columns of a CSV file."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lagp_engine.data.csv_output import beside_inputs
+
+if TYPE_CHECKING:
+    import lagp_engine as lg
+    from lagp_engine.results import Target
+
+
+def index_columns(indices: lg.Sensitivity) -> dict[str, Any]:
+    """A row per input, the most influential first."""
+    return {name: column.to_numpy()[indices.order] for name, column in indices.to_frame().items()}
+
+
+def effect_columns(indices: lg.Sensitivity) -> dict[str, Any]:
+    return {
+        "input": np.repeat(indices.region.names, indices.effects.shape[1]),
+        "value": indices.effect_inputs.ravel(),
+        "mean": indices.effects.ravel(),
+    }
+
+
+def optimum_columns(found: lg.Optimum, of: Target = "observation") -> dict[str, Any]:
+    """Two rows: the predicted optimum, and the best actual run."""
+    prediction = found.prediction
+    lower, upper = prediction.interval(of=of)
+    predicted = {"mean": prediction.mean, "sd": prediction.sd, "lower": lower, "upper": upper}
+    results = {
+        "point": ["maximum" if found.maximise else "minimum", "best run"],
+        **{name: [values[0], np.nan] for name, values in predicted.items()},
+        "actual": [np.nan, found.best_y],
+    }
+    return {"point": None} | beside_inputs(found.region.names, [found.x, found.best_x], results)
+
+
+def run_columns(runs: np.ndarray, inputs: Sequence[str], table: Sequence[str]) -> dict[str, Any]:
+    """The `table`'s columns in its order, so that the runs can be filled in and added to it."""
+    columns: dict[str, Any] = {name: np.full(len(runs), np.nan) for name in table}
+    for name, values in zip(inputs, runs.T, strict=True):
+        is_whole = np.all((values == np.rint(values)) & (np.abs(values) < 2**53))
+        columns[name] = values.astype(np.int64) if is_whole else values
+    return columns

@@ -1,0 +1,96 @@
+"""`lagp sensitivity`, `optimum` and `suggest`, against the same calls made from Python."""
+
+import io
+
+import pandas as pd
+import pytest
+from lagp_app import cli
+
+import lagp_engine as lg
+from lagp_engine.data import sample
+from lagp_engine.data.csv_output import write_csv
+
+X = sample("lhs", [(0, 1), (0, 1)], 60)
+LOSS, COST = (X[:, 0] - 0.3) ** 2 + 4 * (X[:, 1] - 0.6) ** 2, X[:, 0]
+MODEL = "--paper --n 12 --candidates 20 --nugget 1e-8 --theta 1 --no-fit-theta --inputs a,=b"
+SETTINGS = lg.Settings.paper(n=12, candidates=20, nugget=1e-8, theta=1, fit_theta=False)
+
+
+@pytest.fixture
+def lagp(tmp_path, monkeypatch, capsys):
+    """Runs a command on the table; gives its exit status, its CSV and its standard error."""
+    monkeypatch.chdir(tmp_path)
+    columns = {"run": range(60), "=b": X[:, 1], "a": X[:, 0], "cost": COST, "loss": LOSS}
+    write_csv("runs.csv", columns)
+    (tmp_path / "runs.csv").write_text((tmp_path / "runs.csv").read_text().replace("'=b", "=b"))
+
+    def run(command, flags="", response="loss"):
+        words = f"{command} runs.csv {MODEL} --response {response} {flags}".split()
+        try:
+            status = cli.main(words)
+        except SystemExit as stop:
+            status = stop.code
+        out, err = capsys.readouterr()
+        return status, out and pd.read_csv(io.StringIO(out)), err
+
+    return run
+
+
+def test_sensitivity_lists_the_inputs_by_influence_and_states_its_assumption(lagp):
+    status, table, err = lagp("sensitivity", "--samples 256 --bounds A=0.2, --effects main.csv")
+    expected = lg.sensitivity(lg.Emulator(X, LOSS, SETTINGS), {0: (0.2, None)}, samples=256)
+    assert status == 0
+    assert table.input.tolist() == ["'=b", "a"]
+    assert table.total.tolist() == pytest.approx(expected.total[::-1], rel=1e-12)
+    assert table.low.tolist() == pytest.approx([X[:, 1].min(), 0.2])
+    assert "Inputs are independent, and uniform between their bounds." in err
+    assert pd.read_csv("main.csv")["mean"].to_numpy() == pytest.approx(expected.effects.ravel())
+
+
+def test_optimum_gives_each_response_its_point_and_its_best_run(lagp):
+    status, table, err = lagp("optimum", "--hold 2=0.5", response="loss,cost")
+    assert status == 0
+    assert table.response.tolist() == ["loss", "loss", "cost", "cost"]
+    assert table.point.tolist() == ["minimum", "best run"] * 2
+    assert table.loc[0, ["a", "'=b", "mean"]].tolist() == pytest.approx([0.3, 0.5, 0.04], abs=0.03)
+    assert table.actual[[1, 3]].tolist() == pytest.approx([LOSS.min(), COST.min()])
+    assert f"(line {LOSS.argmin() + 2})" in err
+    assert "no run is within the bounds" in err
+
+
+def test_maximising_finds_the_other_end(lagp):
+    _, table, _ = lagp("optimum", "--maximise --bounds a=0.2,0.8 --bounds =b=0.2,0.8")
+    assert table.loc[0, ["point", "a", "'=b"]].tolist() == ["maximum", 0.8, 0.2]
+
+
+def test_suggest_writes_the_tables_own_columns(lagp):
+    assert lagp("suggest", "--count 3 --goal minimize --seed 4 -o next.csv")[:2] == (0, "")
+    table = pd.read_csv("next.csv")
+    expected = lg.suggest(lg.Emulator(X, LOSS, SETTINGS.replace(seed=4)), 3, "minimise", seed=4)
+    assert table.columns.tolist() == ["run", "'=b", "a", "cost", "loss"]
+    assert table[["a", "'=b"]].to_numpy() == pytest.approx(expected, rel=1e-12)
+    assert table[["run", "cost", "loss"]].isna().all(axis=None)
+
+
+@pytest.mark.parametrize(
+    ("command", "flags", "message"),
+    [
+        ("suggest", "--count 0", "from 1 to 200"),
+        ("suggest", "--count 100000", "from 1 to 200"),
+        ("suggest", "--goal best", "invalid choice"),
+        ("suggest", "-o runs.csv", "also an input"),
+        ("sensitivity", "--samples 1000", "power of 2"),
+        ("sensitivity", "--effects runs.csv", "also an input"),
+        ("optimum", "--bounds a=1", "INPUT=LOW,HIGH"),
+        ("optimum", "--bounds a=x,y", "INPUT=LOW,HIGH"),
+        ("optimum", "--hold 0.5", "INPUT=VALUE"),
+        ("optimum", "--bounds a=0.9,0.1", "lower bound of a"),
+        ("optimum", "--bounds a=0,inf", "finite"),
+        ("optimum", "--hold loss=1", "no input"),
+        ("optimum", "--hold a=1 --bounds a=0,1", "twice"),
+    ],
+)
+def test_bad_flags_are_refused_in_one_line_before_any_fitting(lagp, command, flags, message):
+    status, table, err = lagp(command, flags)
+    assert (status, table, err.count("\n")) == (2, "", 1)
+    assert message in err
