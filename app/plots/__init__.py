@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .public import conditioning, design, diagnostics, surfaces
+    from .public import conditioning, design, diagnostics, optimum, profile, sensitivity, surfaces
 
-__all__ = ["conditioning", "design", "diagnostics", "surfaces"]
+__all__ = ["conditioning", "design", "diagnostics", "optimum", "profile", "sensitivity", "surfaces"]
 
 
 def __getattr__(name: str) -> Any:

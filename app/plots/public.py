@@ -14,11 +14,14 @@ from lagp_engine.limits import checked_count
 from lagp_engine.preparation.checks import checked_locations
 
 from ..analyses import checks
+from ..analyses.answers import profiled_inputs
 from ..analyses.plane import Plane
 from ..analyses.surface import SurfaceRequest, at_once
 from ..session.dataset import Dataset
 from .checks import check_figures
 from .figure import layout
+from .influence import influence_figures
+from .profiles import profile_columns, profile_figures
 from .surface_grid import columns_for, surface_figures
 from .surface_maps import Marks
 from .traces import conditioning_figure, design_figure
@@ -52,6 +55,7 @@ def surfaces(
     at: ArrayLike | None = None,
     cells: int = 99,
     truth: Callable[[np.ndarray], ArrayLike] | None = None,
+    next_runs: ArrayLike | None = None,
 ) -> hv.Layout:
     """Maps of the mean, error, SD and θ over the runs' range, with slices through `at`.
 
@@ -61,18 +65,21 @@ def surfaces(
         cells: Along each axis.
         truth: Takes (m, d) locations to their true responses. Without it, the error is shown
             as leave-one-out residuals.
+        next_runs: Locations to number on the SD map, as from `lg.suggest`.
     """
     data = _data_of(emulator)
     x = data.opening_location if at is None else tuple(_location(emulator, at, "at").tolist())
     if truth is not None and not callable(truth):
         raise lg.InputError("truth is no function. Give one that takes (m, d) locations, or None.")
+    if next_runs is not None:
+        next_runs = checked_locations(next_runs, data.dimension, emulator.input_names, "next_runs")
     plotted, side = _axes(data, axes), checked_count("cells", cells, 2)
     plane = Plane.through(data, x, plotted, side, getattr(emulator, "log_inputs", ()))
     request = SurfaceRequest(data, emulator.settings, emulator, plane)
     surface = at_once(request, None if truth is None else partial(_true_values, truth))
     if truth is None:
         surface = replace(surface, residuals=checks.left_out(emulator))
-    marks = Marks(x, 0, plane.share(len(plotted) - 1, x[plotted[-1]]))
+    marks = Marks(x, 0, plane.share(len(plotted) - 1, x[plotted[-1]]), next_runs)
     return layout(surface_figures(surface, marks), columns_for(plotted))
 
 
@@ -80,6 +87,35 @@ def diagnostics(emulator: lg.Emulator) -> hv.Layout:
     """Predicted against actual, standardised residuals and coverage, on runs held out."""
     data = _data_of(emulator)
     return layout(check_figures(checks.left_out(emulator), data.response_name), 2)
+
+
+def profile(emulator: lg.Emulator, x: ArrayLike) -> hv.Layout:
+    """A curve and band along each input through x. Of many, the most influential come first."""
+    data = _data_of(emulator)
+    found = lg.profile(emulator, _location(emulator, x, "x"), inputs=profiled_inputs(emulator))
+    figures = profile_figures(found, data.y, data.response_name, "observation")
+    return layout(figures, min(profile_columns(found), 3))
+
+
+def sensitivity(indices: lg.Sensitivity) -> hv.Layout:
+    """The Sobol indices with their intervals, and the main effects."""
+    if not isinstance(indices, lg.Sensitivity):
+        raise lg.InputError(
+            f"indices is a {type(indices).__name__}. Give lg.sensitivity(emulator)."
+        )
+    _ready_notebook()
+    return layout(influence_figures(indices, "y"), 2)
+
+
+def optimum(emulator: lg.Emulator, best: lg.Optimum) -> hv.Layout:
+    """The profile through an optimum, over its bounds. A dashed line marks the best run."""
+    data = _data_of(emulator)
+    if not isinstance(best, lg.Optimum):
+        raise lg.InputError(f"best is a {type(best).__name__}. Give lg.optimum(emulator).")
+    region = best.region
+    found = lg.profile(emulator, best.x, np.c_[region.low, region.high], inputs=region.free)
+    figures = profile_figures(found, data.y, data.response_name, "observation", best.best_y)
+    return layout(figures, min(profile_columns(found), 3))
 
 
 def _data_of(emulator: lg.Emulator) -> Dataset:

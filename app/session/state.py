@@ -26,6 +26,7 @@ TABS = {
     "surfaces": "Surfaces",
     "diagnostics": "Diagnostics",
     "compare": "Compare",
+    "explore": "Explore",
 }
 MAX_NOTICES = 6
 

@@ -17,6 +17,7 @@ VIEWS = {
     "surfaces": "surfaces.view:SurfacesView",
     "diagnostics": "diagnostics:DiagnosticsView",
     "compare": "compare.view:CompareView",
+    "explore": "explore.view:ExploreView",
 }
 
 

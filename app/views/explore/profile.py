@@ -1,0 +1,160 @@
+"""The prediction at x, above a curve for each input whose line can be dragged."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import panel as pn
+
+import lagp_engine as lg
+
+from ...analyses.answers import profiled_inputs
+from ...plots.figure import Figure
+from ...plots.profiles import profile_columns, profile_figures, short, written
+from ...runtime.jobs import Job, Run
+from ...session.state import State
+from ..controls import Form, Note, button, choice, toolbar
+from ..figures import Click, FigureGrid
+
+PAGE = 8  # inputs on show at once: as many as follow a drag in good time
+_TARGETS = {"observation": "a new run", "function": "the function"}
+# While x moves, the curves share few locations. They are drawn finely once it has come to rest.
+_ROUGH_LOCATIONS, _REST_SECONDS = 104, 0.5
+_HINT = "Drag a red line, or type under Location x. Each curve moves one input and holds the rest."
+_HATCHED = " Hatched: the runs give no support."
+
+
+class _Asked(NamedTuple):
+    emulator: lg.Emulator
+    x: tuple[float, ...]
+    page: int
+
+
+class ProfileView(pn.viewable.Viewer):
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state = state
+        self.job, self.refining = Job(), Job()
+        self.profile: lg.Profile | None = None
+        self._asked: _Asked | None = None
+        self._orders: dict[lg.Emulator, list[int]] = {}
+        self._headline = Note(style="headline", css_class="headline")
+        self._interval, self._doubt = Note(style="body"), Note(style="error", css_class="doubt")
+        self._note = Note(css_class="profile-note")
+        self._page = choice("Inputs, by influence", "", {"": 0}, self._refresh, width=150)
+        self._page.visible = False
+        self.figures = FigureGrid(state, self.drag)
+        state.param.watch(self._refresh, ["emulator", "x", "tab"])
+        state.param.watch(self._draw, "interval")
+        self.job.param.watch(self._follow_job, "status")
+        self._refresh()
+
+    def __panel__(self) -> pn.Column:
+        state = self._state
+        behind = button(
+            "Local design at x",
+            lambda: state.open_design(state.x),
+            "Show the runs behind this number.",
+        )
+        words = toolbar(self._headline, self._interval, self._doubt, grows=True)
+        top = Form(toolbar(words, self._page, behind), self._note, margin=(2, 4, 0, 4))
+        return pn.Column(top, self.figures, sizing_mode="stretch_width", margin=0)
+
+    def _refresh(self, *events: Any) -> None:
+        state, earlier = self._state, self._asked
+        if not state.shows("explore"):
+            self._asked = None
+            self.job.stop()
+            self.refining.stop()
+            return
+        if earlier is None or earlier.emulator is not state.emulator:
+            self.figures.fade()
+            self.profile = None
+            self._say("Predicting…")
+        elif self.job.status == "running":
+            return  # A drag asks faster than it is answered, and would cancel every answer.
+        if state.emulator not in self._orders:
+            self._page.display(0)
+        asked = _Asked(state.emulator, state.x, self._page.value)
+        if asked != earlier:
+            self._asked = asked
+            self.refining.stop()
+            work = partial(_profile, asked, self._orders.get(state.emulator))
+            self.job.start(work, self._show, urgent=state.emulator in self._orders)
+
+    def _follow_job(self, *events: Any) -> None:
+        if self.job.status == "failed":
+            self._say("No prediction", doubt=self.job.error)
+            self.figures.fade()
+        if self.job.status in ("done", "failed"):
+            self._refresh()
+
+    def _show(self, found: tuple[list[int], lg.Profile]) -> None:
+        order, rough = found
+        self._orders = {self._state.emulator: order}
+        pages = {
+            f"{start + 1} to {min(start + PAGE, len(order))} of {len(order)}": start // PAGE
+            for start in range(0, len(order), PAGE)
+        }
+        self._page.display(self._page.value, options=pages, visible=len(pages) > 1)
+        self._take(rough)
+        self.refining.start(partial(_refined, self._state.emulator, rough), self._take, urgent=True)
+
+    def _take(self, profile: lg.Profile) -> None:
+        self.profile = profile
+        self._draw()
+
+    def _draw(self, *events: Any) -> None:
+        if (profile := self.profile) is None:
+            return
+        data, of, count = self._state.data, self._state.interval, len(profile.curves)
+        [(mean, lower, upper)] = written(profile.prediction, of)
+        self._say(
+            f"{data.response_name} = {mean}",
+            f"95% interval for {_TARGETS[of]}: {lower} to {upper}",
+            "The runs do not support this point." * bool(profile.prediction.extrapolated[0]),
+        )
+        is_hatched = any(curve.extrapolated.any() for curve in profile.curves.values())
+        self._note.text = _HINT + _HATCHED * is_hatched
+        columns = profile_columns(profile)
+        is_one_row = count == columns
+
+        def describe() -> list[Figure]:
+            figures = profile_figures(profile, data.y, data.response_name, of)
+            # Two rows are low, and the titles name the inputs too.
+            return figures if is_one_row else [replace(one, xlabel="") for one in figures]
+
+        self.figures.draw(describe, columns, "225px" if is_one_row else "145px")
+
+    def _say(self, headline: str, interval: str = "", doubt: str = "") -> None:
+        self._headline.text, self._interval.text, self._doubt.text = headline, interval, doubt
+
+    def drag(self, click: Click) -> None:
+        if self.profile is None or click.place is None:
+            return
+        axis = {f"input {axis}": axis for axis in self.profile.curves}.get(click.figure)
+        if axis is not None and np.isfinite(click.place[0]):
+            x, region = self._state.x, self.profile.region
+            low, high = region.low[axis], region.high[axis]
+            value = round(click.place[0]) if region.whole[axis] else click.place[0]
+            value = float(short(value, (low, high)).replace("−", "-"))
+            self._state.x = (*x[:axis], float(np.clip(value, low, high)), *x[axis + 1 :])
+
+
+def _profile(asked: _Asked, order: list[int] | None, run: Run) -> tuple[list[int], lg.Profile]:
+    options: dict[str, Any] = {"threads": run.threads, "progress": run.progress}
+    order = order or profiled_inputs(asked.emulator, **options)
+    inputs = order[asked.page * PAGE :][:PAGE]
+    points = _ROUGH_LOCATIONS // len(inputs)
+    return order, lg.profile(asked.emulator, asked.x, inputs=inputs, points=points, **options)
+
+
+def _refined(emulator: lg.Emulator, rough: lg.Profile, run: Run) -> lg.Profile:
+    time.sleep(_REST_SECONDS)
+    run.checkpoint()
+    options: dict[str, Any] = {"threads": run.threads, "progress": run.progress}
+    return lg.profile(emulator, rough.x, inputs=rough.curves, **options)

@@ -1,0 +1,203 @@
+"""The tab itself: chooses a question, asks it in the background, and shows the answer."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import panel as pn
+import param
+
+import lagp_engine as lg
+from lagp_engine.data.csv_output import Columns
+from lagp_engine.limits import MAX_NEXT_RUNS
+
+from ...analyses.answers import Batch, Question
+from ...exports.answers import index_columns, optimum_columns, run_columns
+from ...exports.scripts import script
+from ...plots.influence import MOST_BARS, influence_figures
+from ...runtime.jobs import Job, Run
+from ...session.fields import integer
+from ...session.state import State
+from ..controls import Form, Note, TypedValue, button, choice, switch, toggles, toolbar
+from ..export import SnippetButton, csv_download
+from ..figures import FigureGrid
+from ..progress import JobProgress
+from . import tables
+from .bounds import BoundsEditor
+from .profile import ProfileView
+
+QUESTIONS = {"Sensitivity": "sensitivity", "Optimum": "optimum", "Next runs": "suggest"}
+SEEKS = {"Minimum": "minimise", "Maximum": "maximise"}
+GOALS = {
+    "Improve the model": "explore",
+    "Seek the minimum": "minimise",
+    "Seek the maximum": "maximise",
+}
+_PURPOSES = {
+    "explore": "These runs lower the model's variance most, over the bounds.",
+    "minimise": "These runs have the greatest expected improvement on the lowest so far.",
+    "maximise": "These runs have the greatest expected improvement on the highest so far.",
+}
+_FILES = {"sensitivity": "sensitivity", "optimum": "optimum", "suggest": "next-runs"}
+
+
+class ExploreView(pn.viewable.Viewer):
+    question: param.Selector[str] = param.Selector(objects=list(QUESTIONS.values()))
+    seek: param.Selector[str] = param.Selector(objects=list(SEEKS.values()))
+    extrapolate = param.Boolean(False)
+    goal: param.Selector[str] = param.Selector(objects=list(GOALS.values()))
+    count = param.Integer(10, bounds=(1, MAX_NEXT_RUNS))
+
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state = state
+        self.job = Job()
+        self.answer: Any = None
+        self._asked: tuple[lg.Emulator, Question] | None = None
+        self._latest: dict[str, tuple[Any, Any]] = {}  # by function: asked, and found
+        self.profile, self.bounds = ProfileView(state), BoundsEditor(state)
+        self._make_controls()
+        self._warnings = Note(style="error", css_class="answer-warnings")
+        self._note = Note(css_class="answer-note")
+        self._figures = FigureGrid(state)
+        self._figure_place = pn.Column(self._figures, sizing_mode="stretch_width", margin=0)
+        self._table = pn.pane.HTML(
+            stylesheets=[tables.CSS], sizing_mode="stretch_width", css_classes=["answer-table"]
+        )
+        self._csv = csv_download("CSV", "", self._columns)
+        for name in self._controls:
+            state.link(self, name)
+        state.param.watch(self._refresh, ["emulator", "tab"], precedence=1)
+        state.param.watch(self._draw, "interval")
+        self.param.watch(self._refresh, list(self._controls))
+        self.bounds.param.watch(self._refresh, ["ends", "fractions"])
+        self._refresh()
+
+    def __panel__(self) -> pn.Column:
+        bar = toolbar(
+            *self._controls.values(),
+            self._use,
+            self._map,
+            JobProgress(self.job, self._start),
+            self._csv,
+            SnippetButton("explore.py", self.script),
+        )
+        lines = self.bounds.fold, self.bounds.summary, self._warnings, self._note
+        rule = {"border-top": "1px solid var(--mui-palette-divider)", "padding-top": "2px"}
+        return pn.Column(
+            self.profile,
+            Form(bar, *lines, styles=rule, margin=(4, 4, 0, 4)),
+            self._figure_place,
+            self._table,
+            sizing_mode="stretch_width",
+            margin=0,
+        )
+
+    def script(self) -> str:
+        state = self._state
+        return script(
+            state.data, state.settings, f"answer = {self._wanted().code}", "print(answer)"
+        )
+
+    def _make_controls(self) -> None:
+        def setter(name: str) -> Any:
+            return partial(setattr, self, name)
+
+        self._controls = {
+            "question": toggles("Question", QUESTIONS, setter("question")),
+            "seek": toggles("Seek", SEEKS, setter("seek")),
+            "extrapolate": switch(
+                "Extrapolate", "Also look where the runs give no support.", setter("extrapolate")
+            ),
+            "goal": choice("Goal", "", GOALS, setter("goal"), width=170),
+            "count": TypedValue(
+                "Runs", "", integer(1, MAX_NEXT_RUNS), setter("count"), self._state.notify, width=64
+            ),
+        }
+        self._use = button("Move x here", self._move_x, "Show the profile through this point.")
+        self._map = button(
+            "On the SD map", partial(setattr, self._state, "tab", "surfaces"), "Open Surfaces."
+        )
+
+    def _wanted(self) -> Question:
+        arguments: dict[str, dict[str, Any]] = {
+            "sensitivity": {},
+            "optimum": {"maximise": self.seek == "maximise", "extrapolate": self.extrapolate},
+            "suggest": {"count": self.count, "goal": self.goal},
+        }
+        return Question.of(self.question, **arguments[self.question], **self.bounds.arguments)
+
+    def _refresh(self, *events: Any) -> None:
+        state = self._state
+        own = {"optimum": ("seek", "extrapolate"), "suggest": ("goal", "count")}
+        for name, control in self._controls.items():
+            is_used = name in ("question", *own.get(self.question, ()))
+            control.display(getattr(self, name), visible=is_used)
+        wanted = state.emulator, self._wanted()
+        if wanted == self._asked:
+            return
+        self.job.stop()
+        self._asked = None
+        if state.shows("explore"):
+            self._asked = wanted
+            self._start()
+
+    def _start(self) -> None:
+        state, question = self._state, self._wanted()
+        self._show(None)
+        asked, known = self._latest.get(question.function, (None, None))
+        known = known if asked == self._asked else None
+        emulator, keys = state.emulator, (state.data.key, (state.settings, question))
+
+        def work(run: Run) -> Any:
+            return known or run.cached(*keys, partial(question.answer, emulator, run))
+
+        self.job.start(work, self._show, label="Computing", urgent=known is not None)
+
+    def _show(self, answer: Any) -> None:
+        self.answer = answer
+        if answer is not None:
+            self._latest[self.question] = self._asked, answer
+        if self.question == "suggest":
+            self._state.next_runs = answer and answer.prediction.locations
+        self._draw()
+
+    def _draw(self, *events: Any) -> None:
+        answer, data, of = self.answer, self._state.data, self._state.interval
+        table = note = ""
+        if isinstance(answer, lg.Sensitivity):
+            note = answer.distribution
+            height = max(230, 80 + 20 * min(len(answer.region.free), MOST_BARS))
+            self._figures.draw(
+                partial(influence_figures, answer, data.response_name), 2, f"{height}px"
+            )
+        elif isinstance(answer, lg.Optimum):
+            note = answer.summary(data.name_rows([answer.best_row]))
+            table = tables.optimum_table(answer, data, of)
+        elif isinstance(answer, Batch):
+            note = f"{_PURPOSES[self.goal]} Each allows for those above it."
+            table = tables.runs_table(answer.prediction, data, of)
+        else:
+            self._figures.fade()
+        self._figure_place.visible = self.question == "sensitivity"
+        self._table.object, self._note.text = table, note
+        self._warnings.set_lines(answer.warnings if answer else ())
+        self._csv.param.update(disabled=answer is None, filename=f"{_FILES[self.question]}.csv")
+        self._use.param.update(visible=self.question == "optimum", disabled=answer is None)
+        self._map.param.update(visible=self.question == "suggest", disabled=answer is None)
+
+    def _move_x(self) -> None:
+        if isinstance(self.answer, lg.Optimum):
+            self._state.x = tuple(self.answer.x.tolist())
+
+    def _columns(self) -> Columns:
+        answer, data = self.answer, self._state.data
+        if isinstance(answer, lg.Sensitivity):
+            return index_columns(answer)
+        if isinstance(answer, lg.Optimum):
+            return optimum_columns(answer, self._state.interval)
+        if answer is None:
+            return {}
+        table = data.design.table_names if data.design else (*data.input_names, data.response_name)
+        return run_columns(answer.prediction.locations, data.input_names, table)
