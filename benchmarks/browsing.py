@@ -9,21 +9,20 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 FLAGS = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
 PATIENCE = 240_000  # ms; a first start compiles
-DRAWN = """(element) => Bokeh.index.roots[0].is_idle
-    && element.stepper.panels?.every((panel) => panel.open && panel.view.has_finished())
+DRAWN = """({stepper}) => stepper.panels.every((panel) => panel.drawn) && stepper.details.isPainted
     && document.getElementById("loader").style.display === "none"
 """
-# From the next `event` to the frame in which every panel shows the new designs.
+# From the next `event` until the frame in which every panel shows the new designs has been painted.
 STOPWATCH = """(element, event) => {
   const stepper = element.stepper, [scene, step] = [stepper.scene, stepper.controls.step]
   window.elapsed = new Promise((resolve) => {
     let started
     addEventListener(event, (e) => (started = e.timeStamp), {capture: true, once: true})
-    const isNew = () => stepper.scene !== scene || stepper.controls.step !== step
-    const painted = stepper.panels.map(({view}) => new Promise((done) => {
-      view.repainted.connect(() => isNew() && done())
-    }))
-    Promise.all(painted).then(() => setTimeout(() => resolve(performance.now() - started)))
+    element.addEventListener("designs-drawn", function stop() {
+      if (stepper.scene === scene && stepper.controls.step === step) return
+      element.removeEventListener("designs-drawn", stop)
+      requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - started)))
+    })
   })
 }"""
 

@@ -50,7 +50,7 @@ def _start(browser: Browser) -> float:
 
 def _clicks(page: Page) -> list[float]:
     times = []
-    for across, down in np.random.default_rng(0).uniform((60, 35), (215, 195), (CLICKS, 2)):
+    for across, down in np.random.default_rng(0).uniform((55, 35), (155, 125), (CLICKS, 2)):
         click = partial(page.locator(".map").click, position={"x": across, "y": down})
         times.append(until_painted(page, "pointerup", click))
         page.wait_for_timeout(350)  # or two clicks would be a double click

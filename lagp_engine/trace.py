@@ -80,7 +80,7 @@ class Trace(StudentT):
     def eigenvalues_at(self, sizes: Iterable[int]) -> list[Floats]:
         """Those of K + η I at each of these sizes, largest first."""
         blocks = (self._matrix[:size, :size] for size in checked_sizes(self, sizes))
-        return [np.linalg.eigvalsh(block)[::-1] for block in blocks]
+        return [np.linalg.eigvalsh(block).astype(float)[::-1] for block in blocks]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 from typing import Any, cast
 from weakref import WeakKeyDictionary
 
@@ -9,8 +10,11 @@ import numpy as np
 
 import lagp_engine as lg
 from lagp_engine.results import Target
+from lagp_engine.settings import METHODS
+from lagp_engine.trace import Replay
 
-from ..session.dataset import Dataset
+from ..session.dataset import GEOMETRIC_METHODS, NEEDS_RESPONSE, Dataset
+from .spectra import Spectra, key_sizes, spectra_of
 
 PATH_POINTS = 40
 LIKELIHOOD_POINTS = 30
@@ -34,7 +38,8 @@ class DesignRequest:
     compare_nugget: float | None = None
     picks: tuple[int, ...] = ()  # the player's rows, after the starting ones
     hint: bool = False
-    detailed: bool = True  # whether to work out condition numbers and likelihoods, the costly part
+    charts: tuple[str, ...] = ("none",)  # the groups of charts that are wanted
+    backdrop: str = "score"  # or "sd", that of the local GP
     path: tuple[float, ...] = ()  # the corners of a path in the plotted inputs, flattened
 
 
@@ -46,10 +51,10 @@ class Designs:
     emulator: lg.Emulator
     request: DesignRequest
     traces: dict[str, lg.Trace]
+    tracers: dict[str, lg.Emulator]  # the variant of the emulator that made each trace
     picks: tuple[int, ...] = ()  # those of the request that were open to the player
     path: np.ndarray = field(default_factory=lambda: np.empty((0, 0)))
     second_nugget: dict[str, lg.Trace] = field(default_factory=dict)
-    likelihoods: dict[str, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)
 
     def size(self, name: str) -> int:
         """How many sites there are to show. The engine completes the player's design too."""
@@ -57,16 +62,46 @@ class Designs:
         return int(trace.sizes[0]) + len(self.picks) if name == "you" else len(trace.sites)
 
     @property
+    def fits(self) -> bool:
+        """Whether a fit follows the picks, as a last step. The game is about the picks alone."""
+        settings = self.emulator.settings
+        return self.request.view != "game" and (settings.fit_theta or settings.nugget == "local")
+
+    @cached_property
+    def spectra(self) -> dict[str, Spectra]:
+        return {name: spectra_of(trace) for name, trace in self.traces.items()}
+
+    def replay(self, name: str, points: np.ndarray) -> Replay:
+        """A design's local GP at its `key_sizes`, and then after the fit."""
+        trace, row = self.traces[name], self.request.leave_out
+        left_out = None if self.request.view == "path" else row
+        return self.tracers[name].replay(trace, points, key_sizes(trace), leave_out=left_out)
+
+    def variance_left(self, name: str) -> np.ndarray:
+        """v(x) − η at each size: the part of the prior's variance that more sites could remove."""
+        trace = self.traces[name]
+        if len(trace.sizes) == 1:  # no pick, so no terms
+            return self.replay(name, self.targets).share_left[:1].mean(axis=1)
+        variance, reduction = trace.terms["variance"], trace.terms["reduction"]
+        values = np.maximum(np.r_[variance[0], variance - reduction] - trace.nugget, 0)
+        return values[: self.size(name) - trace.sizes[0] + 1]
+
+    @property
+    def targets(self) -> np.ndarray:
+        """The points that the designs serve: x, or those of the path."""
+        return self.path if self.request.view == "path" else np.array([self.request.x])
+
+    @cached_property
     def truth(self) -> float | None:
         """The true response at x, or the observed one where x is a run that was left out."""
         if self.data.truth:
             return float(self.data.truth(np.array([self.request.x]))[0])
         row = self.request.leave_out
-        return None if row is None else float(self.data.y[row])
+        return None if row is None or not self.data.has_response else float(self.data.y[row])
 
     def remarks(self) -> list[str]:
         """What the visitor should know about these designs, in plain text."""
-        remarks = []
+        remarks = [] if self.data.has_response else [NEEDS_RESPONSE]
         if self.request.leave_out is not None and self.request.view != "path":
             remarks.append(f"x is row {self.request.leave_out}, which these designs leave out.")
         if self.request.view == "game" and self.picks != self.request.picks:
@@ -77,25 +112,23 @@ class Designs:
 
     def columns(self) -> dict[str, Any]:
         """Every pick as a row of a table."""
-        sites = {name: trace.sites[: self.size(name)] for name, trace in self.traces.items()}
-        return {
-            "method": [name for name, rows in sites.items() for _ in rows],
-            "pick": np.concatenate([np.arange(1, len(rows) + 1) for rows in sites.values()]),
-            "row": np.concatenate(list(sites.values())),
-            "distance": np.concatenate(
-                [site_distances(self.traces[name])[: len(rows)] for name, rows in sites.items()]
-            ),
-        }
+        tables = [self.picks_of(name) for name in self.traces]
+        return {key: np.concatenate([table[key] for table in tables]) for key in tables[0]}
+
+    def picks_of(self, name: str) -> dict[str, Any]:
+        size = self.size(name)
+        table = {key: values[:size] for key, values in self.traces[name].columns().items()}
+        return table | {"method": [name] * size}
+
+
+def usable_methods(data: Dataset) -> tuple[str, ...]:
+    return METHODS if data.has_response else GEOMETRIC_METHODS
 
 
 def pool_positions(trace: lg.Trace) -> np.ndarray:
     """Where each site stands in the trace's pool."""
     order = np.argsort(trace.pool)
     return order[np.searchsorted(trace.pool, trace.sites, sorter=order)]
-
-
-def site_distances(trace: lg.Trace) -> np.ndarray:
-    return trace.distance[pool_positions(trace)]
 
 
 def final_theta(trace: lg.Trace) -> float:
@@ -110,33 +143,38 @@ def find_designs(
 ) -> Designs:
     """`checkpoint` is called before each search, and may raise to give up."""
 
-    def trace(start: list[int] | None = None, **changes: Any) -> lg.Trace:
-        checkpoint()
-        variant = _variant(emulator, changes)
-        return variant.trace(request.x, start=start, leave_out=request.leave_out)
+    def variant(**changes: Any) -> lg.Emulator:
+        return _variant(emulator, changes, checkpoint)
 
-    found: dict[str, Any] = {"data": data, "emulator": emulator, "request": request}
+    def trace(tracer: lg.Emulator, start: list[int] | None = None) -> lg.Trace:
+        checkpoint()
+        return tracer.trace(request.x, start=start, leave_out=request.leave_out)
+
+    designs = partial(Designs, data=data, emulator=emulator, request=request)
     if request.view == "path":
-        path = path_points(data, request)
-        return Designs(**found, traces={"joint": emulator.trace_joint(path)}, path=path)
+        path, tracer = path_points(data, request), variant()
+        return designs(
+            traces={"joint": tracer.trace_joint(path)}, tracers={"joint": tracer}, path=path
+        )
     if request.view == "game":
         # One θ and one length for all players.
-        fair: dict[str, Any] = {"stages": 1, "tolerance": None}
-        rivals = {method: trace(method=method, **fair) for method in RIVALS}
+        tracers = {method: variant(method=method, stages=1, tolerance=None) for method in RIVALS}
+        rivals = {method: trace(tracer) for method, tracer in tracers.items()}
         picks = _open_picks(request.picks, rivals["alc"])
         start = [*rivals["alc"].sites[: rivals["alc"].sizes[0]], *picks]
-        you = trace(start, method="alc", **fair)
-        return Designs(**found, traces={"you": you, **rivals}, picks=picks)
-    traces = {method: trace(method=method) for method in request.methods}
-    if not request.detailed:
-        return Designs(**found, traces=traces)
-    compared = request.methods if request.compare_nugget is not None else ()
-    other: dict[str, Any] = {"nugget": request.compare_nugget, "calibrate": False}
-    return Designs(
-        **found,
-        traces=traces,
-        second_nugget={m: trace(method=m, **other) for m in compared},
-        likelihoods={m: _likelihood(emulator, found) for m, found in traces.items()},
+        traces = {"you": trace(tracers["alc"], start), **rivals}
+        return designs(traces=traces, tracers={"you": tracers["alc"], **tracers}, picks=picks)
+    usable = usable_methods(data)
+    methods = [method for method in request.methods if method in usable] or usable
+    tracers = {method: variant(method=method) for method in methods}
+    compares = "condition" in request.charts and request.compare_nugget is not None
+    return designs(
+        traces={method: trace(tracer) for method, tracer in tracers.items()},
+        tracers=tracers,
+        second_nugget={
+            method: trace(variant(method=method, nugget=request.compare_nugget, calibrate=False))
+            for method in (tracers if compares else ())
+        },
     )
 
 
@@ -157,7 +195,9 @@ def path_points(data: Dataset, request: DesignRequest) -> np.ndarray:
     return points
 
 
-def _variant(emulator: lg.Emulator, changes: dict[str, Any]) -> lg.Emulator:
+def _variant(
+    emulator: lg.Emulator, changes: dict[str, Any], checkpoint: Callable[[], None]
+) -> lg.Emulator:
     """`emulator.replace`, remembered: a calibrated model makes trial predictions each time."""
     new = {name: to for name, to in changes.items() if to != getattr(emulator.settings, name)}
     if not new:
@@ -166,7 +206,7 @@ def _variant(emulator: lg.Emulator, changes: dict[str, Any]) -> lg.Emulator:
     if (variant := known.get(key)) is None:
         if len(known) >= MOST_VARIANTS:
             known.clear()
-        variant = known[key] = emulator.replace(**new)
+        variant = known[key] = emulator.replace(progress=lambda *_: checkpoint(), **new)
     return variant
 
 
@@ -183,7 +223,7 @@ def _open_picks(picks: tuple[int, ...], trace: lg.Trace) -> tuple[int, ...]:
     return tuple(row for row in dict.fromkeys(picks) if row in free)[: len(trace.sites) - n0]
 
 
-def _likelihood(emulator: lg.Emulator, trace: lg.Trace) -> tuple[np.ndarray, np.ndarray]:
+def likelihood_curve(emulator: lg.Emulator, trace: lg.Trace) -> tuple[np.ndarray, np.ndarray]:
     """Values of θ round the estimate, the estimate among them, and the log likelihood there."""
     estimate = final_theta(trace)
     low, high = cast(tuple[float, float], emulator.settings.theta_range)

@@ -11,8 +11,10 @@ from bokeh.resources import Resources
 import lagp_engine as lg
 
 from ..analyses.designs import Designs, find_designs
+from ..plots.stepper.charts import GROUPS
 from ..plots.stepper.component import SCRIPT, STYLESHEET
-from ..plots.stepper.scene import overview_message, scene_message
+from ..plots.stepper.overview import overview_message
+from ..plots.stepper.scene import scene_message
 from .scripts import numbers, script
 
 
@@ -50,14 +52,15 @@ def design_script(designs: Designs, settings: lg.Settings) -> str:
 def saved_page(designs: Designs, step: int | None, zoom: str, chart: str) -> bytes:
     """One HTML file that holds the designs and all the code that steps through them."""
     data, request = designs.data, designs.request
-    if not request.detailed:
-        designs = find_designs(data, designs.emulator, replace(request, detailed=True))
+    everything = replace(request, charts=tuple(GROUPS), backdrop="sd")
+    designs = find_designs(data, designs.emulator, everything)
     link = {
         "overview": overview_message(data, request.x, request.axes),
         "scene": scene_message(designs),
         "step": step,
         "zoom": zoom,
         "chart": chart,
+        "backdrop": request.backdrop,
     }
     place = ", ".join(f"{n} = {v:g}" for n, v in zip(data.input_names, request.x, strict=True))
     used = designs.emulator.settings

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import panel as pn
-import panel_material_ui as pmui
 import param
 
 import lagp_engine as lg
@@ -19,48 +17,29 @@ from lagp_engine.settings import MAX_LOCAL_SIZE, METHODS
 
 from ..analyses.designs import DesignRequest, Designs, find_designs
 from ..exports.designs import design_script, saved_page
+from ..plots.stepper.charts import GROUPS
 from ..plots.stepper.component import DesignStepper
-from ..plots.stepper.scene import overview_message, scene_message
-from ..plots.style import METHOD_LABELS
+from ..plots.stepper.overview import overview_message
+from ..plots.stepper.scene import scene_message
 from ..runtime.jobs import Job, Run
 from ..session.dataset import Dataset
 from ..session.fields import Field, integer, number, one_of, several
 from ..session.state import State
-from .export import SnippetButton, csv_download, download
-from .scores import wrapping_row
-from .text import PlainText
+from .controls import Form, toolbar
+from .export import Download, SnippetButton, csv_download
 
-VIEWS = {
-    "Side by side": "side",
-    "Overlaid": "overlay",
-    "Path": "path",
-    "Beat the algorithm": "game",
-}
-CHARTS = {
-    "None": "none",
-    "SD": "spread",
-    "Distance": "distance",
-    "Mean": "mean",
-    "Error": "error",
-    "Likelihood": "likelihood",
-    "Condition": "condition",
-}
 MOST_PATH_NUMBERS = 160
 SLOW_SIZE = 150  # designs larger than this take long enough to show the wait
+# What the designs depend on, each with its URL field if the parameter does not imply one.
 FIELDS: dict[str, Field | None] = {
     "view": None,
     "methods": several(one_of(METHODS), 1, len(METHODS)),
     "picks": several(integer(0, MAX_ROWS), 0, MAX_LOCAL_SIZE),
     "hint": None,
     "path": several(number(), 0, MOST_PATH_NUMBERS),
+    "backdrop": None,
 }
-IN_BROWSER = ("zoom", "chart")  # these are in the URL too, but need no new designs
-_SMALL = {"size": "small", "margin": (2, 4), "align": "center"}
-_GROUP = {
-    "variant": "outlined",
-    "sx": {"& button": {"whiteSpace": "nowrap", "width": "auto", "py": "4px", "fontSize": "13px"}},
-    **_SMALL,
-}
+BUTTONS = ("view", "hint", "zoom", "backdrop", "chart")  # the stepper has these parameters too
 
 
 class Question(NamedTuple):
@@ -74,12 +53,16 @@ class Question(NamedTuple):
 class DesignView(pn.viewable.Viewer):
     """Turns the state and the visitor's clicks into requests, and sends the answers on."""
 
-    view: param.Selector[str] = param.Selector(objects=list(VIEWS.values()))
+    view: param.Selector[str] = param.Selector(objects=["side", "overlay", "path", "game"])
     methods: param.Parameter[tuple[str, ...]] = param.Parameter(
         ("nn", "alc", "mspe"), doc="The methods on show."
     )
-    zoom: param.Selector[str] = param.Selector(objects=["all", "close"])
-    chart: param.Selector[str] = param.Selector(objects=list(CHARTS.values()))
+    zoom: param.Selector[str] = param.Selector(
+        objects=["all", "true", "close"],
+        doc="All picks, under a lens if need be; all at true scale; or the nearest.",
+    )
+    backdrop: param.Selector[str] = param.Selector(objects=["score", "sd"])
+    chart: param.Selector[str] = param.Selector(objects=list(GROUPS))
     picks: param.Parameter[tuple[int, ...]] = param.Parameter(
         (), doc="The rows that the player has picked."
     )
@@ -93,92 +76,44 @@ class DesignView(pn.viewable.Viewer):
         self._state = state
         for name, field in FIELDS.items():
             state.link(self, name, field=field)
-        for name in IN_BROWSER:
+        for name in ("zoom", "chart"):
             state.link(self, name)
         self._job = Job()
         self._asked: Question | None = None
         self._mapped: tuple[Any, ...] = ()
         self.designs: Designs | None = None
+        exports = toolbar(
+            csv_download("Picks", "lagp-picks.csv", self._picks_table),
+            SnippetButton("lagp_design.py", self._script),
+            Download("Save as page", "lagp-designs.html", self._page_writer),
+        )
         self.stepper = DesignStepper(
+            **{name: getattr(self, name) for name in BUTTONS},
+            methods=list(self.methods),
             step=state.step,
-            zoom=self.zoom,
-            chart=self.chart,
             dark=state.dark,
             embedded=not state.served,
+            exports=Form(exports, sizing_mode=None, margin=0),
             sizing_mode="stretch_width",
-            margin=(2, 10),
+            margin=(0, 10),
         )
-        self._status = PlainText(kind="muted", css_classes=["design-status"])
-        self._layout = self._lay_out()
 
         self.stepper.param.watch(lambda event: self._act(*event.new[1:]), "action")
-        for owner, name in [(state, "step"), (state, "dark"), (self, "zoom"), (self, "chart")]:
-            _mirror(owner, self.stepper, name)
-        self.stepper.param.watch(self._refresh, "detailed")
+        self.stepper.param.watch(self._choose_methods, "methods")
+        for owner, names in [(state, ("step", "dark")), (self, BUTTONS)]:
+            for name in names:
+                _mirror(owner, self.stepper, name)
         self._job.param.watch(self._show_failure, "error")
         followed = ["emulator", "x", "axes", "tab", "interval", "leave_out", "compare_nugget"]
         state.param.watch(self._follow, followed)
-        self.param.watch(self._refresh, list(FIELDS))
+        self.param.watch(self._refresh, [*FIELDS, "chart"])
         self._refresh()
 
-    def __panel__(self) -> pn.Column:
-        return self._layout
-
-    def _lay_out(self) -> pn.Column:
-        comparing = self.param.view.rx.in_(("side", "overlay"))
-        playing = self.param.view.rx() == "game"
-        views = pmui.RadioButtonGroup(options=VIEWS, value=self.view, **_GROUP)
-        views.link(self, value="view", bidirectional=True)
-        self._methods = pmui.CheckButtonGroup(
-            options={label: method for method, label in METHOD_LABELS.items()},
-            value=list(self.methods),
-            visible=comparing,
-            **_GROUP,
-        )
-        self._methods.param.watch(self._choose_methods, "value")
-        chart = pmui.Select(
-            label="Chart beside",
-            description="A chart to watch beside the designs. All the charts are also below.",
-            options=CHARTS,
-            value=self.chart,
-            visible=comparing,
-            width=128,
-            size="small",
-            margin=(7, 4, 0, 4),
-        )
-        chart.link(self, value="chart", bidirectional=True)
-        undo, restart = (
-            pmui.Button(label=label, on_click=press, variant="text", visible=visible, **_SMALL)
-            for label, press, visible in [
-                ("Undo", lambda event: self._play(self.picks[:-1]), playing),
-                ("Start again", self._restart, self.param.view.rx.in_(("game", "path"))),
-            ]
-        )
-        hint = pmui.Switch.from_param(self.param.hint, label="Hint", visible=playing, **_SMALL)
-        exports = [
-            csv_download("Picks", "lagp-picks.csv", self._picks_table),
-            SnippetButton("lagp_design.py", self._script),
-            download("Save as page", "lagp-designs.html", self._page_writer),
-        ]
-        return pn.Column(
-            wrapping_row(
-                views,
-                self._methods,
-                chart,
-                undo,
-                restart,
-                hint,
-                pn.Row(*exports, styles={"margin-left": "auto"}),
-            ),
-            self._status,
-            self.stepper,
-            sizing_mode="stretch_width",
-            margin=0,
-        )
+    def __panel__(self) -> DesignStepper:
+        return self.stepper
 
     def _choose_methods(self, event: param.parameterized.Event) -> None:
         self.methods = tuple(method for method in METHODS if method in event.new) or self.methods
-        self._methods.value = list(self.methods)
 
     def _act(self, kind: str, *values: float) -> None:
         state = self._state
@@ -189,6 +124,11 @@ class DesignView(pn.viewable.Viewer):
             state.x = tuple(moved.get(axis, old) for axis, old in enumerate(state.x))
         elif kind == "pick":
             self._play((*self.picks, int(values[0])))
+        elif kind == "undo":
+            self._play(self.picks[:-1])
+        elif kind == "restart":
+            state.step = None
+            self.param.update({"picks" if self.view == "game" else "path": ()})
         else:
             earlier = self.path if kind == "corner" else ()
             self.path = (*earlier, *map(float, values))[-MOST_PATH_NUMBERS:]
@@ -196,10 +136,6 @@ class DesignView(pn.viewable.Viewer):
     def _play(self, picks: tuple[int, ...]) -> None:
         self._state.step = None
         self.picks = picks[:MAX_LOCAL_SIZE]
-
-    def _restart(self, event: object) -> None:
-        self._state.step = None
-        self.param.update({"picks" if self.view == "game" else "path": ()})
 
     def _follow(self, *events: param.parameterized.Event) -> None:
         """Picks belong to one x, and a path to one pair of axes."""
@@ -221,19 +157,18 @@ class DesignView(pn.viewable.Viewer):
 
     def _refresh(self, *events: param.parameterized.Event) -> None:
         state = self._state
-        self._methods.value = list(self.methods)
+        self.stepper.methods = list(self.methods)
         request = DesignRequest(
             x=state.x,
             axes=state.axes,
             interval=state.interval,
             leave_out=state.left_out,
             compare_nugget=state.compare_nugget,
-            detailed=self.stepper.detailed,
+            charts=(self.chart,),
             **{name: getattr(self, name) for name in FIELDS},
         )
         data, emulator = state.data, state.emulator
-        known = [Question(data, emulator, r) for r in (request, replace(request, detailed=True))]
-        if state.tab != "design" or self._asked in known:
+        if state.tab != "design" or self._asked == (data, emulator, request):
             return
         self._asked = Question(data, emulator, request)
 
@@ -259,7 +194,6 @@ class DesignView(pn.viewable.Viewer):
             self._mapped = mapped
             messages["overview"] = overview_message(data, request.x, request.axes)
         self.stepper.param.update(messages)
-        self._status.set_lines(self.designs.remarks())
 
     def _show_failure(self, event: param.parameterized.Event) -> None:
         if event.new:
@@ -274,6 +208,8 @@ class DesignView(pn.viewable.Viewer):
     def _picks_table(self) -> Columns:
         designs = self._shown()
         picks, data = designs.columns(), designs.data
+        if not data.has_response:
+            return beside_inputs(data.input_names, data.X[picks["row"]], picks)
         values = np.column_stack([data.X[picks["row"]], data.y[picks["row"]]])
         return beside_inputs([*data.input_names, data.response_name], values, picks)
 

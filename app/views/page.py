@@ -31,8 +31,8 @@ _FRAME = {
     "& .title": {"fontSize": "18px", "fontWeight": 500, "whiteSpace": "nowrap"},
     "& .header > .MuiLinearProgress-root": {"visibility": "hidden"},  # it is never busy
     "& .logo": {"height": "34px !important"},
-    "@media (max-width: 860px)": {"& .title": {"display": "none"}},
-    "@media (max-width: 680px)": {
+    "@media (max-width: 1100px)": {"& .title": {"display": "none"}},
+    "@media (max-width: 960px)": {
         "& .logo": {"display": "none"},
         "& .MuiToolbar-root": {"overflowX": "auto"},
     },
@@ -70,7 +70,7 @@ class Dashboard(pn.viewable.Viewer):
             theme_config=THEME,
             sx=_FRAME,
             busy_indicator=None,
-            header=[tabs.menu, lessons.menu],
+            header=[tabs.menu, *lessons.menus],
             sidebar=[lessons.card, Form(self._sidebar, margin=(0, 4, 8, 4))],
             sidebar_width=280,
             sidebar_resizable=False,  # its handle is of no use to a keyboard or a screen reader

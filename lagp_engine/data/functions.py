@@ -140,7 +140,7 @@ _CATALOGUE = (
     KnownFunction(
         name="gramacy-lee",
         title="Gramacy–Lee (2 inputs)",
-        summary="Four rippled basins: the paper's running example, on a 201 × 201 grid.",
+        summary="Four rippled basins: the paper's running example.",
         formula=_gramacy_lee,
         input_names=("x1", "x2"),
         interval=(-2.0, 2.0),

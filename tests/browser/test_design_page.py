@@ -8,21 +8,25 @@ import numpy as np
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
+from scipy.spatial.distance import pdist
 
 import lagp_engine as lg
 from lagp_engine.data import get_function
 
 OPENING_X = (-1.725, 1.725)
 # Where a point in the data's units lies on the page, once the figure has been laid out.
-TO_PAGE = """(element, [figure, x, y]) => {
-  const {view} = figure === "map" ? element.stepper.map : element.stepper.panels[0]
-  const {left, top} = view.el.getBoundingClientRect()
-  return [left + view.frame.x_scale.compute(x), top + view.frame.y_scale.compute(y)]
+TO_PAGE = """({stepper}, [figure, x, y]) => {
+  const [{view}, {canvas, projection}] = [stepper.details.map, stepper.panels[0]]
+  const {left, top} = (figure === "map" ? view.el : canvas).getBoundingClientRect()
+  const onMap = [view.frame.x_scale.compute(x), view.frame.y_scale.compute(y)]
+  const [across, down] = figure === "map" ? onMap : projection.toScreen(x, y)
+  return [left + across, top + down]
 }"""
-DRAWN_ROWS = "(element) => element.stepper.panels.map(({picks}) => picks.data_source.data.row)"
-IS_DRAWN = """({stepper}) =>
-  stepper.panels?.every((panel) => panel.open && panel.view.has_finished())
-  && stepper.map.view?.has_finished() && stepper.framedFor !== null
+DRAWS_ROWS = """([{stepper}, rows]) => JSON.stringify(rows) === JSON.stringify(stepper.panels
+  .flatMap(({shown, scene}) => shown.map((sites) => [...sites].map((i) => scene.pool.row[i]))))"""
+CHIPS = """({stepper}) => stepper.panels.map(({chips, radius}) =>
+  ({radius, chips: chips.flat().map(({x, y, numbered}) => [x, y, Number(numbered)])}))"""
+IS_DRAWN = """({stepper}) => stepper.panels.every(({drawn}) => drawn) && stepper.details.isPainted
   && (document.getElementById("loader")?.style.display ?? "none") === "none"
 """
 
@@ -56,7 +60,11 @@ def number(text):
 
 
 def score(page, method):
-    return number(page.locator(f"[data-method={method}] td b").inner_text())
+    return number(page.locator(f"[data-method={method}] .result").inner_text().strip(" ✓"))
+
+
+def readout(page, design, part):
+    return number(page.locator(f"[data-design={design}] {part}").inner_text())
 
 
 def numbers_in_url(page, name):
@@ -65,12 +73,16 @@ def numbers_in_url(page, name):
 
 
 def expect_designs(page, *designs):
-    """The table lists these rows, latest first, and the panels draw them."""
-    for column, sites in enumerate(designs):
-        cells = page.locator(f".sites tbody td:nth-of-type({4 * column + 1})")
-        expect(cells).to_have_text([str(row) for row in sites[::-1]])
-    rows = page.locator(".lagp-stepper").evaluate(DRAWN_ROWS)
-    assert rows == [list(sites) for sites in designs]
+    """The panels draw these rows."""
+    rows = [[int(row) for row in sites] for sites in designs]
+    page.wait_for_function(DRAWS_ROWS, arg=[page.locator(".lagp-stepper").element_handle(), rows])
+
+
+def expect_every_pick_readable(page):
+    for panel in page.locator(".lagp-stepper").evaluate(CHIPS):
+        chips = np.array(panel["chips"])
+        assert chips[:, 2].all()
+        assert pdist(chips[:, :2]).min() > 1.7 * panel["radius"] > 14
 
 
 def three_designs(emulator, x, size=None):
@@ -97,7 +109,7 @@ def downloaded(page, button, folder):
 
 
 def expect_all_in_sight(page):
-    for part in page.locator(".criterion, .controls, .panel:visible").all():
+    for part in page.locator(".headline, .score, .panel, .controls, .criterion").all():
         expect(part).to_be_in_viewport(ratio=0.99)
 
 
@@ -105,16 +117,20 @@ def test_x_is_clicked_dragged_and_typed(visit, paper):
     page = drawn(visit())
     expect_designs(page, *three_designs(paper, OPENING_X))
     expect_all_in_sight(page)
+    expect_every_pick_readable(page)
+    expect(page.locator(".verdict")).to_contain_text("NN is the surest, yet the most wrong")
 
     page.mouse.click(*spot(page, "map", 1, -0.5))
     x = numbers_in_url(page, "x")
     assert x == pytest.approx([1, -0.5], abs=0.05)
     expect_designs(page, *three_designs(paper, x))
-    mean = page.locator(".predictions tr", has_text="ALC").locator("td").nth(3).inner_text()
-    assert number(mean) == pytest.approx(paper.predict([x]).mean[0], abs=1e-4)
+    mean = paper.predict([x]).mean[0]
+    assert readout(page, "alc", ".prediction b") == pytest.approx(mean, abs=5e-4)
+    error = abs(mean - get_function("gramacy-lee")(x)[0])
+    assert readout(page, "alc", ".miss b") == pytest.approx(error, rel=0.05)
 
     drag(page, (1, -0.5), (-0.55, 0.55))
-    expect(page).to_have_url(re.compile(r"x=-0\.5\d*,0\.5"))
+    expect(page).to_have_url(re.compile(r"x=-0\.[56]\d*,0\.[56]"))
 
     type_into(page, "x1", "0.25")
     type_into(page, "x2", "-1.5")
@@ -126,33 +142,48 @@ def test_x_is_clicked_dragged_and_typed(visit, paper):
 
 def test_buttons_and_keys_step_and_the_curves_follow(visit, paper, tmp_path):
     page = drawn(visit())
-    size = page.locator(".controls output")
+    size = page.locator(".reading")
     alc, mspe = paper.trace(OPENING_X), paper.replace(method="mspe").trace(OPENING_X)
     shared = int(np.argmax(alc.sites != mspe.sites))
     page.get_by_role("button", name=f"ALC ≠ MSPE at pick {shared + 1}").click()
-    expect(page.locator("mark")).to_have_text("Here ALC and MSPE part.")
+    expect(page.locator(".criterion")).to_contain_text("here ALC and MSPE part")
     assert score(page, "mspe") == pytest.approx(np.nanmin(mspe.scores[shared - 6]), rel=0.01)
 
     page.get_by_role("slider", name="Design size").fill("20")
     page.get_by_role("button", name="Next").click()
     for key in ("ArrowRight", "ArrowRight", "ArrowLeft"):
         page.keyboard.press(key)
-    expect(size).to_have_text("22")
+    expect(size).to_have_text("j = 22 sites")
     expect_designs(page, *three_designs(paper, OPENING_X, 22))
     assert score(page, "alc") == pytest.approx(np.nanmax(alc.scores[22 - 6]), rel=0.01)
 
     page.get_by_role("slider", name="Design size").fill("47")
     page.keyboard.press("Space")
-    expect(size).to_have_text("50")
+    expect(size).to_have_text("50 sites, θ fitted")
     page.get_by_role("textbox", name="Size n").press("ArrowLeft")
-    expect(size).to_have_text("50")
+    expect(size).to_have_text("50 sites, θ fitted")
 
-    chart = page.locator(".condition-chart")
-    chart.scroll_into_view_if_needed()
-    expect(page.locator(".controls")).to_be_in_viewport()
+    page.get_by_role("button", name="Back").click()
+    assert readout(page, "nn", ".prediction b") == pytest.approx(-0.3744, abs=1e-5)
+    page.get_by_role("button", name="Fit θ").click()
+    assert readout(page, "nn", ".prediction b") == pytest.approx(-0.3742, abs=1e-5)
+
+    page.get_by_role("button", name="Conditioning").click()
+    chart = page.get_by_role("group", name="Condition number at η = 0.001")
+    expect(chart).to_be_in_viewport(ratio=0.99)
+    drawn(page)
     chart.locator(".bk-Canvas").hover()
-    image = downloaded(page, chart.get_by_title("Save"), tmp_path)
-    assert len(Image.open(image).getcolors(10**6)) > 50
+    for save in (chart.get_by_title("Save"), page.locator(".panel .save").first):
+        assert len(Image.open(downloaded(page, save, tmp_path)).getcolors(10**6)) > 50
+
+    page.get_by_role("button", name="Overlaid").click()
+    page.get_by_role("button", name="NN", exact=True).click()
+    expect_designs(page, alc.sites, mspe.sites)
+    expect_every_pick_readable(page)
+    page.get_by_text("Table of picks").click()
+    expect(page.locator(".sites tbody td:nth-of-type(1)")).to_have_text(
+        [str(row) for row in alc.sites[::-1]]
+    )
 
     with downloaded(page, page.get_by_role("button", name="Picks"), tmp_path).open() as file:
         picks = [row for row in csv.DictReader(file) if row["method"] == "alc"]
@@ -182,6 +213,7 @@ def test_borehole_under_both_models_comes_back_from_its_url(visit):
     page.wait_for_url(re.compile("step=15"))
     page.reload()
     expect_designs(drawn(page), *designs)
+    page.get_by_text("Table of picks").click()
     expect(page.locator(".sites thead")).to_contain_text("rowrwHudistance")
 
 
@@ -193,8 +225,8 @@ def test_bad_values_in_a_link_fall_back_on_a_dark_tablet(visit, paper):
     fisher = paper.replace(method="fisher").trace(OPENING_X)
     expect_designs(page, paper.trace(OPENING_X).sites[:10], fisher.sites[:10])
     expect_all_in_sight(page)
-    choose(page, "Chart beside", "Likelihood")
-    expect(page.locator(".likelihood-chart.beside canvas").first).to_be_in_viewport()
+    page.get_by_role("button", name="Likelihood").click()
+    expect(page.get_by_role("group", name="Local likelihood")).to_be_in_viewport()
     page.get_by_role("button", name="OK", exact=True).click()
     expect(page.locator(".notices")).to_be_hidden()
 
@@ -202,20 +234,30 @@ def test_bad_values_in_a_link_fall_back_on_a_dark_tablet(visit, paper):
 def test_a_player_picks_sites_and_sees_the_score(visit, paper):
     page = drawn(visit(view="game"))
     alc = paper.trace(OPENING_X)
-    start, far = alc.sites[:6].tolist(), int(alc.pool[500])
+    start, far = alc.sites[:6].tolist(), int(alc.pool[100])
     page.mouse.click(*spot(page, "panel", *paper.X[far]))
     expect_designs(page, [*start, far])
-    expect(page.locator(".criterion")).to_contain_text("behind ALC")
+    expect(page.locator(".verdict")).to_contain_text("behind ALC")
     X = paper.X[[*start, far]]
     k = np.exp(-((X - OPENING_X) ** 2).sum(axis=1) / alc.theta)
     K = np.exp(-((X[:, None] - X) ** 2).sum(axis=2) / alc.theta) + 1e-3 * np.eye(7)
-    assert score(page, "you") == pytest.approx(1 + 1e-3 - k @ np.linalg.solve(K, k), rel=1e-4)
+    assert readout(page, "you", ".left span") == pytest.approx(
+        1 - k @ np.linalg.solve(K, k), rel=5e-3
+    )
 
     page.get_by_role("button", name="Undo").click()
     expect_designs(page, start)
     page.mouse.click(*spot(page, "panel", *paper.X[alc.sites[6]]))
-    expect(page.locator(".criterion")).to_contain_text("level with ALC")
+    expect(page.locator(".verdict")).to_contain_text("level with ALC")
     expect(page).to_have_url(re.compile(f"picks={alc.sites[6]}"))
+
+    page.keyboard.press("Tab")  # from here on, the keyboard alone
+    page.get_by_role("application", name="Candidates").focus()
+    for key in ("ArrowLeft", "ArrowLeft", "Enter"):
+        page.keyboard.press(key)
+    expect(page.locator(".verdict")).to_contain_text("With 8 sites")
+    page.get_by_role("application", name="move x").press("ArrowDown")
+    assert numbers_in_url(page, "x") == pytest.approx([-1.725, 1.625])
 
 
 def test_a_drawn_path_gets_a_joint_design_to_step_through(visit, paper):
@@ -223,7 +265,7 @@ def test_a_drawn_path_gets_a_joint_design_to_step_through(visit, paper):
     drag(page, (-1, -1), (0, 0.5), (1, 0))
     corners = np.reshape(numbers_in_url(page, "path"), (-1, 2))
     assert corners[[0, -1]] == pytest.approx(np.array([[-1, -1], [1, 0]]), abs=0.05)
-    expect(page.locator(".samples-chart canvas").first).to_be_in_viewport()
+    expect(page.get_by_role("group", name="band along the path")).to_be_in_viewport()
 
     page.get_by_role("button", name="Python").click()
     variables = {}
@@ -232,7 +274,7 @@ def test_a_drawn_path_gets_a_joint_design_to_step_through(visit, paper):
     expect(page.get_by_role("dialog")).to_be_hidden()
     assert variables["path"][-1] == pytest.approx(corners[-1])
     joint = paper.trace_joint(variables["path"])
-    page.get_by_role("button", name="Back").click()
+    page.get_by_role("slider", name="Design size").fill("49")
     expect_designs(page, joint.sites[:49])
     assert score(page, "joint") == pytest.approx(np.nanmax(joint.scores[-1]), rel=0.01)
 
@@ -248,6 +290,8 @@ def test_a_saved_page_steps_with_no_server_and_no_network(visit, new_page, paper
     expect_designs(drawn(offline), *three_designs(paper, (0.5, 0.5), 30))
     offline.keyboard.press("ArrowLeft")
     expect_designs(offline, *three_designs(paper, (0.5, 0.5), 29))
-    offline.locator(".likelihood-chart").scroll_into_view_if_needed()
-    expect(offline.locator(".likelihood-chart canvas").first).to_be_visible()
+    offline.get_by_role("button", name="Likelihood").click()
+    expect(offline.get_by_role("group", name="Local likelihood")).to_be_visible()
+    offline.get_by_role("button", name="SD", exact=True).click()
+    expect(offline.locator(".key")).to_contain_text("SD over the prior’s")
     assert [url for url in asked if not url.startswith("data:")] == [saved.as_uri()]

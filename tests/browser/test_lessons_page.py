@@ -28,6 +28,11 @@ def test_a_newcomer_plays_a_lesson_from_the_first_screen(visit):
     expect(text).to_have_count(0)
     expect(nugget).to_have_value("0.1")
 
+    page.get_by_role("button", name="Paper’s figures").click()
+    page.get_by_role("menuitem", name="Figure 1, left").click()
+    expect(page.get_by_role("img", name="local design of ALC and MSPE")).to_be_visible()
+    expect(page.get_by_role("textbox", name="θ", exact=True)).to_have_value("0.1")
+
 
 def test_a_link_opens_a_step_on_a_tablet(visit):
     page = visit(width=820, height=1100, lesson="local", part=3)

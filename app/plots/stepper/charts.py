@@ -1,105 +1,74 @@
-"""The small charts under the local designs, as lines, bands and dots for the browser."""
+"""The charts under the local designs, in the groups among which the visitor chooses."""
 
-from dataclasses import dataclass, field
-from typing import Any, cast
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 import lagp_engine as lg
 
-from ...analyses.designs import Designs, final_theta, site_distances
-from ..style import DESIGN_COLOURS, DESIGN_LABELS, DESIGN_MARKERS, NEUTRAL, plain_label
+from ...analyses.designs import Designs, final_theta, likelihood_curve
+from ...analyses.spectra import key_sizes, spectra_of
+from ..style import DESIGN_LABELS, plain_label
+from .chart import SIZE, Chart
 
-SIZE = "design size j"
 ALONG = "share of the way along the path"
 SAMPLE_PATHS = 8
-EVERY_CONDITION = 100
-WIDTHS = {"alc": 3, "mspe": 1.5}  # they often coincide, and MSPE is drawn on top
-SYMBOLS = {"square": "■", "circle": "●", "triangle": "▲", "diamond": "◆", "hex": "⬢"}
+RANKS = (10, 50)  # the fewest and the most eigenvalues that are drawn
+LOWEST_EIGENVALUE = 1e-2  # in nuggets
+ROUNDING = 1e-14  # of an eigenvalue of K
 
 
-@dataclass
-class Chart:
-    """`name` is a design's, for its colour and marker, or None for a grey reference."""
-
-    title: str
-    x_label: str
-    y_label: str
-    stepped: bool = True  # whether the stepper's cursor runs along it
-    lines: list[dict[str, Any]] = field(default_factory=list)
-    bands: list[dict[str, Any]] = field(default_factory=list)
-    dots: list[dict[str, Any]] = field(default_factory=list)
-    key: dict[str, str] = field(default_factory=dict)
-
-    def line(self, name: str | None, x: Any, y: Any, dashed: str = "", width: float = 2) -> None:
-        """A line is dashed if `dashed` says what that means."""
-        colour = self._colour(name)
-        if dashed:
-            self.key[f"┅ {dashed}"] = NEUTRAL
-        self.lines.append(
-            {"x": x, "y": y, "colour": colour, "dashed": bool(dashed), "width": width}
-        )
-
-    def band(self, name: str, x: Any, lower: Any, upper: Any) -> None:
-        outline = {"x": np.r_[x, x[::-1]], "y": np.r_[lower, upper[::-1]]}
-        self.bands.append({**outline, "colour": self._colour(name)})
-
-    def dot(self, name: str, x: Any, y: Any, size: int = 8) -> None:
-        style = {"colour": self._colour(name), "marker": DESIGN_MARKERS[name], "size": size}
-        self.dots.append({"x": x, "y": y, **style})
-
-    def curve(self, name: str, x: np.ndarray, y: np.ndarray) -> None:
-        """A line that ends in the design's marker."""
-        self.line(name, x, y, width=WIDTHS.get(name, 2))
-        self.dot(name, x[-1:], y[-1:])
-
-    def as_message(self) -> dict[str, Any]:
-        key = dict(sorted(self.key.items(), key=lambda entry: entry[1] == NEUTRAL))
-        return {**vars(self), "key": key}
-
-    def _colour(self, name: str | None) -> str:
-        if name is None:
-            return NEUTRAL
-        self.key[f"{SYMBOLS[DESIGN_MARKERS[name]]} {DESIGN_LABELS[name]}"] = DESIGN_COLOURS[name]
-        return DESIGN_COLOURS[name]
+def _eigenvalues(designs: Designs) -> Chart:
+    chart = Chart("Eigenvalues of K above η", "rank", "eigenvalue", log="y")
+    most = max(spectra.above_nugget.max() for spectra in designs.spectra.values())
+    ranks = np.arange(1, np.clip(most + 3, *RANKS) + 1)
+    lowest = max(LOWEST_EIGENVALUE * _nugget(designs), ROUNDING)
+    for name, (sizes, eigenvalues, _, counts) in designs.spectra.items():
+        values = eigenvalues[:, : len(ranks)]
+        shape = ranks[: values.shape[1]], np.where(values > lowest, values, np.nan)
+        chart.line(name, *shape, width=1, steps=sizes)
+        chart.dot(name, *shape, size=7, steps=sizes)
+        chart.remark(name, sizes, [f": {count}" for count in counts.tolist()])
+    if nugget := _nugget(designs):
+        chart.line(None, ranks[[0, -1]], [nugget, nugget], dashed="η")
+    return chart
 
 
-def charts(designs: Designs) -> dict[str, dict[str, Any] | None]:
-    """By slot, in their order. A slot that is left out is hidden; None waits to be seen."""
-    slots: dict[str, Chart | None]
-    view, detailed = designs.request.view, designs.request.detailed
-    if view == "game":
-        slots = {"spread": _variance(designs), "distance": _distance(designs)}
-    elif view == "path":
-        slots = {**_along_path(designs), "spread": _sd(designs), "distance": _distance(designs)}
-    else:
-        slots = {
-            "spread": _sd(designs),
-            "distance": _distance(designs),
-            "mean": _mean(designs),
-            "error": _error(designs),
-            "likelihood": _likelihood(designs) if detailed else None,
-            "condition": _condition(designs) if detailed else None,
-        }
-    return {slot: chart.as_message() if chart else None for slot, chart in slots.items()}
+def _condition(designs: Designs) -> Chart:
+    chart = Chart(
+        f"Condition number at η = {_nugget(designs):.2g}", SIZE, "condition of K", log="y"
+    )
+    sizes = np.arange(_ends(designs)[0], _ends(designs)[1] + 1)
+    sets = [("", _nugget(designs), designs.spectra)]
+    if second := {name: spectra_of(trace) for name, trace in designs.second_nugget.items()}:
+        nugget = cast(float, designs.request.compare_nugget)
+        sets.append((f"η = {nugget:.2g}", nugget, second))
+    for dashed, nugget, curves in sets:
+        # The curves often coincide, so each is drawn thinner than the one beneath it.
+        for rank, (name, curve) in enumerate(curves.items()):
+            chart.line(name, curve.sizes, curve.condition, dashed, 1.3 * (len(curves) - rank))
+        # Pooled replicates divide η, and so lift the cap.
+        if nugget and all(np.all(c.condition <= c.sizes / nugget + 2) for c in curves.values()):
+            chart.limit("cap j/η", sizes, sizes / nugget + 1)
+    return chart
 
 
-def unexplained_variance(designs: Designs, name: str) -> np.ndarray:
-    """v(x) at each design size: the variance as a share of the prior's, which ALC minimises."""
-    terms = designs.traces[name].terms
-    values = np.r_[terms["variance"][:1], terms["variance"] - terms["reduction"]]
-    return values[: designs.size(name) - designs.traces[name].sizes[0] + 1]
-
-
-def _response(designs: Designs) -> str:
-    return plain_label(designs.data.response_name, 24)
+def _condition_ratio(designs: Designs) -> Chart:
+    name = "nn" if "nn" in designs.traces else next(iter(designs.traces))
+    chart = Chart(f"Condition number over {DESIGN_LABELS[name]}’s", SIZE, "ratio")
+    base = designs.spectra[name]
+    for name, (sizes, _, condition, _) in designs.spectra.items():
+        ratios = condition / np.interp(sizes, base.sizes, base.condition, right=np.nan)
+        chart.curve(name, sizes, ratios)
+    return chart
 
 
 def _mean(designs: Designs) -> Chart:
     chart = Chart("Mean at x, with its 95% band", SIZE, _response(designs))
     for name, trace in designs.traces.items():
         chart.band(name, trace.sizes, *trace.interval(of=designs.request.interval))
-        chart.curve(name, trace.sizes, trace.mean)
+        _until_fitted(chart, designs, name, trace.mean, trace.prediction.mean)
     if designs.truth is not None:
         meaning = "truth" if designs.data.truth else "observed"
         chart.line(None, _ends(designs), np.full(2, designs.truth), dashed=meaning)
@@ -110,95 +79,161 @@ def _error(designs: Designs) -> Chart:
     if designs.truth is None:
         chart = Chart("Drift of the mean (no truth is known)", SIZE, "mean − final mean")
     else:
-        chart = Chart("Error", SIZE, "mean − truth" if designs.data.truth else "mean − observed")
+        chart = Chart(
+            "Error at x", SIZE, "mean − " + ("truth" if designs.data.truth else "observed")
+        )
     chart.line(None, _ends(designs), np.zeros(2), width=1)
     for name, trace in designs.traces.items():
-        reference = trace.mean[-1] if designs.truth is None else designs.truth
-        chart.curve(name, trace.sizes, trace.mean - reference)
+        final = trace.prediction.mean
+        reference = final if designs.truth is None else designs.truth
+        _until_fitted(chart, designs, name, trace.mean - reference, final - reference)
     return chart
 
 
 def _sd(designs: Designs) -> Chart:
-    where = "over the path" if designs.request.view == "path" else "at x"
-    chart = Chart(f"Standard deviation {where}", SIZE, "predictive SD")
+    chart = Chart(f"Standard deviation {_where(designs)}", SIZE, "predictive SD")
     for name, trace in designs.traces.items():
-        chart.curve(name, trace.sizes, trace.sd)
+        _until_fitted(chart, designs, name, trace.sd, np.sqrt([trace.prediction.var.mean()]))
     return chart
+
+
+def _until_fitted(
+    chart: Chart, designs: Designs, name: str, values: np.ndarray, final: np.ndarray
+) -> None:
+    """A curve over the design's sizes, with one more point if θ is then fitted."""
+    sizes = designs.traces[name].sizes
+    if designs.fits:
+        chart.x_label = f"{SIZE}, and last the fit of θ"
+        sizes, values = np.append(sizes, sizes[-1] + 1), np.append(values, final)
+    chart.curve(name, sizes, values)
 
 
 def _variance(designs: Designs) -> Chart:
-    chart = Chart("Variance left at x: lowest wins", SIZE, "v(x)")
-    for name in reversed(designs.traces):
-        values = unexplained_variance(designs, name)
+    chart = Chart(f"Variance left {_where(designs)}, beyond η", SIZE, "v(x) − η", log="y")
+    for name in sorted(designs.traces, key=lambda name: name == "you"):
+        values = designs.variance_left(name)
         chart.curve(name, designs.traces[name].sizes[: len(values)], values)
     return chart
-
-
-def _condition(designs: Designs) -> Chart:
-    nugget = next(iter(designs.traces.values())).nugget
-    chart = Chart(f"Condition number at η = {nugget:.2g}", SIZE, "condition number of K")
-    # The curves often coincide, so each is drawn thinner than the one beneath it.
-    widths = {name: 1.5 * rank for rank, name in enumerate(reversed(designs.traces), start=1)}
-    for name, trace in designs.traces.items():
-        chart.line(name, *_condition_numbers(trace), width=widths[name])
-    for name, trace in designs.second_nugget.items():
-        meaning = f"η = {designs.request.compare_nugget:.2g}"
-        chart.line(name, *_condition_numbers(trace), dashed=meaning, width=widths[name])
-    return chart
-
-
-def _condition_numbers(trace: lg.Trace) -> tuple[np.ndarray, np.ndarray]:
-    """Each costs O(j³), so beyond `EVERY_CONDITION` there are only a few."""
-    sparse = np.geomspace(trace.sizes[0], trace.sizes[-1], 25).round()
-    sizes = trace.sizes[(trace.sizes <= EVERY_CONDITION) | np.isin(trace.sizes, sparse)]
-    return sizes, trace.condition_at(sizes)
 
 
 def _likelihood(designs: Designs) -> Chart:
     settings = designs.emulator.settings
     marked = "estimate" if settings.fit_theta else "fixed θ"
-    measure = "log likelihood" if settings.theta_prior is None else "log likelihood + prior"
-    chart = Chart(f"Local likelihood, {marked} marked", "θ", f"{measure}, from peak", False)
-    for name, (thetas, values) in designs.likelihoods.items():
-        finite = np.isfinite(values)
-        if not finite.any():
-            continue
-        fall = values - values[finite].max()
-        used = thetas == final_theta(designs.traces[name])
-        chart.line(name, thetas[finite], fall[finite], width=WIDTHS.get(name, 2))
-        chart.dot(name, thetas[used], fall[used], size=10)
+    if settings.per_input:
+        marked = "mean θ"  # the curve is that of one θ for all inputs
+    measure = "log likelihood" if settings.theta_prior is None else "log posterior"
+    chart = Chart(f"Local likelihood, {marked} marked", "θ", f"{measure} − peak", log="x")
+    for name, trace in designs.traces.items():
+        thetas, values = likelihood_curve(designs.tracers[name], trace)
+        if (finite := np.isfinite(values)).any():
+            fall, used = values - values[finite].max(), thetas == final_theta(trace)
+            chart.line(name, thetas[finite], fall[finite])
+            chart.dot(name, thetas[used], fall[used], size=10)
     return chart
 
 
 def _distance(designs: Designs) -> Chart:
     target = "the path" if designs.request.view == "path" else "x"
     unit = "distance" if designs.emulator.settings.scale == "none" else "scaled distance"
-    chart = Chart(f"Each pick's distance from {target}", "pick", unit)
-    for name, trace in designs.traces.items():
-        size = designs.size(name)
-        chart.dot(name, np.arange(1, size + 1), site_distances(trace)[:size], size=6)
+    chart = Chart(f"Each pick’s distance from {target}", "pick", unit)
+    for name in designs.traces:
+        picks = designs.picks_of(name)
+        chart.dot(name, picks["pick"], picks["distance"], size=6)
     return chart
 
 
-def _along_path(designs: Designs) -> dict[str, Chart]:
+def _path_band(designs: Designs, centred: bool = False) -> Chart:
+    along, replay = np.linspace(0, 1, len(designs.path)), designs.replay("joint", designs.path)
+    truth = designs.data.truth(designs.path) if designs.data.truth else None
+    chart, base = Chart("Mean along the path", ALONG, _response(designs)), np.zeros(len(along))
+    if centred:
+        name, base = ("final mean", replay.mean[-1]) if truth is None else ("truth", truth)
+        chart = Chart("The 95% band along the path, magnified", ALONG, f"mean − {name}")
+    sizes = key_sizes(designs.traces["joint"])
+    steps = np.append(sizes, sizes[-1] + 1)
+    lower, upper = replay.interval(of=designs.request.interval)
+    chart.band("joint", along, lower - base, upper - base, steps=steps)
+    chart.line("joint", along, replay.mean - base, steps=steps)
+    if truth is not None:
+        chart.line(None, along, truth - base, dashed="truth")
+    return chart
+
+
+def _centred_path_band(designs: Designs) -> Chart:
+    return _path_band(designs, centred=True)
+
+
+def _path_samples(designs: Designs) -> Chart:
+    chart = Chart("Samples, once finished", ALONG, "sample − mean")
     joint = cast(lg.JointPrediction, designs.traces["joint"].prediction)
     along = np.linspace(0, 1, len(designs.path))
-    mean = Chart("Mean along the path, 95% band", ALONG, _response(designs), stepped=False)
-    mean.band("joint", along, *joint.interval(of=designs.request.interval))
-    mean.line("joint", along, joint.mean)
-    samples = Chart(
-        "Finished design: samples of the function", ALONG, "sample − mean", stepped=False
-    )
-    samples.band("joint", along, *(end - joint.mean for end in joint.interval(of="function")))
+    lower, upper = joint.interval(of="function")
+    chart.band("joint", along, lower - joint.mean, upper - joint.mean)
     for sample in joint.sample(SAMPLE_PATHS, of="function"):
-        samples.line("joint", along, sample - joint.mean, width=0.8)
+        chart.line("joint", along, sample - joint.mean, width=0.8)
     if designs.data.truth:
-        truth = designs.data.truth(designs.path)
-        mean.line(None, along, truth, dashed="truth")
-        samples.line(None, along, truth - joint.mean, dashed="truth")
-    return {"samples": samples, "mean": mean}
+        chart.line(None, along, designs.data.truth(designs.path) - joint.mean, dashed="truth")
+    return chart
+
+
+def _response(designs: Designs) -> str:
+    return plain_label(designs.data.response_name, 20)
+
+
+def _where(designs: Designs) -> str:
+    return "over the path" if designs.request.view == "path" else "at x"
+
+
+def _nugget(designs: Designs) -> float:
+    return next(iter(designs.traces.values())).nugget
 
 
 def _ends(designs: Designs) -> np.ndarray:
     sizes = np.concatenate([trace.sizes for trace in designs.traces.values()])
     return np.array([sizes.min(), sizes.max()])
+
+
+class Group(NamedTuple):
+    label: str
+    charts: tuple[Callable[[Designs], Chart], ...]
+
+
+# By the values of the URL's `chart`. Under "none", the criteria are written out beside its chart.
+GROUPS = {
+    "none": Group("Why", (_eigenvalues,)),
+    "error": Group("Error", (_error, _sd)),
+    "mean": Group("Mean", (_mean,)),
+    "spread": Group("Variance", (_variance, _sd)),
+    "condition": Group("Conditioning", (_condition, _condition_ratio, _eigenvalues)),
+    "distance": Group("Distance", (_distance,)),
+    "likelihood": Group("Likelihood", (_likelihood,)),
+}
+_GROUPS_OF_VIEW = {
+    "game": {"none": Group("Scores", (_variance,)), "distance": GROUPS["distance"]},
+    "path": {
+        "none": Group("Why", (_path_band, _centred_path_band)),
+        "mean": Group("Samples", (_path_samples,)),
+        "spread": GROUPS["spread"],
+        "distance": GROUPS["distance"],
+    },
+}
+_NEED_RESPONSE = (_error, _mean, _sd, _likelihood, _path_band, _centred_path_band, _path_samples)
+
+
+def chart_groups(designs: Designs) -> dict[str, dict[str, Any]]:
+    """The groups on offer. Only those that the request names hold their charts."""
+    groups = _GROUPS_OF_VIEW.get(designs.request.view, GROUPS)
+    if not designs.data.has_response:
+        groups = {"none": Group("Why", (_variance,))} | {
+            name: Group(label, kept)
+            for name, (label, makers) in groups.items()
+            if (kept := tuple(make for make in makers if make not in _NEED_RESPONSE))
+        }
+    wanted = {name if name in groups else "none" for name in designs.request.charts}
+    return {
+        name: {
+            "label": label,
+            "charts": [make(designs).as_message() for make in makers] if name in wanted else None,
+        }
+        for name, (label, makers) in groups.items()
+    }

@@ -1,104 +1,66 @@
 """What the browser needs to draw the local designs at every step, as one message."""
 
-import base64
-import json
 from typing import Any
 
 import numpy as np
 
 import lagp_engine as lg
 
-from ...analyses.designs import Designs, pool_positions
-from ...session.dataset import Dataset
-from ..style import DESIGN_COLOURS, DESIGN_LABELS, DESIGN_MARKERS, plain_label
-from .charts import charts
+from ...analyses.designs import Designs, final_theta, pool_positions, usable_methods
+from ...analyses.parting import parting_of
+from ..style import DESIGN_COLOURS, DESIGN_LABELS, DESIGN_MARKERS
+from .charts import chart_groups
+from .local_gp import curves, sd_backdrops
+from .message import encode
+from .overview import plotted
 
-MAP_CELLS = 96
-MAP_POINTS = 2500
-CURVE_POINTS = 500
 TAKEN = 255  # in place of a merit
-LOWEST_WINS = ("nn", "mspe")
-
-
-def encode(message: dict[str, Any]) -> str:
-    """JSON with the arrays in base64, which is quick to write and keeps NaN."""
-
-    def pack(value: np.ndarray | np.generic) -> Any:
-        if isinstance(value, np.generic):
-            return value.item()
-        kind = "u1" if value.dtype == np.uint8 else "f8"
-        return {kind: base64.b64encode(value.astype(f"<{kind}").tobytes()).decode()}
-
-    return json.dumps(message, default=pack)
-
-
-def overview_message(data: Dataset, x: tuple[float, ...], axes: tuple[int, ...]) -> str:
-    """The map: the true function on the slice through x where known, and some of the runs."""
-    rows = np.arange(len(data.y))
-    if len(rows) > MAP_POINTS:
-        rows = np.random.default_rng(0).choice(rows, MAP_POINTS, replace=False)
-    response = plain_label(data.response_name, 14)
-    thinned = f" ({len(rows):,} of the runs)" if len(rows) < len(data.y) else ""
-    title, values, surface = response + thinned, data.y, None
-    if data.truth:
-        surface = _true_slice(data, x, axes)
-        title = f"true {response}" + ", slice through x" * (data.dimension > 2)
-        if data.dimension > 1:
-            values = surface
-            rows = rows[: 0 if data.dimension > 2 or len(data.y) > MAP_POINTS else None]
-    low, high = float(values.min()), float(values.max())
-    if low == high:
-        low, high = low - max(abs(low), 1) / 2, high + max(abs(high), 1) / 2
-    limits = data.bounds[list(axes)].tolist()
-    if data.dimension == 1:
-        limits.append([low - (high - low) / 20, high + (high - low) / 20])
-    names = [*(data.input_names[axis] for axis in axes), data.response_name]
-    return encode(
-        {
-            "title": title,
-            "labels": [plain_label(name, 28) for name in names[:2]],
-            "flat": data.dimension == 1,
-            "limits": limits,
-            "colourLimits": [low, high],
-            "surface": surface,
-            "runs": {**_plotted(data, rows, axes), "value": data.y[rows]},
-        }
-    )
+LOWEST_WINS = ("nn", "mspe", "template")
 
 
 def scene_message(designs: Designs) -> str:
     data, request = designs.data, designs.request
-    first = next(iter(designs.traces.values()))
-    targets = designs.path if request.view == "path" else np.array([request.x])
-    if data.dimension > 1:
-        heights = targets[:, request.axes[1]]
-    else:
-        heights = np.asarray(first.prediction.mean, dtype=float)
+    first, targets = next(iter(designs.traces.values())), designs.targets
+    # The methods share a pool, the rows nearest to x. A template adds its farther sites at the end.
+    widest = max(designs.traces.values(), key=lambda trace: len(trace.pool))
+    flat = data.dimension == 1
+    heights = first.prediction.mean if flat else targets[:, request.axes[1]]
     return encode(
         {
             "view": request.view,
             "active": designs.emulator.settings.method,
             "hint": request.hint,
+            "runs": len(data.y),
+            "inputs": data.dimension,
+            "response": data.response_name if data.has_response else None,
+            "methods": list(usable_methods(data)),
+            "remarks": designs.remarks(),
             "n0": first.sizes[0],
             "n": max(len(trace.sites) for trace in designs.traces.values()),
+            "fits": designs.fits,
             "target": {"x": targets[:, request.axes[0]], "y": heights},
-            "aspect": _aspect(designs),
-            "truth": designs.truth,
-            # The methods share a pool: the rows nearest to x.
+            "lengths": _lengths(designs),
+            "scaled": designs.emulator.settings.scale != "none",
+            "truth": None if request.view == "path" else designs.truth,
+            "truthName": "truth" if data.truth else "observed value",
             "pool": {
-                **_plotted(data, first.pool, request.axes),
-                "row": first.pool,
-                "distance": first.distance,
+                **plotted(data, widest.pool, request.axes),
+                "row": widest.pool,
+                "distance": widest.distance,
             },
-            "designs": [_design(designs, name) for name in designs.traces],
-            "charts": charts(designs),
+            "designs": [_design(designs, name, len(widest.pool)) for name in designs.traces],
+            "parting": parting_of(designs.traces),
+            "curves": curves(designs) if flat else None,
+            "backdrops": sd_backdrops(designs),
+            "groups": chart_groups(designs),
         }
     )
 
 
 def merits(trace: lg.Trace) -> np.ndarray:
     """Each step's scores from 0 (its worst candidate) to 254 (its best), a byte apiece."""
-    scores = -trace.scores if trace.method in LOWEST_WINS else trace.scores
+    scores = trace.scores[:1] if trace.method == "nn" else trace.scores  # distances never change
+    scores = -scores if trace.method in LOWEST_WINS else scores
     finite = np.isfinite(scores)
     worst = np.min(scores, axis=1, keepdims=True, where=finite, initial=np.inf)
     best = np.max(scores, axis=1, keepdims=True, where=finite, initial=-np.inf)
@@ -107,47 +69,42 @@ def merits(trace: lg.Trace) -> np.ndarray:
     return np.where(finite, scaled + 0.5, np.where(np.isnan(scores), TAKEN, 0)).astype(np.uint8)
 
 
-def _design(designs: Designs, name: str) -> dict[str, Any]:
-    trace = designs.traces[name]
-    design = {
+def _design(designs: Designs, name: str, pool_size: int) -> dict[str, Any]:
+    """`mean` and `margin` have a value for each size, and then one for the finished design."""
+    trace, of = designs.traces[name], designs.request.interval
+    final, spectra = trace.prediction, designs.spectra[name]
+    margins = [part.interval(of=of)[1] - part.mean for part in (trace, final)]
+    return {
         "name": name,
         "label": DESIGN_LABELS[name],
         "colour": DESIGN_COLOURS[name],
         "marker": DESIGN_MARKERS[name],
         "sites": pool_positions(trace)[: designs.size(name)],
-        "merits": merits(trace),
-        "mean": trace.mean,
-        "sd": trace.sd,
-        "theta": trace.theta,
+        "merits": np.pad(merits(trace), [(0, 0), (0, pool_size - len(trace.pool))]),
         "terms": trace.terms,
+        "mean": np.append(trace.mean, final.mean.mean()),
+        "margin": np.append(margins[0], np.sqrt(np.mean(margins[1] ** 2))),
+        "left": designs.variance_left(name),
+        "keySizes": spectra.sizes,
+        "condition": spectra.condition,
+        "aboveNugget": spectra.above_nugget,
+        "theta": trace.theta,
+        "fittedTheta": final_theta(trace),
+        "ellipses": _ellipses(designs, trace),
     }
-    if designs.request.view in ("side", "overlay"):
-        final = trace.prediction
-        lower, upper = final.interval(of=designs.request.interval)
-        design["final"] = np.concatenate([final.mean, final.sd, lower, upper, final.theta])
-    return design
 
 
-def _plotted(data: Dataset, rows: np.ndarray, axes: tuple[int, ...]) -> dict[str, np.ndarray]:
-    """With one input, the response takes the place of the second."""
-    heights = data.y[rows] if data.dimension == 1 else data.X[rows, axes[1]]
-    return {"x": data.X[rows, axes[0]], "y": heights}
-
-
-def _aspect(designs: Designs) -> float | None:
-    """How many vertical units are as far as one horizontal, where the plot shows distance."""
-    if designs.data.dimension != 2:
+def _ellipses(designs: Designs, trace: lg.Trace) -> list[dict[str, Any]] | None:
+    """With a θ for each input: the plotted ones of the search, and then those of the fit."""
+    axes = list(designs.request.axes)
+    lengths = designs.emulator.lengthscales[axes]
+    if not designs.emulator.settings.per_input or len(axes) < 2 or np.isinf(lengths).any():
         return None
-    across, up = designs.emulator.lengthscales[list(designs.request.axes)]
-    return float(up / across) if np.isfinite([across, up]).all() else None
+    both = trace.input_thetas[axes], trace.prediction.input_thetas.ravel()[axes]
+    return [{"thetas": thetas, "semiAxes": lengths * np.sqrt(thetas)} for thetas in both]
 
 
-def _true_slice(data: Dataset, x: tuple[float, ...], axes: tuple[int, ...]) -> np.ndarray:
-    """Values at the centres of the map's cells, first axis fastest."""
-    assert data.truth is not None
-    cells = MAP_CELLS if len(axes) == 2 else CURVE_POINTS
-    centres = (np.arange(cells) + 0.5) / cells
-    ticks = [low + centres * (high - low) for low, high in data.bounds[list(axes)]]
-    points = np.tile(np.array(x, dtype=float), (cells ** len(axes), 1))
-    points[:, list(axes)] = np.column_stack([grid.ravel() for grid in np.meshgrid(*ticks)])
-    return data.truth(points)
+def _lengths(designs: Designs) -> list[float] | None:
+    """One unit of the model's distance along each axis, where the plot shows that distance."""
+    lengths = designs.emulator.lengthscales[list(designs.request.axes)]
+    return lengths.tolist() if designs.data.dimension == 2 and np.isfinite(lengths).all() else None

@@ -93,7 +93,7 @@ class DataPanel(Group):
             self._summary.set_lines([*_describe_upload(data), *_describe_omitted(data)])
             return
         self._source.display(data.recipe.function)
-        about = f"{data.truth.summary} N = {len(data.y):,}."
+        about = f"{data.truth.summary} {PLANS[data.recipe.plan]}, N = {len(data.y):,}."
         self._summary.set_lines([about, *_describe_omitted(data)])
         for name, control in self._controls.items():
             control.display(getattr(data.recipe, name))

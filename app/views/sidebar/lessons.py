@@ -7,11 +7,12 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
-from ...session.lessons import LESSONS, fields_of
+from ...session.lessons import LESSONS, PAPER, TOURS, fields_of
 from ...session.state import State
 
 _NAMES = list(LESSONS)
-_MOST_STEPS = max(len(lesson.steps) for lesson in LESSONS.values())
+_LAST = (_NAMES[-1], PAPER)  # nothing follows these
+_MOST_STEPS = max(len(lesson.steps) for lesson in TOURS.values())
 _HEADER_HEIGHT = 52  # pixels; the sidebar scrolls underneath it
 _SIDEBAR_HINT = "The data and the model are set in the sidebar: open it at the top left."
 _BOX = {
@@ -33,28 +34,21 @@ _BUTTON = {"size": "small", "margin": (0, 2), "sx": {"minWidth": 0, "whiteSpace"
 
 
 class LessonView(param.Parameterized):
-    """`menu` goes in the header, `card` in the sidebar and `strip` above the tabs."""
+    """`menus` go in the header, `card` in the sidebar and `strip` above the tabs."""
 
-    lesson: param.Selector = param.Selector(objects=[None, *_NAMES])
+    lesson: param.Selector = param.Selector(objects=[None, *TOURS])
     part = param.Integer(1, bounds=(1, _MOST_STEPS))
     sidebar_open = param.Boolean(True, doc="While it is closed, the strip stands in for the card.")
 
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
-        items = [
-            {"label": f"{lesson.number}. {lesson.title}", "name": name}
-            for name, lesson in LESSONS.items()
+        lessons = {f"{one.number}. {one.title}": (name, 1) for name, one in LESSONS.items()}
+        figures = {step.title: (PAPER, i) for i, step in enumerate(TOURS[PAPER].steps, start=1)}
+        self.menus = [
+            self._menu("Lessons", lessons, background="#f5b942", color="#22344a"),
+            self._menu("Paper’s figures", figures, background="#3d5573", color="#fff"),
         ]
-        self.menu = pmui.MenuButton(
-            label="Lessons",
-            items=items,
-            size="small",
-            align="center",
-            margin=(0, 12),
-            sx={"background": "#f5b942", "color": "#22344a", "fontSize": "14px", "py": "2px"},
-        )
-        self.menu.on_click(lambda item: self.open(item["name"]))
         self.card = _box(top=_HEADER_HEIGHT, margin=(6, 6, 0, 6))
         self.strip = _box(top=0, margin=(4, 6))
         self._players: list[_Player] = []
@@ -63,6 +57,18 @@ class LessonView(param.Parameterized):
         state.param.watch(self._end_on_own_data, "data")
         state.building.param.watch(lambda event: self._show(), "status")
         self._show()
+
+    def _menu(self, label: str, steps: dict[str, tuple[str, int]], **look: str) -> pmui.MenuButton:
+        menu = pmui.MenuButton(
+            label=label,
+            items=[{"label": title} for title in steps],
+            size="small",
+            align="center",
+            margin=(0, 0, 0, 12),
+            sx={"fontSize": "14px", "py": "2px", "whiteSpace": "nowrap", **look},
+        )
+        menu.on_click(lambda item: self.open(*steps[item["label"]]))
+        return menu
 
     def open(self, name: str, part: int = 1) -> None:
         self.param.update(lesson=name, part=part)
@@ -73,9 +79,9 @@ class LessonView(param.Parameterized):
         if self.lesson is None:
             return
         part = max(self._shown_part + by, 1)
-        if part <= len(LESSONS[self.lesson].steps):
+        if part <= len(TOURS[self.lesson].steps):
             self.open(self.lesson, part)
-        elif self.lesson == _NAMES[-1]:
+        elif self.lesson in _LAST:
             self.close()
         else:
             self.open(_NAMES[_NAMES.index(self.lesson) + 1])
@@ -86,7 +92,7 @@ class LessonView(param.Parameterized):
 
     @property
     def _shown_part(self) -> int:
-        return min(self.part, len(LESSONS[self.lesson].steps))
+        return min(self.part, len(TOURS[self.lesson].steps))
 
     def _end_on_own_data(self, event: param.parameterized.Event) -> None:
         if event.new.recipe is None:
@@ -126,7 +132,7 @@ class _Player:
         ]
 
     def show(self, name: str, part: int, is_fitting: bool) -> None:
-        lesson = LESSONS[name]
+        lesson = TOURS[name]
         step, count = lesson.steps[part - 1], len(lesson.steps)
         task = f"<b>{'Try it' if step.is_exercise else 'Look'}:</b> {escape(step.task)}"
         if step.is_exercise:
@@ -134,11 +140,11 @@ class _Player:
         if is_fitting:
             task = "<b>Wait:</b> the model is being fitted. The plots still show the last one."
         self._text.object = (
-            f'<p class="title">{escape(lesson.title)} <span>{part}/{count}</span></p>'
+            f'<p class="title">{escape(step.title or lesson.title)} <span>{part}/{count}</span></p>'
             f"<p>{escape(step.say)}</p><p>{task}</p>"
         )
         self._back.disabled = part == 1
-        ending = "Finish" if name == _NAMES[-1] else "Next lesson"
+        ending = "Finish" if name in _LAST else "Next lesson"
         self._next.label = "Continue" if part < count else ending
 
 

@@ -4,15 +4,18 @@ from functools import cache
 
 import numpy as np
 import pytest
+from lagp_app.analyses.parting import parting_of
 from lagp_app.analyses.plane import Plane
-from lagp_app.session.lessons import LESSONS, fields_of, with_lesson_state
+from lagp_app.session.lessons import LESSONS, PAPER, TOURS, fields_of, with_lesson_state
 from lagp_app.session.state import State
+from lagp_app.views.compare.controls import CompareOptions
 from lagp_app.views.design import DesignView
 from lagp_app.views.sidebar.lessons import LessonView
 from lagp_app.views.surfaces.controls import SurfaceOptions
 
 SPIKE = (0.8, 0.6)
 STEPS = [(name, i + 1) for name, lesson in LESSONS.items() for i in range(len(lesson.steps))]
+FIGURES = [(PAPER, i + 1) for i in range(len(TOURS[PAPER].steps))]
 
 
 def state_of(name, part, **changes):
@@ -25,7 +28,6 @@ class Local:
     def __init__(self, name, part, **changes):
         self.state = state_of(name, part, **changes)
         view = DesignView(self.state)
-        view.stepper.detailed = True  # as when the condition numbers come into sight
         self.designs = view.designs
         self.traces = self.designs.traces
 
@@ -36,7 +38,10 @@ class Local:
         return np.linalg.norm(self.sites(method) - self.state.x, axis=1)
 
     def error(self, method):
-        return abs(self.traces[method].mean[-1] - self.designs.truth)
+        return abs(self.traces[method].prediction.mean[0] - self.designs.truth)
+
+    def above_nugget(self, method, size=50):
+        return self.designs.spectra[method].above_nugget[size - 6]
 
     def condition(self, method):
         return self.traces[method].condition[-1]
@@ -66,7 +71,7 @@ def test_there_are_six_lessons_and_each_ends_with_something_to_try():
         ]
 
 
-@pytest.mark.parametrize(("name", "part"), STEPS)
+@pytest.mark.parametrize(("name", "part"), STEPS + FIGURES)
 def test_every_field_of_a_step_is_taken(name, part):
     state = state_of(name, part)
     LessonView(state)
@@ -74,6 +79,8 @@ def test_every_field_of_a_step_is_taken(name, part):
         DesignView(state)
     elif state.tab == "surfaces":
         SurfaceOptions(state)
+    elif state.tab == "compare":
+        CompareOptions(state)
     assert state.notices == []
     assert state.links._waiting == {}
 
@@ -102,10 +109,18 @@ def test_a_bare_link_to_a_lesson_sets_its_state_and_a_full_one_is_left_alone():
 
 def test_why_go_local():
     start = Local("local", 1)
-    runs = len(start.state.data.y)
-    assert (runs, round(runs**2 * 8 / 1e9), start.state.step) == (40_401, 13, 6)
+    curve = start.traces["nn"]
+    assert (start.state.data.X.shape, start.state.step) == ((14, 1), 3)
+    lower, upper = curve.interval()
+    assert (lower < start.designs.truth).all()
+    assert (start.designs.truth < upper).all()
+    assert (np.diff(upper - lower) < 0).all()
+    removed = curve.terms["reduction"]
+    assert removed[:2].min() > removed[2:].max()
 
     full = Local("local", 2)
+    runs = len(full.state.data.y)
+    assert (runs, round(runs**2 * 8 / 1e9)) == (40_401, 13)
     assert round(runs / len(full.sites("nn")), -2) == 800
     assert round(full.designs.truth, 3) == -0.372
     assert full.error("nn") < 0.01 * 0.372
@@ -131,12 +146,11 @@ def test_beyond_the_nearest_neighbours():
     appeal = trace.scores / np.nanmax(trace.scores, axis=1, keepdims=True)
     was, now = np.nanmax(appeal[[21 - 6, 22 - 6]][:, round_the_pick < 0.05], axis=1)
     assert now < was / 2
-    assert trace.sd[22 - 6] > trace.sd[21 - 6]
-    assert trace.terms["psi"][22 - 6] > 2 * trace.terms["psi"][21 - 6]
+    assert after.above_nugget("alc", 22) == after.above_nugget("nn", 22) + 1
 
     assert (full.distances("alc") > 0.1).sum() == (full.distances("alc") > 0.3).sum() == 4
-    assert full.error("alc") < full.error("nn") / 10
-    assert full.traces["nn"].sd[-1] < full.traces["alc"].sd[-1]
+    assert full.error("nn") / full.error("alc") == pytest.approx(3, abs=0.1)
+    assert full.traces["nn"].prediction.sd < full.traces["alc"].prediction.sd
     assert "you" in Local("reach", 4).traces
 
 
@@ -152,7 +166,9 @@ def test_alc_against_mspe():
     first_far = {method: (parting.distances(method) > 0.3).argmax() for method in ("alc", "mspe")}
     assert first_far == {"mspe": 12, "alc": 12 + 9}
     assert parting.distances("alc")[12] < 0.1
-    assert terms["expected_information"][12 - 6] > terms["expected_information"][11 - 6]
+    close, far = parting_of(parting.traces)["candidates"]
+    assert close["varianceCut"] > far["varianceCut"]
+    assert far["thetaCut"] > 0.8 * terms["theta_error"][12 - 6] > 5 * close["thetaCut"]
 
     assert round(len(np.intersect1d(full.traces["alc"].sites, full.traces["mspe"].sites)), -1) == 40
     assert 2 <= (full.distances("mspe") > 0.1).sum() <= 8
@@ -166,12 +182,13 @@ def test_conditioning_and_the_nugget():
     usual, small, sparse, large = (Local("nugget", part) for part in (1, 2, 3, 4))
     assert 45_000 < usual.condition("alc") < usual.condition("nn") < 50_001
 
-    assert round(small.designs.truth, 5) == -0.37245
-    assert small.error("nn") < usual.error("nn") / 10
+    assert (usual.above_nugget("nn"), usual.above_nugget("alc")) == (3, 7)
+
+    assert (round(usual.error("nn"), 4), round(small.error("nn"), 5)) == (0.0018, 0.00003)
     assert small.condition("nn") / usual.condition("nn") == pytest.approx(1000, rel=0.05)
     assert small.designs.second_nugget["nn"].condition[-1] == usual.condition("nn")
 
-    assert sparse.condition("alc") < sparse.condition("nn") / 10
+    assert sparse.condition("alc") < sparse.condition("nn") / 100 < 50 / 1e-9 / 500
     assert sparse.distances("alc").mean() > sparse.distances("nn").mean()
 
     assert large.distances("alc").max() < 0.1 < usual.distances("alc").max()
@@ -211,3 +228,16 @@ def test_eight_dimensions_and_scaling():
         assert rw < r / 2
 
     assert Surface("scaling", 4).rmse < Surface("scaling", 4, model="paper").rmse / 10
+
+
+def test_the_papers_figures():
+    first, conditioning = Local(PAPER, 1), Local(PAPER, 6)
+    assert [(first.distances(method) > 0.1).sum() for method in ("alc", "mspe")] == [12, 12]
+    assert (Local(PAPER, 1, theta="auto").distances("alc") > 0.1).sum() == 4
+    assert conditioning.state.x == state_of(PAPER, 2).x
+    assert 0.8 * 50_000 < conditioning.condition("alc") < 0.9 * conditioning.condition("nn")
+
+    view = LessonView(State())
+    view.open(PAPER, len(FIGURES))
+    view.move(1)
+    assert view.lesson is None

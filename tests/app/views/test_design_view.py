@@ -6,9 +6,10 @@ from itertools import count
 
 import numpy as np
 import pytest
-from lagp_app.exports.designs import design_script
-from lagp_app.plots.stepper.scene import MAP_POINTS, TAKEN
-from lagp_app.session.dataset import Dataset
+from lagp_app.exports.designs import design_script, saved_page
+from lagp_app.plots.stepper.overview import MAP_POINTS
+from lagp_app.plots.stepper.scene import TAKEN
+from lagp_app.session.dataset import GEOMETRY, NEEDS_RESPONSE, Dataset
 from lagp_app.session.state import State
 from lagp_app.views.design import DesignView
 
@@ -35,6 +36,14 @@ def decode(message):
     return json.loads(message, object_hook=unpack)
 
 
+def charts_of(view):
+    return decode(view.stepper.scene)["groups"][view.chart]["charts"]
+
+
+def correlations(A, B, theta):
+    return np.exp(-((A[:, None] - B) ** 2).sum(axis=2) / theta)
+
+
 def test_the_scene_holds_each_methods_sites_and_shades_the_next_pick_best():
     state, view = opened(methods="nn,alc,mspe,fisher")
     act(view, "move", -1.0, 0.5)
@@ -45,8 +54,9 @@ def test_the_scene_holds_each_methods_sites_and_shades_the_next_pick_best():
         expected = emulator.predict([[-1.0, 0.5]], keep_sites=True)
         sites = design["sites"].astype(int)
         assert scene["pool"]["row"][sites].tolist() == expected.sites[0].tolist()
-        assert design["final"][0] == expected.mean[0]
-        for size, merits in enumerate(design["merits"].reshape(14, 120), start=6):
+        assert design["mean"][-1] == expected.mean[0]
+        assert design["mean"][-1] + design["margin"][-1] == pytest.approx(expected.interval()[1][0])
+        for size, merits in enumerate(design["merits"].reshape(-1, 120), start=6):
             assert merits[sites[size]] == TAKEN - 1
             assert set(np.flatnonzero(merits == TAKEN)) == set(sites[:size])
 
@@ -59,29 +69,113 @@ def test_a_click_moves_only_the_plotted_inputs():
     assert state.x == (0.1, 0.8, 0.3, 0.9, 0.5)
 
 
-def test_the_costly_charts_are_worked_out_once_in_sight():
-    state, view = opened(methods="alc")
-    assert decode(view.stepper.scene)["charts"]["condition"] is None
-    view.stepper.detailed = True
-    charts, trace = decode(view.stepper.scene)["charts"], state.emulator.trace(state.x)
-    X = state.data.X[trace.sites]
-    K = np.exp(-((X[:, None] - X) ** 2).sum(axis=2) / trace.theta)
-    solid, dashed = charts["condition"]["lines"]
-    assert solid["y"][-1] == pytest.approx(np.linalg.cond(K + 1e-3 * np.eye(20)))
-    assert dashed["y"][-1] > solid["y"][-1]
-    [estimate] = charts["likelihood"]["dots"]
+def test_the_opening_scene_makes_the_papers_argument():
+    scene = decode(DesignView(State()).stepper.scene)
+    nn, alc, mspe = scene["designs"]
+    assert [design["aboveNugget"][-1] for design in (nn, alc)] == [3, 7]
+    assert abs(nn["mean"][-1] - scene["truth"]) > 2 * abs(alc["mean"][-1] - scene["truth"])
+    assert nn["margin"][-1] < alc["margin"][-1]
+    assert alc["left"][-1] < mspe["left"][-1] < nn["left"][-1]
+
+
+def test_the_figures_of_a_design_are_those_of_its_dense_matrix():
+    state, view = opened(methods="nn,alc", chart="condition")
+    scene = decode(view.stepper.scene)
+    assert scene["groups"]["likelihood"]["charts"] is None
+    design, trace = scene["designs"][1], state.emulator.trace(state.x)
+    X = state.data.X[trace.sites[:15]]
+    K, k = correlations(X, X, trace.theta), correlations(X, np.array([state.x]), trace.theta)[:, 0]
+    noisy = K + 1e-3 * np.eye(15)
+    assert design["left"][15 - 6] == pytest.approx(1 - k @ np.linalg.solve(noisy, k))
+    assert design["condition"][15 - 6] == pytest.approx(np.linalg.cond(noisy))
+
+    condition, ratio, eigenvalues = charts_of(view)
+    second_cap, cap, _, solid, _, dashed = condition["lines"]
+    assert (cap["y"][-1], second_cap["y"][-1]) == pytest.approx((20_001, 20_000_001))
+    assert solid["y"][-1] < cap["y"][-1] < dashed["y"][-1] < second_cap["y"][-1]
+    assert ratio["lines"][1]["y"] == pytest.approx(
+        design["condition"] / scene["designs"][0]["condition"]
+    )
+    drawn = eigenvalues["dots"][1]["y"].reshape(15, -1)[15 - 6]
+    assert drawn[:6] == pytest.approx(np.linalg.eigvalsh(K)[::-1][:6])
+
+    view.stepper.chart = "likelihood"
+    [likelihood] = charts_of(view)
+    estimate, curve = likelihood["dots"][1], likelihood["lines"][1]
     assert estimate["x"] == trace.prediction.theta
-    [curve] = charts["likelihood"]["lines"]
     at = curve["x"].tolist().index(estimate["x"][0])
     assert curve["y"][at - 1] < estimate["y"][0] > curve["y"][at + 1]
 
 
+def test_where_alc_and_mspe_part_each_prefers_its_own_candidate():
+    view = DesignView(State())
+    parting = decode(view.stepper.scene)["parting"]
+    of_alc, of_mspe = parting["candidates"]
+    alc, mspe = view.designs.traces["alc"], view.designs.traces["mspe"]
+    assert parting["pick"] == 1 + np.argmax(alc.sites != mspe.sites)
+    assert of_alc["share"] > of_mspe["share"]
+    assert of_alc["mspe"] > of_mspe["mspe"] == mspe.terms["score"][parting["pick"] - 7]
+    # Each bar and the MSPE that it leaves add up to the same: the MSPE before the pick.
+    before = [c["mspe"] + c["varianceCut"] + c["thetaCut"] for c in (of_alc, of_mspe)]
+    assert before[0] == pytest.approx(before[1], rel=1e-9)
+
+    sites = view.designs.data.X[alc.sites[: parting["pick"]]]
+    points = np.vstack([sites, view.designs.request.x])
+    precision = np.linalg.inv(correlations(points, points, alc.theta) + 1e-3 * np.eye(len(points)))
+    partial_squared = precision[-1, -2] ** 2 / (precision[-1, -1] * precision[-2, -2])
+    assert of_alc["share"] == pytest.approx(partial_squared, rel=1e-6)
+
+
+def test_searches_with_different_thetas_are_not_scored_against_each_other():
+    _, view = opened(stages="2")
+    assert decode(view.stepper.scene)["parting"]["candidates"] == []
+
+
+def test_with_one_input_the_curve_ends_on_the_prediction():
+    state, view = opened(function="chirp", size="60", x="0.6", methods="alc")
+    scene = decode(view.stepper.scene)
+    along, curve = scene["curves"]["x"], scene["curves"]["designs"]["alc"]
+    means, margins = (curve[part].reshape(16, -1) for part in ("mean", "margin"))
+    at_x = [np.interp(state.x[0], along, row) for row in means]
+    assert at_x == pytest.approx(scene["designs"][0]["mean"], abs=0.01)
+    assert margins[-2].mean() < margins[0].mean()
+
+
+def test_the_sd_backdrop_never_rises_and_is_lowest_among_the_sites():
+    _, view = opened(methods="nn")
+    assert decode(view.stepper.scene)["backdrops"] is None
+    view.stepper.backdrop = "sd"
+    backdrops = decode(view.stepper.scene)["backdrops"]
+    grids = backdrops["designs"]["nn"].reshape(15, backdrops["cells"], -1).astype(int)
+    assert np.diff(grids, axis=0).max() <= 0
+    assert grids[-1, 14:22, 14:22].min() == 0 < grids[-1, 0].min()
+
+
 def test_a_large_design_gets_condition_numbers_at_fewer_sizes():
-    _, view = opened(methods="nn", n="200", candidates="200", compare_nugget="none")
-    view.stepper.detailed = True
-    [line] = decode(view.stepper.scene)["charts"]["condition"]["lines"]
-    assert (line["x"][0], line["x"][-1]) == (6, 200)
-    assert len(line["x"]) < 110
+    _, view = opened(methods="nn", n="200", candidates="200")
+    sizes = decode(view.stepper.scene)["designs"][0]["keySizes"]
+    assert (sizes[0], sizes[-1]) == (6, 200)
+    assert len(sizes) < 110
+
+
+@pytest.mark.parametrize("inputs", [1, 2, 4])
+@pytest.mark.parametrize("kind", ["side", "path", "game"])
+def test_a_table_without_a_response_gets_designs_and_no_predictions(kind, inputs):
+    X = np.random.default_rng(0).random((80, inputs))
+    names = tuple("abcd"[:inputs])
+    data = Dataset(name="t", X=X, y=np.zeros(80), input_names=names, has_response=False)
+    view = DesignView(State(data=data, settings=GEOMETRY.replace(n=20)))
+    view.param.update(view=kind, methods=("mspe",), chart="error")
+    scene = decode(view.stepper.scene)
+    assert (scene["response"], scene["truth"], scene["fits"]) == (None, None, False)
+    assert scene["remarks"] == [NEEDS_RESPONSE]
+    assert not {"error", "mean", "likelihood"} & scene["groups"].keys()
+    assert scene["groups"]["none"]["charts"]
+    for design in scene["designs"]:
+        assert design["name"] != "mspe"
+        assert 0 < design["left"][-1] <= design["left"][0]
+        assert design["condition"].min() > 1
+    assert list(view._picks_table()) == [*names, "method", "pick", "row", "distance"]
 
 
 def test_a_tolerance_ends_the_designs_early():
@@ -96,8 +190,10 @@ def test_a_player_who_copies_alc_draws_level_with_it():
     for row in [alc[6], alc[6], alc[0], 10**6, alc[7]]:  # a repeat, a starting site and no row
         act(view, "pick", row)
     assert view.designs.picks == (alc[6], alc[7])
-    rival, _, yours = decode(view.stepper.scene)["charts"]["spread"]["lines"]
+    _, rival, yours = charts_of(view)[0]["lines"]
     assert yours["y"] == pytest.approx(rival["y"][:3], rel=1e-9)
+    act(view, "undo")
+    assert view.designs.picks == (alc[6],)
     state.x = (1.0, 1.0)
     assert view.picks == ()
 
@@ -110,9 +206,11 @@ def test_a_path_is_evenly_spaced_and_gets_the_joint_design():
     assert view.designs.path == pytest.approx(path)
     joint = state.emulator.predict_joint(view.designs.path)
     assert view.designs.traces["joint"].sites.tolist() == joint.sites.tolist()
-    assert decode(view.stepper.scene)["charts"]["mean"]["lines"][0]["y"] == pytest.approx(
-        joint.mean
-    )
+    along, centred = charts_of(view)
+    assert along["lines"][0]["y"][-40:] == pytest.approx(joint.mean)
+    outlines = centred["bands"][0]["y"].reshape(16, 2, 40)
+    widths = outlines[:, 1].mean(axis=1) - outlines[:, 0].mean(axis=1)
+    assert 0 < widths[-2] < widths[0] / 2
 
 
 def test_a_left_out_row_is_no_candidate():
@@ -139,8 +237,8 @@ def test_the_map_of_a_large_table_is_thinned_and_says_so():
 def test_awkward_tables_still_get_a_scene(X, kind):
     state = State(data=Dataset.from_arrays(X, np.sin(np.arange(len(X)))))
     view = DesignView(state)
-    view.stepper.detailed = True
     view.view = kind
+    assert saved_page(view.designs, None, "all", "none")  # which holds every chart
     scene = decode(view.stepper.scene)
     assert scene["view"] == kind
     assert all(np.isfinite(design["mean"]).all() for design in scene["designs"])

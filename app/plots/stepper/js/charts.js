@@ -1,21 +1,19 @@
-// The small charts: design_charts.py says what is in them.
+// The small charts: charts.py says what is in them.
+import {bokeh} from "../bokeh_internals.js"
 import {ACCENT} from "../style.py"
-import {Figure, field, fill, make, points} from "./figures.js"
-import {extent} from "./format.js"
+import {Figure, field, fill, points} from "./figures.js"
+import {extent, latest, rowOf} from "./format.js"
 
-const LOG_AXES = {likelihood: "x", condition: "y"}
-const MARGINS = {x: [0.04, 0.04], y: [0.06, 0.2]} // the key needs room at the top
+const MARGIN = 0.05 // of an axis
+const KEY_MARGIN = 0.24 // for each line of the key
+const KEY_ENTRIES = 4 // on a line
 
 export class Chart extends Figure {
-  constructor(element, slot) {
-    const log = LOG_AXES[slot] ?? ""
-    super(element, {name: slot, log, tools: ["PanTool", "BoxZoomTool", "ResetTool"]})
-    this.log = log
-    // Beside these long titles the buttons would fold into a menu.
-    this.plot.setv({toolbar_location: "below", toolbar_inner: true, min_border_top: 26})
+  constructor(element, log) {
+    super(element, {name: "chart", log, tools: ["PanTool", "BoxZoomTool", "ResetTool"]})
     const outlines = {xs: field("x"), ys: field("y")}
     this.addGrid()
-    this.bands = this.layer("Patches", {...outlines, fill_color: field("colour"), fill_alpha: 0.13, line_color: null})
+    this.bands = this.layer("Patches", {...outlines, fill_color: field("colour"), fill_alpha: 0.2, line_color: null})
     this.lines = this.layer("MultiLine", {
       ...outlines,
       line_color: field("colour"),
@@ -23,31 +21,40 @@ export class Chart extends Figure {
       line_width: field("width"),
     })
     this.dots = this.layer("Scatter", {marker: field("marker"), size: field("size"), fill_color: field("colour"), line_color: null})
-    this.cursor = make("Span", {dimension: "height", line_color: ACCENT, line_alpha: 0.7})
+    this.cursor = bokeh.make("Span", {dimension: "height", line_color: ACCENT, line_alpha: 0.7})
     this.plot.add_layout(this.cursor)
     this.addKey()
   }
 
   draw(chart, step) {
-    this.cursor.setv({visible: chart.stepped, location: chart.stepped ? step : null})
-    if (chart === this.drawn) return
-    this.drawn = chart
-    this.label(chart.title, [chart.x_label, chart.y_label])
-    fill(this.bands, chart.bands)
-    fill(this.lines, chart.lines.map((line) => ({...line, dash: line.dashed ? [5, 4] : []})))
-    fill(this.dots, chart.dots.flatMap((dots) => points(dots).map((point) => ({...dots, ...point}))))
-    this.showKey(Object.entries(chart.key))
-    for (const axis of ["x", "y"]) this.fit(axis, [...chart.bands, ...chart.lines, ...chart.dots])
+    this.cursor.setv({visible: chart.cursor, location: chart.cursor ? step : null})
+    const shapes = [...chart.bands, ...chart.lines, ...chart.dots]
+    const frame = String(shapes.map(({steps}) => steps && latest(steps, step)))
+    if (chart === this.drawn && frame === this.frame) return
+    const now = (shape) => (shape.steps ? {...shape, y: rowOf(shape.y, shape.x.length, latest(shape.steps, step))} : shape)
+    fill(this.bands, chart.bands.map(now))
+    fill(this.lines, chart.lines.map((line) => ({...now(line), dash: line.dashed ? [5, 4] : []})))
+    fill(this.dots, chart.dots.flatMap((dots) => points(now(dots)).map((point) => ({...dots, ...point}))))
+    this.showKey(chart.key.map(({text, colour, steps, remarks}) => [text + (steps ? remarks[latest(steps, step)] : ""), colour]))
+    if (chart !== this.drawn) {
+      this.label(chart.title, [chart.x_label, chart.y_label])
+      this.fit("x", shapes, MARGIN)
+      this.fit("y", shapes, KEY_MARGIN * Math.ceil(chart.key.length / KEY_ENTRIES))
+    }
+    Object.assign(this, {drawn: chart, frame})
   }
 
-  fit(axis, shapes) {
-    const [there, back] = this.log === axis ? [Math.log10, (power) => 10 ** power] : [Number, Number]
+  /** The axes hold every step, so that a change from one to the next shows. */
+  fit(axis, shapes, headroom) {
+    const isLog = this.log.includes(axis)
+    const [there, back] = isLog ? [Math.log10, (power) => 10 ** power] : [Number, Number]
     const values = shapes.flatMap((shape) => Array.from(shape[axis], there)).filter(Number.isFinite)
     let [low, high] = values.length ? extent(values) : [0, 1]
-    // Out to whole decades, or a log axis may have a single tick.
-    if (this.log === "y" && axis === "y" && high - low < 2) [low, high] = [Math.floor(low), Math.ceil(high)]
+    // Out to whole decades, so that there are ticks, and so that a click seldom changes them.
+    if (isLog && axis === "y" && high - low > 1) [low, high] = [Math.floor(low), Math.ceil(high)]
+    if (isLog) this.useTicker(axis, high - low > 1 ? "LogTicker" : "BasicTicker")
     const span = high - low || Math.abs(high) || 1
-    const [start, end] = [back(low - MARGINS[axis][0] * span), back(high + MARGINS[axis][1] * span)]
+    const [start, end] = [back(low - MARGIN * span), back(high + headroom * span)]
     this.plot[`${axis}_range`].setv({start, end, reset_start: start, reset_end: end})
   }
 }

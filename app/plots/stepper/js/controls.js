@@ -2,13 +2,14 @@
 
 const PLAY_INTERVAL = 220 // ms
 const TAKES_KEYS = "input:not([type=range], [type=checkbox]), textarea, select, [contenteditable], [role=listbox], [role=menu], [role=dialog]"
-const CONTROLS = "button, a, input, [role=tab], [role=combobox]"
+const OWN_KEYS = "[role=application]" // the map, and a player's panel
+const CONTROLS = "a, input:not(.size), [role=tab], [role=combobox]"
 
 export const CONTROLS_HTML = `
   <button class="back" title="One pick back (left arrow)">Back</button>
   <button class="play" title="Play or pause (space)">Play</button>
   <button class="next" title="One pick on (right arrow)">Next</button>
-  <label>design size <i>j</i> = <output></output><input type="range" aria-label="Design size j"></label>`
+  <input class="size" type="range" aria-label="Design size j"><span class="reading"></span>`
 
 export class StepControls {
   /** `onStep` follows each move that the visitor makes; keys count only while `takesKeys()`. */
@@ -28,7 +29,8 @@ export class StepControls {
       tabbed ||= event.key === "Tab"
       const within = (selector) => event.composedPath().some((node) => node.matches?.(selector))
       const modified = event.altKey || event.ctrlKey || event.metaKey || event.shiftKey
-      if (modified || within(TAKES_KEYS) || (tabbed && within(CONTROLS)) || !takesKeys()) return
+      const pressable = event.key === " " && within("button, summary, [role=button]")
+      if (modified || within(TAKES_KEYS) || (tabbed && (pressable || within(CONTROLS) || within(OWN_KEYS))) || !takesKeys()) return
       if (this.press(event.key)) {
         event.preventDefault()
         event.stopPropagation()
@@ -36,16 +38,20 @@ export class StepControls {
     }, {capture: true, signal})
   }
 
-  /** A `step` of null means the last. */
-  configure({first, last, step}) {
-    Object.assign(this, {first, last})
+  /** A `step` of null means the last. If `fits`, that one is the fit of θ, and no pick. */
+  configure({first, last, fits, step}) {
+    Object.assign(this, {first, last, fits})
     Object.assign(this.part("input"), {min: first, max: last})
     this.show(step ?? last)
   }
 
   show(step) {
     this.step = Math.min(Math.max(step, this.first), this.last)
-    this.part("input").value = this.part("output").value = this.step
+    const isFit = this.fits && this.step === this.last
+    const reading = isFit ? `${this.step - 1} sites, θ fitted` : `j = ${this.step} sites`
+    Object.assign(this.part("input"), {value: this.step, ariaValueText: reading})
+    this.part(".reading").textContent = reading
+    this.part(".next").textContent = this.fits && this.step === this.last - 1 ? "Fit θ" : "Next"
     this.part(".back").ariaDisabled = this.step === this.first
     this.part(".next").ariaDisabled = this.step === this.last
     this.part(".play").ariaDisabled = this.first === this.last

@@ -1,103 +1,101 @@
-// Each criterion as an equation, with the numbers of the step on show.
-import {formatNumber, formatWithin} from "./format.js"
+// Why the next pick is the one: each criterion as an equation, with the numbers of the step on show.
+import {formatNumber, formatPercent, listed, nameOf} from "./format.js"
+import {standing} from "./scores.js"
 
-const MEANINGS = {
-  "r(c)": "the covariance between c and x that the design leaves unexplained",
-  "v(c)": "the variance that the design leaves at c, as a share of the prior's",
-  "v(x)": "the variance that the design leaves at x, as a share of the prior's",
-  "ψ": "the sum of squares that estimates the signal's variance",
+export const MEANINGS = {
+  "c": "a candidate: one of the runs nearest to x that the design has not taken",
   "j": "the size of the design so far",
+  "θ": "the lengthscale: how far correlation reaches",
+  "η": "the nugget: noise variance, as a share of the signal's",
+  "K": "the matrix of correlations among the sites",
+  "v(x)": "the variance that the design leaves at x, as a share of the prior's",
+  "v(c)": "the same at c",
+  "r(c)": "the covariance between c and x that the design leaves unexplained",
+  "ρ": "the partial correlation: that between the design's errors at c and at x",
+  "σ²": "the variance of the signal, as estimated from the sites",
   "μ′(x)": "how fast the mean at x changes with θ",
   "G(c)": "the information about θ that is expected once c is added",
-  "F": "the information about θ in the design so far",
 }
 
 const symbol = (name) => `<abbr title="${MEANINGS[name]}">${name}</abbr>`
 const over = (top, bottom) => `<span class="fraction"><span>${top}</span><span>${bottom}</span></span>`
-const squared = (value) => `(${formatNumber(value)})²`
-const reduction = () => over(`${symbol("r(c)")}²`, symbol("v(c)"))
+const result = (value) => `<b class="result">${formatNumber(value)}</b>`
+const reduction = over(`${symbol("r(c)")}²`, symbol("v(c)"))
 
-// For each design: what it aims at, then its formula and the same with this step's terms.
+// For each design, its equation with this step's terms, and what that comes to in words.
 const EQUATIONS = {
-  nn: () => ["nearest to x", "‖c − x‖"],
+  nn: (t) => [`‖c − x‖ = ${result(t.distance)}`],
+  template: (t) => [`‖c − (x + offset)‖ = ${result(t.score)}`, "The offsets are those of one ALC design, found once."],
   alc: (t) => [
-    "most variance removed",
-    reduction(),
-    over(squared(t.covariance), formatNumber(t.site_variance)),
+    `${reduction} = ${symbol("ρ")}² ${symbol("v(x)")} = ${formatPercent(t.reduction / t.variance)} of ${formatNumber(t.variance)} = ${result(t.score)}`,
+    "ρ is the partial correlation of c with x, given the sites so far.",
   ],
-  mspe(t, size) {
-    const variance = (t.psi * (t.variance - t.reduction)) / (t.df - 2)
-    const left = `${symbol("v(x)")} − ${symbol("r(c)")}²/${symbol("v(c)")}`
-    const first = over(`${symbol("ψ")} [${left}]`, `${symbol("j")} − ${Math.round(size - t.df + 2)}`)
-    const second = over(`${symbol("μ′(x)")}²`, symbol("G(c)"))
-    // The search leaves out the second term where the information is not positive.
-    const counted = t.information > 0 && t.expected_information > 0
-    const numbers = over(squared(t.mean_slope), formatNumber(t.expected_information))
-    return [
-      "least squared error",
-      `${first} + ${second}`,
-      `${formatNumber(variance)} + ${counted ? numbers : `0 <small>(as ${symbol("F")} ≤ 0)</small>`}`,
-    ]
+  mspe(t) {
+    const variance = (t.psi * (t.variance - t.reduction)) / Math.max(t.df - 2, 1)
+    const first = `${symbol("σ²")}(1 − ${symbol("ρ")}²) ${symbol("v(x)")}`
+    const second = t.information === undefined // with a θ for each input, G is a matrix
+      ? `${symbol("μ′(x)")}ᵀ${symbol("G(c)")}⁻¹${symbol("μ′(x)")}`
+      : over(`${symbol("μ′(x)")}²`, symbol("G(c)"))
+    if (t.theta_error > 0) {
+      return [`${first} + ${second} = ${formatNumber(variance)} + ${formatNumber(t.score - variance)} = ${result(t.score)}`,
+        "The variance that would be left, plus the error from not knowing θ."]
+    }
+    return [`${first} = ${result(t.score)}`, "The likelihood has no peak near this θ, so the error from θ cannot be judged. MSPE leaves that term out, and picks as ALC does."]
   },
-  fisher: (t) => [
-    "most learned about θ",
-    `${symbol("G(c)")} = ${symbol("F")} + gain from c`,
-    `${formatNumber(t.information)} + ${formatNumber(t.expected_information - t.information)}`,
-  ],
-  joint: () => ["most variance removed", `average over the path of ${reduction()}`],
+  fisher: (t) => [`${t.information === undefined ? "log det " : ""}${symbol("G(c)")} = ${result(t.score)}`, "The information about θ, once c is added."],
+  joint: (t) => [`${reduction} averaged over the path = ${result(t.score)}`],
 }
-
-const nameOf = ({label, colour}) => `<b style="color:${colour}">${label}</b>`
 
 function equationRow(design, {n0}, step) {
-  const last = design.sites.length - 1
-  if (last < n0 || step > last + 1) {
-    return `<tr data-method="${design.name}"><th>${nameOf(design)}</th><td>complete with ${last + 1} sites</td></tr>`
+  const terms = Object.fromEntries(Object.entries(design.terms).map(([name, all]) => [name, all[step - n0]]))
+  const [equation, words] = step < design.sites.length ? EQUATIONS[design.name](terms) : [`complete with ${design.sites.length} sites`]
+  const note = words ? `<small>${words}</small>` : ""
+  return `<tr data-method="${design.name}"><th>${nameOf(design)}</th><td>${equation}${note}</td></tr>`
+}
+
+/** Both candidates under both criteria. ALC sees only the first part of each bar. */
+function partingHtml({designs, parting: {candidates}}) {
+  const owners = ["alc", "mspe"].map((name) => designs.find((design) => design.name === name))
+  const longest = Math.max(...candidates.map(({varianceCut, thetaCut}) => varianceCut + thetaCut)) || 1
+  const bar = (kind, value) => `<i class="${kind}" style="width:${(100 * value) / longest}%"></i>`
+  const cell = (text, wins) => `<td>${wins ? `<b class="result">${text} ✓</b>` : text}</td>`
+  const rows = candidates.map(({distance, share, mspe, varianceCut, thetaCut}, i) => `<tr data-method="${owners[i].name}">
+    <th>${nameOf(owners[i])}’s pick<small>${formatNumber(distance, 2)} from x</small></th>
+    ${cell(formatPercent(share), i === 0)}${cell(formatNumber(mspe, 4), i === 1)}
+    <td><div class="bars">${bar("of-variance", varianceCut)}${bar("of-theta", thetaCut)}</div>
+      <small>${formatNumber(varianceCut, 2)} + ${formatNumber(thetaCut, 2)}</small></td></tr>`)
+  return `<table class="parting-table"><tr><td></td>
+    <th>ALC: ${symbol("ρ")}²<small>highest wins</small></th><th>MSPE<small>lowest wins</small></th>
+    <th>What it cuts from MSPE<small><i class="of-variance"></i> variance + <i class="of-theta"></i> error from θ</small></th></tr>
+    ${rows.join("")}</table>`
+}
+
+function outcomeHtml(scene, step) {
+  const {designs, n, fits, view} = scene
+  const each = (value) => listed(designs.map((design) => `${nameOf(design)}&nbsp;${value(design)}`))
+  const counts = each((design) => standing(design, scene, step).aboveNugget)
+  const spread = view === "path" ? "" : `<p>Close runs repeat one another. Only an eigenvalue of ${symbol("K")} above the
+    nugget ${symbol("η")} tells more than noise would, and of those the designs have: ${counts}.</p>`
+  if (!fits) return spread
+  const thetas = new Set(designs.map(({theta}) => theta))
+  const searched = thetas.size === 1 ? `θ = ${formatNumber(designs[0].theta)}` : "the θ of the stage before"
+  const fitted = ({fittedTheta, ellipses}) =>
+    ellipses ? `(${Array.from(ellipses[1].thetas, (theta) => formatNumber(theta, 2)).join(", ")})` : formatNumber(fittedTheta)
+  const fit = step > n
+    ? `Each design then fits its own${designs[0].ellipses ? " for each input" : ""}, and predicts with it: ${each(fitted)}.`
+    : "One step is left: each design fits its own."
+  return `${spread}<p>The picks were made with ${searched}. ${fit}</p>`
+}
+
+/** A heading, and what stands under it. */
+export function explanation(scene, step) {
+  const {view, n, parting, designs} = scene
+  if (view === "game") {
+    return ["How to win", `<p>Leave the least variance at x. A run that repeats its neighbours removes little.
+      <b>Hint</b> shades the candidates by ALC’s score.</p>`]
   }
-  const index = Math.min(step, last) - n0
-  const terms = Object.fromEntries(Object.entries(design.terms).map(([name, all]) => [name, all[index]]))
-  const [aim, ...sides] = EQUATIONS[design.name](terms, n0 + index)
-  const score = `<b>${formatNumber(design.name === "nn" ? terms.distance : terms.score)}</b>`
-  const equation = [...sides, score].map((side, i) => `<span>${i ? "= " : ""}${side}</span>`).join(" ")
-  return `<tr data-method="${design.name}"><th>${nameOf(design)}<small>${aim}</small></th><td>${equation}</td></tr>`
-}
-
-/** The first pick (counted from 1) that ALC and MSPE make differently, or null. */
-export function parting({designs}) {
-  const [alc, mspe] = ["alc", "mspe"].map((name) => designs.find((design) => design.name === name))
-  if (!alc || !mspe) return null
-  const index = alc.sites.findIndex((site, i) => i < mspe.sites.length && site !== mspe.sites[i])
-  return index < 0 ? null : index + 1
-}
-
-export function criterionHtml(scene, step) {
-  if (scene.view === "game") return scoreHtml(scene, step)
-  const pick = Math.min(step + 1, scene.n)
-  let heading = step < scene.n ? `Pick ${pick} of ${scene.n}` : `The last pick of ${scene.n}`
-  heading = scene.n > scene.n0 ? `<b>${heading}</b>: the ringed candidate c scores best.` : ""
-  const parts = parting(scene) === pick ? " <mark>Here ALC and MSPE part.</mark>" : ""
-  const rows = scene.designs.map((design) => equationRow(design, scene, step))
-  return `<p>${heading}${parts}</p><table>${rows.join("")}</table>`
-}
-
-export function legendText({view, designs}) {
-  const marks = view === "path" ? "The red line is the path." : "The cross is x."
-  const shared = view !== "game" && designs.length > 1 ? " A white dot marks a site that methods share." : ""
-  return `${marks}${shared} Point at a symbol for its meaning. Curves and tables are below.`
-}
-
-function scoreHtml({designs, n0, n}, step) {
-  if (n === n0) return "<p>There is nothing to pick: raise n above n₀.</p>"
-  const left = ({terms}) =>
-    step === n0 ? terms.variance[0] : terms.variance[step - n0 - 1] - terms.reduction[step - n0 - 1]
-  const [you, nn, alc] = designs.map(left)
-  const against = (rival, label) =>
-    Math.abs(you - rival) <= 1e-9 * rival ? `level with ${label}` : `${you < rival ? "ahead of" : "behind"} ${label}`
-  const verdict = `With ${step} sites you are <b>${against(nn, "NN")}</b> and <b>${against(alc, "ALC")}</b>.`
-  const advice = step < n
-    ? `Click a candidate below to make it site ${designs[0].sites.length + 1}. Leave as little variance at x as you can.`
-    : "Your design is complete."
-  const rows = designs.map((design) =>
-    `<tr data-method="${design.name}"><th>${nameOf(design)}</th><td>${symbol("v(x)")} = <b>${formatWithin(left(design), you / 1e3)}</b></td></tr>`)
-  return `<p>${advice}</p><p>${step > n0 ? verdict : `All start from the ${n0} nearest sites.`}</p><table>${rows.join("")}</table>`
+  if (step >= n) return [view === "path" || designs.length === 1 ? "The finished design" : "Why the designs differ in the end", outcomeHtml(scene, step)]
+  if (parting?.pick === step + 1 && parting.candidates.length) return [`Pick ${step + 1}: here ALC and MSPE part`, partingHtml(scene)]
+  const rows = designs.map((design) => equationRow(design, scene, step))
+  return [`Pick ${step + 1}: the ringed candidate c scores best`, `<table>${rows.join("")}</table>`]
 }

@@ -1,10 +1,11 @@
 // A thin layer over BokehJS: a figure in an element, glyphs with a source each, and the theme.
+import {bokeh} from "../bokeh_internals.js"
 import {FONT, SHORT_TICKS} from "../style.py"
-import {SUPERSCRIPTS} from "./format.js"
+import {SUPERSCRIPTS, legible} from "./format.js"
 
 const [KEY_GAP, KEY_LINE] = [10, 15] // px
 
-export const make = (name, attributes = {}) => new (Bokeh.Models.get(name))(attributes)
+export const {make} = bokeh
 export const field = (name, transform) => (transform ? {field: name, transform} : {field: name})
 
 export const shortTicks = () => make("CustomJSTickFormatter", {code: SHORT_TICKS})
@@ -17,11 +18,12 @@ const logTicks = () => make("CustomJSTickFormatter", {
     return (mantissa === "1" ? "10" : mantissa + "×10") + raised`,
 })
 
+/** Each figure is a root of its own, so that a change in one never lays out another. */
 export class Figure {
-  /** Each figure is a root of its own, so that a change in one never lays out another. */
-  constructor(element, {name, tools = [], log = "", ranges = null}) {
-    const [x_range, y_range] = ranges ?? [make("Range1d"), make("Range1d")]
-    const scale = (axis) => make(log === axis ? "LogScale" : "LinearScale")
+  /** `log` names the logarithmic axes, as letters. */
+  constructor(element, {name, tools = [], log = ""}) {
+    const [x_range, y_range] = [make("Range1d"), make("Range1d")]
+    const scale = (axis) => make(log.includes(axis) ? "LogScale" : "LinearScale")
     const toolbar = make("Toolbar", {
       tools: [...tools.map((tool) => make(tool)), make("SaveTool", {filename: `lagp-${name}`})],
       logo: null,
@@ -30,7 +32,7 @@ export class Figure {
       active_drag: matchMedia("(pointer: coarse)").matches ? null : "auto",
       stylesheets: [":host(.bk-inner) { background: none; }"],
     })
-    this.element = element
+    Object.assign(this, {element, log})
     this.plot = make("Plot", {
       name, x_range, y_range, toolbar,
       x_scale: scale("x"),
@@ -39,20 +41,22 @@ export class Figure {
       extra_y_ranges: {frame: make("Range1d")},
       extra_x_scales: {frame: make("LinearScale")},
       extra_y_scales: {frame: make("LinearScale")},
-      title: make("Title", {text: " ", text_font: FONT, text_font_size: "13px", standoff: 6}),
+      title: make("Title", {text: " ", text_font: FONT, text_font_size: "13px", standoff: 6, offset: -36}),
       sizing_mode: "stretch_both",
-      toolbar_location: "above",
+      toolbar_location: "below", // beside a long title the buttons would fold into a menu
+      toolbar_inner: true,
+      min_border_top: 22,
       stylesheets: [":host, :host * { outline: none !important; }"],
-      min_border_left: 58, // fixed, so that other tick labels seldom move the frame
+      min_border_left: 54, // fixed, so that other tick labels seldom move the frame
       min_border_right: 10,
       lod_threshold: null,
     })
     this.axes = ["x", "y"].map((axis) => {
-      const kind = log === axis ? "Log" : "Linear"
-      const ticker = make(log === axis ? "LogTicker" : "BasicTicker", {desired_num_ticks: 4})
+      const kind = log.includes(axis) ? "Log" : "Linear"
+      const ticker = make(log.includes(axis) ? "LogTicker" : "BasicTicker", {desired_num_ticks: 4})
       const guide = make(`${kind}Axis`, {
         ticker,
-        formatter: log === axis ? logTicks() : shortTicks(),
+        formatter: log.includes(axis) ? logTicks() : shortTicks(),
         axis_label: " ",
         axis_label_standoff: 2,
         axis_label_text_font: FONT,
@@ -73,13 +77,12 @@ export class Figure {
 
   async mount(bokehDocument) {
     bokehDocument.add_root(this.plot)
-    this.view = await Bokeh.require("core/build_views").build_view(this.plot)
-    this.view.build(this.element)
+    this.view = await bokeh.draw(this.plot, this.element.appendChild(document.createElement("div")))
   }
 
   /** The frame's width and height in pixels, or null before the first layout. */
   get pixels() {
-    const box = this.view?.frame.bbox
+    const box = this.view && bokeh.frameBox(this.view)
     return box?.width > 40 && box.height > 40 ? [box.width, box.height] : null
   }
 
@@ -91,6 +94,12 @@ export class Figure {
     const renderer = make("GlyphRenderer", {data_source, glyph: make(kind, attributes), ...unselectable, ...placement})
     this.plot.add_renderers(renderer)
     return renderer
+  }
+
+  /** Within a decade, Bokeh's logarithmic ticker may give a single tick. */
+  useTicker(axis, kind) {
+    const guide = this.axes["xy".indexOf(axis)]
+    if (guide.ticker.type !== kind) guide.ticker = make(kind, {desired_num_ticks: 4})
   }
 
   addGrid() {
@@ -134,17 +143,19 @@ export class Figure {
       if (i > 0 && left + width > room) [left, dy] = [5, dy + KEY_LINE]
       const dx = left
       left += width + KEY_GAP
-      return {text, colour, dx, dy}
+      return {text, colour: legible(colour, this.theme), dx, dy}
     }))
   }
 
   label(title, [across, up]) {
+    this.element.ariaLabel = title
     this.plot.title.text = title
     this.axes[0].axis_label = across
     this.axes[1].axis_label = up
   }
 
-  setTheme({paper, ink, muted, rule}) {
+  setTheme(theme) {
+    const {paper, ink, muted, rule} = (this.theme = theme)
     this.plot.setv({background_fill_color: paper, border_fill_color: paper, outline_line_color: rule})
     this.plot.title.text_color = ink
     for (const axis of this.axes) {
@@ -153,10 +164,13 @@ export class Figure {
     for (const grid of this.grids) grid.grid_line_color = rule
     this.bar?.setv({title_text_color: muted, major_label_text_color: muted})
     this.key?.glyph.setv({background_fill_color: paper})
+    if (this.key) this.showKey()
   }
 
   remove() {
     this.view?.remove()
+    this.plot.document?.remove_root(this.plot)
+    this.element.remove()
   }
 }
 

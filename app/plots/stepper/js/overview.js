@@ -1,24 +1,26 @@
 // The map of the whole input space, on which x is placed or a path is drawn.
+import {bokeh} from "../bokeh_internals.js"
 import {ACCENT, NEUTRAL, SEQUENTIAL} from "../style.py"
 import {Figure, field, fill, make, points, shortTicks} from "./figures.js"
 
 const MOST_CORNERS = 40
+const KEY_STRIDE = 1 / 40 // of an axis
+const KEY_MOVES = {ArrowLeft: ["x", -1], ArrowRight: ["x", 1], ArrowDown: ["y", -1], ArrowUp: ["y", 1]}
 
 export class Overview extends Figure {
   /** `send(kind, ...numbers)` tells the server; it is null in a saved page. */
-  constructor(element, send) {
-    super(element, {name: "map"})
+  constructor(element, log, send) {
+    super(element, {name: "map", log})
     this.send = send
     this.stroke = null // the points of a drag that is under way
-    this.plot.setv({min_border_left: 48})
+    this.plot.setv({min_border_left: 42, toolbar_location: null})
     this.mapper = make("LinearColorMapper", {palette: SEQUENTIAL, low: 0, high: 1})
     const box = {image: field("image"), x: field("x"), y: field("y"), dw: field("dw"), dh: field("dh")}
     this.image = this.layer("Image", {...box, color_mapper: this.mapper})
     this.curve = this.layer("Line", {line_color: NEUTRAL})
     this.runs = this.layer("Scatter", {fill_color: field("value", this.mapper), line_color: "#0005", line_width: 0.5})
-    this.window = this.layer("Line", {line_color: ACCENT})
     this.path = this.layer("Line", {line_color: ACCENT, line_width: 3})
-    this.target = this.layer("Scatter", {size: 11, fill_color: ACCENT, line_color: "white", line_width: 2})
+    this.target = this.layer("Scatter", {size: 12, fill_color: ACCENT, line_color: "white", line_width: 2})
     this.addColourBar(this.mapper, {ticker: make("BasicTicker", {desired_num_ticks: 4}), formatter: shortTicks()})
     if (send !== null) this.listen()
   }
@@ -29,6 +31,24 @@ export class Overview extends Figure {
     plot.on_event("panstart", (event) => (this.stroke = this.inside(event) ? [this.locate(event)] : null))
     plot.on_event("pan", (event) => this.stroke && this.drag(event))
     plot.on_event("panend", () => this.stroke && this.release())
+    Object.assign(this.element, {tabIndex: 0, role: "application", onkeydown: (event) => this.press(event)})
+  }
+
+  /** The arrow keys move x. For a path they move its marker, and Enter makes that a corner. */
+  press(event) {
+    const move = KEY_MOVES[event.key]
+    if (!move && event.key !== "Enter") return
+    event.preventDefault()
+    let [point] = points(this.target.data_source.data)
+    if (move) {
+      const [axis, direction] = move
+      const [low, high] = this.map.limits["xy".indexOf(axis)]
+      const share = direction * KEY_STRIDE
+      point[axis] = this.log.includes(axis) ? point[axis] * (high / low) ** share : point[axis] + share * (high - low)
+      point = this.locate(point)
+    }
+    if (this.drawsPath && move) fill(this.target, [point])
+    else this.tap(point)
   }
 
   draw(map) {
@@ -36,34 +56,33 @@ export class Overview extends Figure {
     const [[left, right], [bottom, top]] = map.limits
     const filled = map.surface !== null && !map.flat
     const pad = filled ? 0 : 0.03
-    this.plot.x_range.setv({start: left - pad * (right - left), end: right + pad * (right - left)})
-    this.plot.y_range.setv({start: bottom - pad * (top - bottom), end: top + pad * (top - bottom)})
+    map.limits.forEach(([low, high], axis) => {
+      const beyond = (end, other) => (map.log[axis] ? end * (end / other) ** pad : end + pad * (end - other))
+      this.plot[`${"xy"[axis]}_range`].setv({start: beyond(low, high), end: beyond(high, low)})
+    })
     this.mapper.setv({low: map.colourLimits[0], high: map.colourLimits[1]})
-    this.bar.setv({title: map.title, visible: !map.flat})
+    this.bar.setv({title: map.title, visible: map.coloured})
     const surface = map.surface ?? []
     const across = (i) => left + ((i + 0.5) / surface.length) * (right - left)
     fill(this.curve, map.flat ? Array.from(surface, (y, i) => ({x: across(i), y})) : [])
     const cells = Math.sqrt(surface.length)
-    const image = filled && new (Bokeh.require("core/util/ndarray").Float64NDArray)(surface, [cells, cells])
+    const image = filled && bokeh.image(surface, [cells, cells])
     fill(this.image, filled ? [{image, x: left, y: bottom, dw: right - left, dh: top - bottom}] : [])
-    this.runs.glyph.size = map.surface || map.runs.x.length > 500 ? 3.5 : 5
+    this.runs.glyph.setv({
+      size: map.runs.x.length > 500 ? 2.5 : 4.5,
+      fill_color: map.coloured ? field("value", this.mapper) : NEUTRAL,
+    })
     this.runs.data_source.data = map.runs
   }
 
   show({view, target}) {
     this.drawsPath = view === "path"
-    const advice = this.drawsPath ? "Drag to draw a path" : "Click or drag to move x"
+    const advice = this.drawsPath ? "Drag to draw a path" : "Click to move x"
     this.label(this.send ? advice : "Where the designs lie", this.map.labels)
     if (this.stroke !== null) return // the pointer is ahead of the server
     fill(this.path, this.drawsPath ? points(target) : [])
-    fill(this.target, points(target).slice(0, 1))
-  }
-
-  /** Outlines the part of the space that the designs' panels show. */
-  frame([{start: left, end: right}, {start: bottom, end: top}]) {
-    const corners = {x: [left, right, right, left, left], y: [bottom, bottom, top, top, bottom]}
-    if (String(corners.x) + corners.y !== this.framed) fill(this.window, points(corners))
-    this.framed = String(corners.x) + corners.y
+    const [marked, wanted] = [points(this.target.data_source.data)[0], points(target).at(-1)]
+    if (marked?.x !== wanted.x || marked.y !== wanted.y) fill(this.target, [wanted])
   }
 
   inside({x, y}) {
@@ -75,7 +94,7 @@ export class Overview extends Figure {
   locate(event) {
     const [x, y] = [event.x, event.y].map((value, axis) => {
       const [low, high] = this.map.limits[axis]
-      const power = Math.floor(Math.log10(high - low)) - 3
+      const power = Math.floor(Math.log10(this.map.log[axis] ? Math.max(value, low) : high - low)) - 3
       const rounded = Number(`${Math.round(value / 10 ** power)}e${power}`)
       return Math.min(Math.max(Number.isNaN(rounded) ? value : rounded, low), high)
     })
@@ -97,7 +116,7 @@ export class Overview extends Figure {
     if (!this.drawsPath) return this.tap(event)
     this.stroke.push(this.locate(event))
     fill(this.path, this.stroke)
-    fill(this.target, this.stroke.slice(0, 1))
+    fill(this.target, this.stroke.slice(-1))
   }
 
   release() {

@@ -1,154 +1,206 @@
-// One panel of designs: the candidates by merit, the picks, and the next pick.
-import {ACCENT, FONT, NEUTRAL} from "../style.py"
-import {Figure, field, fill, make, points} from "./figures.js"
-import {extent, formatNumber, formatWithin} from "./format.js"
-import {placeNumbers} from "./framing.js"
+// One panel of designs: the candidates by merit, the picks in their order, and the next pick.
+import {ACCENT, NEUTRAL} from "../style.py"
+import {isInside, layOutChips} from "./chips.js"
+import {legible, mix, rowOf} from "./format.js"
+import {drawAxes, drawBackdrop, drawCurves, drawEllipse, drawRings, drawTarget} from "./guides.js"
+import {Pen} from "./pen.js"
+import {Lens} from "./projection.js"
 
-const TAKEN = 255
-const UNRATED = 70 // the shade of every candidate while a player has no hint
-const RAMPS = {light: ["#ecedf1", "#8054b2"], dark: ["#26272d", "#b08ae2"]} // worst to best
+const SHADES = 16
+const UNRATED = 5 // the shade of every candidate while a player has no hint
+export const MERIT_RAMPS = {false: ["#e7e8ee", "#7444ad"], true: ["#2b2c33", "#bd9af0"]} // by darkness
 const CLICK_REACH = 14 // px
-const MARKER_SIZES = {square: 7, circle: 8, triangle: 9.5, diamond: 11, hex: 9.5}
-const OUTLINES = {square: "□", circle: "○", triangle: "△", diamond: "◇"}
+const ARROWS = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1]}
 
-/** The designs in each panel; the first of each is numbered and colours the candidates. */
+/** The designs in each panel; the first of each is solid and shades the candidates. */
 export function arrange({view, designs, active}) {
   if (view === "game") return [designs.slice(0, 1)]
   if (view !== "overlay") return designs.map((design) => [design])
   return [[...designs].sort((a, b) => (b.name === active) - (a.name === active))]
 }
 
-export class DesignPanel extends Figure {
-  constructor(element, ranges) {
-    super(element, {name: "design", ranges, tools: ["PanTool", "BoxZoomTool", "WheelZoomTool", "ResetTool"]})
-    const line_color = ACCENT
-    this.plot.setv({min_border_left: 0, min_border_right: 0})
-    this.axes[1].major_label_orientation = "parallel" // of constant width, so a click lays out nothing
-    this.mapper = make("LinearColorMapper", {palette: [NEUTRAL], low: 0, high: TAKEN - 1})
-    this.candidates = this.layer("Scatter", {size: 5, fill_color: field("merit", this.mapper), line_color: null})
-    this.picks = this.layer("Scatter", {
-      marker: field("marker"),
-      size: field("size"),
-      line_color: field("colour"),
-      line_width: field("width"),
-      fill_color: field("fill"),
-    }, {columns: ["x", "y", "row", "order"]})
-    this.shared = this.layer("Scatter", {size: 3, fill_color: "white", line_color: null})
-    this.path = this.layer("Line", {line_color, line_width: 1.5})
-    this.target = this.layer("Scatter", {marker: "x", size: 11, line_color, line_width: 2.5})
-    this.ring = this.layer("Scatter", {size: 19, fill_color: null, line_color, line_width: 2})
-    this.numbers = this.layer("Text", {
-      text: field("text"),
-      x_offset: field("dx"),
-      y_offset: field("dy"),
-      text_align: "center",
-      text_baseline: "middle",
-      text_font: FONT,
-      text_font_size: "11px",
-      text_font_style: "bold",
+export class DesignPanel {
+  /** Calls `onPick(row)` for a player, and `onMagnify()` after zooming the shared projection. */
+  constructor(parent, {onPick, onMagnify}) {
+    this.element = parent.appendChild(Object.assign(document.createElement("div"), {className: "panel"}))
+    this.element.innerHTML = `<canvas></canvas><button class="save" title="Save as an image" aria-label="Save this panel as an image">⤓</button>`
+    const [canvas, save] = this.element.children
+    Object.assign(this, {pen: new Pen(canvas), canvas, cursor: null, onPick})
+    save.onclick = () => Object.assign(document.createElement("a"), {href: canvas.toDataURL(), download: "lagp-design.png"}).click()
+    const pixel = (event) => [event.offsetX, event.offsetY]
+    let dragged = 0
+    canvas.onpointerdown = () => (dragged = 0)
+    canvas.onpointermove = (event) => {
+      const [x, y] = pixel(event)
+      canvas.title = this.describe({x, y})
+      if (!event.buttons || this.projection.magnified.by === 1) return
+      dragged += Math.hypot(event.movementX, event.movementY)
+      this.projection.magnify(1, [x - event.movementX, y - event.movementY], [x, y])
+      onMagnify()
+    }
+    canvas.onwheel = (event) => {
+      if (!event.ctrlKey) return // the plain wheel scrolls the page; a pinch comes with Ctrl
+      event.preventDefault()
+      this.projection.magnify(Math.exp(-Math.max(Math.min(event.deltaY, 30), -30) / 100), pixel(event))
+      onMagnify()
+    }
+    canvas.addEventListener("click", ({offsetX: x, offsetY: y}) => dragged < 4 && this.pick(this.candidateNear({x, y})))
+    canvas.onkeydown = (event) => this.press(event)
+    canvas.onblur = () => this.cursor !== null && this.moveCursor(null)
+  }
+
+  /** What stays the same from step to step. `spots` are the candidates' pixels. */
+  prepare(scene, group, space, projection, spots, size) {
+    Object.assign(this, {scene, group, space, projection, spots, size})
+    const layers = group.map(({sites}) => sites)
+    Object.assign(this, layOutChips(layers, (site) => spots[site], projection.frame, scene.curves === null))
+    const plays = scene.view === "game"
+    const names = group.map(({label}) => label).join(" and ")
+    this.canvas.role = plays ? "application" : "img"
+    this.canvas.ariaLabel = plays
+      ? "Candidates. The arrow keys choose one, and Enter picks it."
+      : `The local design of ${names}. The table of picks lists its sites.`
+    this.canvas.toggleAttribute("tabindex", plays)
+    if (plays) this.canvas.tabIndex = 0
+    else this.cursor = null
+  }
+
+  draw(step, backdrop, theme) {
+    const {pen, scene, group, projection, space} = this
+    this.drawn = [step, backdrop, theme]
+    this.shown = group.map(({sites}) => sites.subarray(0, step))
+    const isLens = projection instanceof Lens
+    const showsSd = backdrop === "sd" && scene.backdrops !== null
+    pen.clear(this.size, theme.paper)
+    pen.within(projection.frame, () => {
+      if (showsSd) drawBackdrop(pen, projection, scene.backdrops, group[0], step, theme)
+      if (!showsSd || scene.view === "game") this.drawCandidates(step, theme)
+      if (scene.curves) drawCurves(pen, projection, scene, group, step)
+      drawTarget(pen, projection, scene)
+      if (isLens) drawRings(pen, projection, space.labels, theme)
+      this.drawPicks(step, theme)
+      for (const {ellipses, colour} of group.filter(({ellipses}) => ellipses)) {
+        drawEllipse(pen, projection, scene, ellipses[Number(step > scene.n)], {stroke: legible(colour, theme), width: 2})
+      }
+      if (this.cursor !== null) pen.circle(this.spots[this.cursor].x, this.spots[this.cursor].y, 8, {stroke: theme.ink, width: 2.5})
     })
-    this.addKey()
-    const tooltips = [["row", "@row{0}"], ["picked", "@order"]]
-    this.plot.add_tools(make("HoverTool", {renderers: [this.picks], tooltips, visible: false, attachment: "above"}))
-    this.addColourBar(this.mapper, {title: "candidates: worst → best", ticker: make("FixedTicker"), label_standoff: 0})
+    if (!isLens) drawAxes(pen, projection, space.labels, theme)
+    group.forEach(({label, colour}, layer) => {
+      const words = group.length > 1 ? `${layer ? "○" : "●"} ${label}` : label
+      const look = {colour: legible(colour, theme), size: 13, bold: true, align: "left", halo: theme.paper}
+      pen.text(words, projection.frame.left + 5, 12 + 16 * layer, look)
+    })
   }
 
-  setTheme(theme) {
-    super.setTheme(theme)
-    const [from, to] = RAMPS[theme.dark ? "dark" : "light"].map((colour) => Bokeh.require("core/util/color").color2rgba(colour))
-    const mix = (share) => [0, 1, 2].map((i) => Math.round(from[i] + share * (to[i] - from[i])))
-    this.mapper.palette = Array.from({length: 64}, (_, i) => `rgb(${mix(i / 63)})`)
-    this.numbers.glyph.text_color = theme.ink
-  }
-
-  prepare(scene, [lead, ...others], labels) {
-    const rest = others.map((design) => design.label).join(", ")
-    this.label(rest ? `${lead.label} (solid, numbered) with ${rest} (outlined)` : lead.label, labels)
-    this.bar.visible = scene.view !== "game" || scene.hint
-    fill(this.target, scene.view === "path" ? [] : points(scene.target))
-    fill(this.path, scene.view === "path" ? points(scene.target) : [])
-  }
-
-  draw(scene, group, step) {
-    const {pool, n0, view} = scene
-    const lead = group[0]
-    const chosen = Array.from(lead.sites.slice(0, step))
-    const at = (site) => ({x: pool.x[site], y: pool.y[site]})
-    const scale = this.markerScale(pool)
-    this.candidates.glyph.size = 5.5 * scale
-    this.shared.glyph.size = 2.8 * scale
-    this.drawCandidates(scene, lead, chosen)
-
-    const pickedBy = new Map()
-    for (const {label, sites} of view === "game" ? group : scene.designs) {
-      sites.slice(0, step).forEach((site, i) => pickedBy.set(site, [...(pickedBy.get(site) ?? []), `${label} ${i + 1}`]))
+  /** Best last, so that a crowd cannot hide the winners. */
+  drawCandidates(step, {dark}) {
+    const {scene: {pool, n0, view, hint, curves}, group: [{merits}], pen: {context}, spots} = this
+    const steps = merits.length / pool.x.length
+    const merit = steps > 0 && (view !== "game" || hint) && rowOf(merits, pool.x.length, Math.min(step - n0, steps - 1))
+    const byShade = Array.from({length: SHADES}, () => [])
+    const taken = new Set(this.shown[0])
+    for (const spot of spots) {
+      if (spot.visible && !taken.has(spot.site)) byShade[merit ? merit[spot.site] >> 4 : UNRATED].push(spot)
     }
-    fill(this.picks, group.flatMap(({sites, colour, marker}, layer) =>
-      Array.from(sites.slice(0, step), (site) => ({
-        ...at(site), colour, marker,
-        fill: layer === 0 ? colour : null,
-        width: layer === 0 ? 0.5 : 1.5,
-        size: MARKER_SIZES[marker] * scale + 3.5 * layer,
-        row: pool.row[site],
-        order: pickedBy.get(site).join(", "),
-      })),
-    ))
-    fill(this.shared, chosen.filter((site) => pickedBy.get(site).length > 1).map(at))
-    const ringed = lead.sites[Math.min(step, lead.sites.length - 1)]
-    fill(this.ring, lead.sites.length > n0 ? [at(ringed)] : [])
-    const numbers = placeNumbers(chosen.map((site) => this.toScreen(at(site))), this.toScreen(points(scene.target)[0]), this.pixels)
-    fill(this.numbers, numbers.map((number) => ({...number, ...at(chosen[number.pick])})))
-
-    const [mean, sd] = [lead.mean[chosen.length - n0], lead.sd[chosen.length - n0]]
-    const captions = [
-      view !== "path" && `mean ${formatWithin(mean, sd)}`,
-      `SD ${formatNumber(sd)}`,
-      chosen.length < step && `ends at ${chosen.length}`,
-    ]
-    const others = group.slice(1).map(({label, colour, marker}) => [`${OUTLINES[marker]} ${label}`, colour])
-    this.showKey([...captions.filter(Boolean).map((text) => [text, lead.colour]), ...others])
+    const faintest = curves ? 0.3 : 0 // a band would swallow the palest
+    byShade.forEach((shaded, shade) => {
+      const fill = (context.fillStyle = mix(...MERIT_RAMPS[dark], faintest + ((1 - faintest) * shade) / (SHADES - 1)))
+      for (const {x, y, radius} of shaded) {
+        // Squares are several times as quick, and no different at this size.
+        if (radius <= 2) context.fillRect(x - radius, y - radius, 2 * radius, 2 * radius)
+        else this.pen.circle(x, y, radius, {fill})
+      }
+    })
   }
 
-  /** Markers grow with the room that each candidate has on the screen. */
-  markerScale({x, y}) {
-    const [[left, right], [bottom, top]] = [extent(x), extent(y)]
-    const [[u, v], [s, t]] = [this.toScreen({x: left, y: bottom}), this.toScreen({x: right, y: top})]
-    return Math.min(Math.max(Math.sqrt(Math.abs((s - u) * (t - v)) / x.length) / 7.5, 0.85), 1.35)
-  }
-
-  /** Best last, so that a crowded projection cannot hide the winners. */
-  drawCandidates({pool, n0, view, hint}, design, chosen) {
-    const count = pool.x.length
-    const steps = design.merits.length / count
-    const first = Math.min(chosen.length - n0, steps - 1) * count
-    const rated = steps > 0 && (view !== "game" || hint)
-    const merit = (site) => (rated ? design.merits[first + site] : UNRATED)
-    const taken = new Set(chosen)
-    this.open = [...pool.x.keys()].filter((site) => !taken.has(site)).sort((a, b) => merit(a) - merit(b))
-    this.candidates.data_source.data = {
-      x: Float64Array.from(this.open, (site) => pool.x[site]),
-      y: Float64Array.from(this.open, (site) => pool.y[site]),
-      merit: Float64Array.from(this.open, merit),
+  drawPicks(step, theme) {
+    const {pen, radius, scene} = this
+    const lift = scene.curves ? radius + 9 : 0 // clear of the band
+    const layers = this.group.map((design, layer) => ({design, layer, chips: this.chips[layer]}))
+    for (const {design: {colour, marker}, layer, chips} of layers) {
+      const shape = marker === "square" ? "square" : "circle"
+      const strong = legible(colour, theme)
+      const look = layer ? {fill: theme.paper, stroke: colour, width: 1.6} : {fill: mix(colour, "#ffffff", 0.36), stroke: colour}
+      const words = {colour: layer ? theme.ink : "#000000", size: Math.round(1.27 * radius), bold: true}
+      chips.slice(0, step).forEach(({x, y, spot, place, numbered}, pick) => {
+        if (!spot.visible) return
+        if (!numbered || lift) pen[shape](spot.x, spot.y, 3.4 + 1.6 * layer, layer ? {stroke: colour, width: 1.3} : {fill: strong, stroke: theme.paper, width: 0.6})
+        if (!numbered) return
+        if (Math.hypot(x - place.x, y - place.y) > radius) pen.line([[x, y], [spot.x, spot.y]], {stroke: NEUTRAL})
+        pen[shape](x, y - lift, radius - (shape === "square" ? 1.2 : 0.5), look)
+        pen.text(String(pick + 1), x, y - lift, {...words, size: pick < 99 ? words.size : words.size - 2})
+      })
+    }
+    for (const next of layers.map(({chips}) => chips[step]).filter((chip) => chip?.spot.visible)) {
+      const written = next.numbered && !lift
+      pen.circle(next.x, next.y, written ? radius + 1.5 : 8, {fill: written && theme.paper, stroke: ACCENT, width: 3})
+      if (written) pen.text(String(step + 1), next.x, next.y, {colour: theme.ink, size: Math.round(1.27 * radius), bold: true})
     }
   }
 
-  toScreen({x, y}) {
-    const [{x_range, y_range}, [width, height]] = [this.plot, this.pixels]
-    return [
-      ((x - x_range.start) / (x_range.end - x_range.start)) * width,
-      ((y_range.end - y) / (y_range.end - y_range.start)) * height,
-    ]
+  describe(pixel) {
+    const isUnder = (chip) => Math.hypot(chip.x - pixel.x, chip.y - pixel.y) < (chip.numbered ? this.radius : 4)
+    const chip = this.chips?.flatMap((chips) => chips.slice(0, this.drawn[0])).find(isUnder)
+    if (!chip) return ""
+    const orders = this.scene.designs.map(({label, sites}) => [label, sites.indexOf(chip.site) + 1])
+    const picks = orders.filter(([, order]) => order).map(([label, order]) => `pick ${order} of ${label}`)
+    return `Row ${this.scene.pool.row[chip.site]}: ${picks.join(", ")}`
   }
 
-  /** The row of the open candidate under a click, if there is one. */
-  candidateAt(click, pool) {
-    const [u, v] = this.toScreen(click)
-    let [found, nearest] = [null, CLICK_REACH]
-    for (const site of this.open) {
-      const [s, t] = this.toScreen({x: pool.x[site], y: pool.y[site]})
-      const gap = Math.hypot(s - u, t - v)
-      if (gap < nearest) [found, nearest] = [pool.row[site], gap]
+  /** The open candidate for which `cost` is least, if that is below `most`. */
+  cheapest(cost, most = Infinity) {
+    const taken = new Set(this.group[0].sites)
+    let found = null
+    for (const spot of this.spots) {
+      if (spot.visible && !taken.has(spot.site) && cost(spot) < most) [found, most] = [spot.site, cost(spot)]
     }
     return found
   }
+
+  candidateNear({x, y}) {
+    return this.cheapest((spot) => Math.hypot(spot.x - x, spot.y - y), CLICK_REACH)
+  }
+
+  pick(site) {
+    if (site !== null && this.scene.view === "game") this.onPick(this.scene.pool.row[site])
+  }
+
+  press(event) {
+    const arrow = ARROWS[event.key]
+    if (event.key === "Enter" || event.key === " ") this.pick(this.cursor)
+    else if (!arrow) return
+    event.preventDefault()
+    if (!arrow) return
+    const from = this.spots[this.cursor ?? 0]
+    const detour = (spot) => {
+      const [dx, dy] = [spot.x - from.x, spot.y - from.y]
+      const [ahead, aside] = [dx * arrow[0] + dy * arrow[1], Math.abs(dx * arrow[1] - dy * arrow[0])]
+      return ahead > 0.5 ? ahead + 2 * aside : Infinity
+    }
+    this.moveCursor(this.cheapest(detour) ?? this.cursor)
+  }
+
+  moveCursor(site) {
+    this.cursor = site
+    this.draw(...this.drawn)
+  }
+}
+
+/** Each candidate's pixel, and a radius that suits the room that it has there. */
+export function spotsOf({pool, curves}, projection) {
+  const spots = Array.from(pool.x, (x, site) => {
+    const [across, down] = projection.toScreen(x, pool.y[site])
+    return {x: across, y: down, site}
+  })
+  const {frame, magnified, core} = projection
+  for (const spot of spots) spot.visible = isInside(spot, frame)
+  const count = spots.filter(({visible}) => visible).length
+  const room = curves ? (2.5 * frame.width) / count : Math.sqrt((frame.width * frame.height) / count)
+  const usual = Math.min(room / (core ? 5.5 : 4.6), 3.5)
+  for (const spot of spots) {
+    // A lens spreads out the nearest, and crowds the rest.
+    const spread = core ? Math.max(1, (2.2 * core) / Math.max(pool.distance[spot.site], core)) : 1
+    spot.radius = Math.max(Math.min(usual * spread, 4.5), 1.2 * Math.min(magnified.by, 2))
+  }
+  return spots
 }

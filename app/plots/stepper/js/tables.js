@@ -1,32 +1,21 @@
-// The table of picks, and of the predictions that the finished designs give.
-import {escapeHtml, formatNumber, formatWithin} from "./format.js"
+// The table of picks and the glossary, which are folded away below the first screen.
+import {MEANINGS} from "./criterion.js"
+import {escapeHtml, formatNumber, formatWithin, nameOf} from "./format.js"
 
 const cells = (tag, values) => values.map((value) => `<${tag}>${value}</${tag}>`).join("")
 
-function predictionsHtml({designs, truth}) {
-  if (designs[0].final === undefined) return ""
-  const rows = designs.map(({label, colour, sites, theta, final: [mean, sd, lower, upper, fitted]}) => {
-    const values = [
-      sites.length,
-      formatNumber(theta),
-      formatNumber(fitted),
-      formatWithin(mean, sd),
-      formatNumber(sd),
-      `${formatWithin(lower, sd)} to ${formatWithin(upper, sd)}`,
-      ...(truth === null ? [] : [formatNumber(mean - truth)]),
-    ]
-    return `<tr><th style="color:${colour}">${label}</th>${cells("td", values)}</tr>`
-  })
-  const names = ["", "sites", "θ of the search", "final θ", "mean", "SD", "95% interval"]
-  const head = cells("th", truth === null ? names : [...names, "error"])
-  return `<h4>Predictions at x from the finished designs <small>The curves above keep the θ of the search; these use the final θ.</small></h4>
-    <div><table class="predictions"><thead><tr>${head}</tr></thead><tbody>${rows.join("")}</tbody></table></div>`
-}
+export const FOLDS_HTML = `
+  <details class="picks"><summary>Table of picks</summary><div tabindex="0" role="group" aria-label="Table of picks"></div></details>
+  <details><summary>Symbols</summary><dl>
+    ${Object.entries(MEANINGS).map(([name, meaning]) => `<dt>${name}</dt><dd>${meaning}</dd>`).join("")}
+  </dl></details>`
 
-export function tablesHtml(scene, {labels, limits}, step) {
-  const {designs, pool} = scene
-  const place = (axis, site) => formatWithin(pool["xy"[axis]][site], (limits[axis][1] - limits[axis][0]) / 10)
-  const rows = Array.from({length: step}, (_, i) => {
+export function picksHtml({designs, pool, n}, {labels, limits, log}, step) {
+  const place = (axis, site) => {
+    const value = pool["xy"[axis]][site]
+    return formatWithin(value, (log[axis] ? value : limits[axis][1] - limits[axis][0]) / 10)
+  }
+  const rows = Array.from({length: Math.min(step, n)}, (_, i) => {
     const values = designs.flatMap(({sites}) => {
       const site = sites[i]
       if (site === undefined) return ["", "", "", ""]
@@ -34,9 +23,9 @@ export function tablesHtml(scene, {labels, limits}, step) {
     })
     return `<tr><th>${i + 1}</th>${cells("td", values)}</tr>`
   })
-  const methods = designs.map(({label, colour}) => `<th colspan="4" style="color:${colour}">${label}</th>`)
+  const methods = designs.map((design) => `<th colspan="4">${nameOf(design)}</th>`)
   const names = designs.map(() => cells("th", ["row", ...labels.map(escapeHtml), "distance"]))
-  return `${predictionsHtml(scene)}<h4>Picks so far, latest first <small>Rows count from 0.</small></h4>
-    <div><table class="sites"><thead><tr><th></th>${methods.join("")}</tr><tr><th>pick</th>${names.join("")}</tr></thead>
-    <tbody>${rows.reverse().join("")}</tbody></table></div>`
+  return `<table class="sites"><caption>The latest comes first. Rows count from 0.</caption>
+    <thead><tr><td></td>${methods.join("")}</tr><tr><th>pick</th>${names.join("")}</tr></thead>
+    <tbody>${rows.reverse().join("")}</tbody></table>`
 }

@@ -1,0 +1,61 @@
+// The buttons that choose what is shown. Each sets the parameter of its name in component.py.
+import {METHOD_LABELS} from "../style.py"
+import {needsLens} from "./projection.js"
+
+const VIEWS = {side: "Side by side", overlay: "Overlaid", path: "Path", game: "Beat the algorithm"}
+
+const button = (name, value, label, title = "") => `<button name="${name}" value="${value}" title="${title}">${label}</button>`
+const group = (name, label, buttons) => `<div class="group" data-choice="${name}" role="group" aria-label="${label}">${buttons.join("")}</div>`
+const oneOf = (name, label, options) => group(name, label, Object.entries(options).map(([value, text]) => button(name, value, text)))
+
+export const TOOLBAR_HTML = `
+  ${oneOf("view", "View", VIEWS)}
+  ${oneOf("methods", "Methods on show", METHOD_LABELS)}
+  ${button("action", "undo", "Undo")}${button("action", "restart", "Start again")}
+  ${button("hint", "", "Hint", "Shade the candidates by ALC’s score")}`
+
+export const LOOK_HTML = `
+  ${oneOf("zoom", "Scale of the panels", {all: "Lens", true: "True scale", close: "Close-up"})}
+  ${oneOf("backdrop", "Shading of the panels", {score: "Score", sd: "SD"})}`
+
+export const CHARTS_HTML = group("chart", "What is shown below", [])
+
+/** The group of charts on show: the chosen one, if this view has it. */
+export const chartOf = (link, {groups}) => (link.chart in groups ? link.chart : "none")
+
+export function choose(link, scene, {name, value}) {
+  if (name === "methods") {
+    const chosen = link.methods.includes(value) ? link.methods.filter((method) => method !== value) : [...link.methods, value]
+    if (chosen.some((method) => scene.methods.includes(method))) link.methods = chosen
+  } else {
+    link[name] = value === "" ? !link[name] : value
+  }
+}
+
+/** Presses the buttons that are in force, and hides those that would do nothing. */
+export function showChoices(element, link, scene) {
+  const charts = element.querySelector("[data-choice=chart]")
+  const offered = Object.entries(scene.groups).map(([name, {label}]) => button("chart", name, label)).join("")
+  if (charts.offered !== offered) charts.innerHTML = charts.offered = offered
+  const {view} = scene
+  const lens = needsLens(scene)
+  const values = {chart: chartOf(link, scene), zoom: link.zoom === "all" && !lens ? "true" : link.zoom}
+  const isUseful = {
+    methods: view === "side" || view === "overlay",
+    undo: view === "game",
+    restart: view === "game" || view === "path",
+    hint: view === "game",
+    all: lens,
+    backdrop: scene.inputs === 2,
+  }
+  for (const part of element.querySelectorAll("[data-choice], button[name]")) {
+    const {name, value} = part
+    part.hidden = isUseful[part.dataset.choice ?? (value || name)] === false
+    if (!name || name === "action") continue
+    const current = values[name] ?? link[name]
+    part.ariaPressed = name === "methods" ? current?.includes(value) && scene.methods.includes(value) : value ? current === value : current
+    if (name !== "methods") continue
+    part.disabled = !scene.methods.includes(value)
+    part.title = part.disabled ? "This criterion needs a response" : ""
+  }
+}

@@ -1,0 +1,126 @@
+// What lies under the picks: axes or a lens's rings, the local GP, and its SD as a backdrop.
+import {ACCENT, NEUTRAL, SHORT_TICKS} from "../style.py"
+import {formatNumber, latest, mix, rowOf} from "./format.js"
+import {Lens} from "./projection.js"
+
+const TICK_ROOM = 70 // px
+const BACKDROP_GRAIN = 2 // px
+const BACKDROP_BANDS = 12
+export const SD_RAMPS = {false: ["#fffbe6", "#3d3554"], true: ["#17151f", "#d9d2ae"]} // by darkness
+
+const tickText = new Function("tick", "ticks", SHORT_TICKS)
+
+/** About `count` round values from `low` to `high`. */
+function roundValues(low, high, count, log) {
+  if (log && high > 8 * low) {
+    const powers = roundValues(Math.log10(low), Math.log10(high), count, false).filter(Number.isInteger)
+    const decades = [Math.floor(Math.log10(low)), Math.ceil(Math.log10(low)), Math.floor(Math.log10(high))]
+    const finer = [...new Set(decades)].flatMap((power) => [1, 3].map((digit) => Number(`${digit}e${power}`)))
+    return powers.length > 2 ? powers.map((power) => Number(`1e${power}`)) : finer.filter((at) => at >= low && at <= high)
+  }
+  const rough = (high - low) / count
+  const step = [1, 2, 5, 10].map((digit) => digit * 10 ** Math.floor(Math.log10(rough))).find((size) => size >= 0.8 * rough)
+  const first = Math.ceil(low / step)
+  return Array.from({length: Math.min(Math.floor(high / step) - first + 1, 20) || 0}, (_, i) => (first + i) * step)
+}
+
+export function drawAxes(pen, projection, labels, {ink, muted, rule}) {
+  const {left, top, width, height} = projection.frame
+  const [right, bottom] = [left + width, top + height]
+  const [lows, highs] = [projection.dataAt(left, bottom), projection.dataAt(right, top)]
+  pen.line([[left, top], [right, top], [right, bottom], [left, bottom], [left, top]], {stroke: rule})
+  for (const axis of [0, 1]) {
+    const log = projection.log[axis]
+    const ticks = roundValues(lows[axis], highs[axis], Math.max([width, height][axis] / TICK_ROOM, 2), log)
+    for (const tick of ticks) {
+      const at = projection.toScreen(...lows.with(axis, tick))[axis]
+      const words = tickText(tick, log ? [tick, 0] : ticks)
+      pen.line(axis ? [[left - 3, at], [left, at]] : [[at, bottom], [at, bottom + 3]], {stroke: muted})
+      const nearEnd = axis ? at < top + 3 * words.length : at > right - 3 * words.length
+      const look = {colour: muted, upright: Boolean(axis), align: nearEnd ? "right" : "center"}
+      pen.text(words, ...(axis ? [left - 10, at] : [at, bottom + 11]), look)
+    }
+  }
+  const [across, up] = labels.map((label, axis) => label + (projection.log[axis] ? " (log scale)" : ""))
+  pen.text(across, left + width / 2, bottom + 24, {colour: ink, size: 12})
+  pen.text(up, 9, top + height / 2, {colour: ink, size: 12, upright: true})
+}
+
+/** The edge of the core and that of the lens, each with its distance from x. */
+export function drawRings(pen, lens, labels, {ink, muted, paper}) {
+  const {width, height} = lens.frame
+  for (const distance of [lens.core, lens.reach]) {
+    const rounded = Number(distance.toPrecision(2))
+    const [x, y, radius] = lens.ring(rounded)
+    pen.circle(x, y, radius, {stroke: muted, dash: [2, 3]})
+    pen.text(formatNumber(rounded, 2), x + 0.86 * radius + 3, y - 0.5 * radius - 3, {colour: ink, align: "left", halo: paper})
+  }
+  pen.text(`${labels[0]} →`, width - 4, height - 8, {colour: muted, size: 12, align: "right", halo: paper})
+  pen.text(`${labels[1]} →`, 9, height - 4, {colour: muted, size: 12, align: "left", upright: true, halo: paper})
+}
+
+/** Hairs through x, which the chips would otherwise hide; or the path. */
+export function drawTarget(pen, projection, {view, target, curves}) {
+  const points = Array.from(target.x, (x, i) => projection.toScreen(x, target.y[i]))
+  const {left, top, width, height} = projection.frame
+  if (view === "path") return pen.line(curves ? points.map(([x]) => [x, top + height - 3]) : points, {stroke: ACCENT, width: 3})
+  const [[x, y]] = points
+  pen.line([[x, top], [x, top + height]], {stroke: ACCENT, width: 1.2})
+  if (!curves) pen.line([[left, y], [left + width, y]], {stroke: ACCENT, width: 1.2})
+}
+
+/** Points that are equally correlated with x. Only the shape is true: it is drawn to fit. */
+export function drawEllipse(pen, projection, {target}, {semiAxes}, look) {
+  const middle = target.x.length >> 1
+  const [x, y] = projection.toScreen(target.x[middle], target.y[middle])
+  const [here, beside] = [projection.planeAt(x, y), projection.planeAt(x + 1, y - 1)]
+  const radii = [0, 1].map((axis) => semiAxes[axis] / (beside[axis] - here[axis]))
+  const {width, height} = projection.frame
+  const longest = projection instanceof Lens ? projection.ring(projection.reach / 2)[2] : 0.42 * Math.min(width, height)
+  const [across, up] = radii.map((radius) => (radius * longest) / Math.max(...radii))
+  pen.context.beginPath()
+  pen.context.ellipse(x, y, across, up, 0, 0, 2 * Math.PI)
+  pen.finish(look)
+}
+
+/** The local GP over one input. */
+export function drawCurves(pen, projection, {curves, n, fits}, designs, step) {
+  const along = (values) => Array.from(curves.x, (x, i) => projection.toScreen(x, values[i]))
+  for (const {name, colour, keySizes} of designs) {
+    const row = step > n && fits ? keySizes.length : latest(keySizes, step)
+    const [mean, margin] = ["mean", "margin"].map((part) => rowOf(curves.designs[name][part], curves.x.length, row))
+    const edge = (side) => along(mean.map((middle, i) => middle + side * margin[i]))
+    pen.line([...edge(1), ...edge(-1).reverse()], {fill: `${colour}38`})
+    pen.line(along(mean), {stroke: colour, width: 2.2})
+  }
+  if (curves.truth) pen.line(along(curves.truth), {stroke: NEUTRAL, width: 1.5, dash: [5, 4]})
+}
+
+/** Interpolates the server's grid under each few pixels, in bands like a contour map. */
+export function drawBackdrop(pen, projection, {box, cells, designs}, {name, keySizes}, step, {dark}) {
+  const grid = rowOf(designs[name], cells * cells, latest(keySizes, step))
+  const {left, top, width, height} = projection.frame
+  const image = new ImageData(Math.ceil(width / BACKDROP_GRAIN), Math.ceil(height / BACKDROP_GRAIN))
+  const channels = (colour) => [...colour.match(/\d+/g).map(Number), 255]
+  const bands = Array.from({length: BACKDROP_BANDS}, (_, i) => channels(mix(...SD_RAMPS[dark], i / (BACKDROP_BANDS - 1))))
+  const [first, last] = [0, 1].map((end) => projection.toPlane(box.map((side) => side[end])))
+  for (let pixel = 0; pixel < image.width * image.height; pixel++) {
+    const at = projection.planeAt(
+      left + ((pixel % image.width) + 0.5) * BACKDROP_GRAIN, top + (Math.floor(pixel / image.width) + 0.5) * BACKDROP_GRAIN)
+    const u = ((at[0] - first[0]) / (last[0] - first[0])) * (cells - 1)
+    const v = ((at[1] - first[1]) / (last[1] - first[1])) * (cells - 1)
+    if (!(u >= 0 && v >= 0 && u < cells - 1 && v < cells - 1)) continue
+    const [corner, s, t] = [Math.floor(v) * cells + Math.floor(u), u % 1, v % 1]
+    const value = (1 - t) * ((1 - s) * grid[corner] + s * grid[corner + 1]) + t * ((1 - s) * grid[corner + cells] + s * grid[corner + cells + 1])
+    image.data.set(bands[Math.floor((value / 256) * BACKDROP_BANDS)], 4 * pixel)
+  }
+  const sheet = new OffscreenCanvas(image.width, image.height)
+  sheet.getContext("2d").putImageData(image, 0, 0)
+  pen.context.save()
+  if (projection instanceof Lens) {
+    pen.circle(...projection.ring(1.15 * projection.reach), {})
+    pen.context.clip()
+  }
+  pen.context.drawImage(sheet, left, top, image.width * BACKDROP_GRAIN, image.height * BACKDROP_GRAIN)
+  pen.context.restore()
+}

@@ -1,0 +1,111 @@
+// What each design achieves at the step on show, and the sentences that open the tab.
+import {escapeHtml, formatError, formatLarge, formatNumber, formatPercent, formatWithin, latest, listed, nameOf, withCommas} from "./format.js"
+
+const MANY_RUNS = 5000 // beyond which an exact GP is out of reach here
+const CLEARLY = 1.5 // the ratio of errors that counts as a difference
+const LUCKY = 0.12 // of the 95% margin: among errors below this, the order is chance
+const SURER = 0.92 // the ratio of margins that counts as one
+export const AIMS = {
+  nn: "the nearest runs",
+  alc: "most variance removed",
+  mspe: "least expected error",
+  fisher: "most learned about θ",
+  template: "one ALC shape, reused",
+  joint: "most variance removed along the path",
+  you: "your own picks",
+}
+const VARIANCE_HELP = "v(x), the share of the prior variance that is left at x, at the θ of the search. The nugget η can never be removed."
+const CONDITION_HELP = "Of the matrix K + η I, at the θ of the search. Solving with it can magnify rounding errors this many times."
+
+/** A design's figures at a step. Steps beyond its last pick show the finished design. */
+export function standing(design, {n0, n, fits, truth, view}, step) {
+  const size = Math.min(step, design.sites.length)
+  const finished = view !== "game" && (fits ? step > n : size === design.sites.length)
+  const [mean, margin] = [design.mean, design.margin].map((values) => values.at(finished ? -1 : size - n0))
+  const key = latest(design.keySizes, size)
+  return {
+    design, size, mean, margin,
+    error: truth === null ? null : Math.abs(mean - truth),
+    left: design.left[size - n0],
+    condition: design.condition[key],
+    isBound: design.keySizes[key] < size, // a further site never lowers the condition number
+    aboveNugget: design.aboveNugget[key],
+  }
+}
+
+export function problemHtml({view, runs, n, response, inputs}) {
+  const y = response === null ? "the response" : `<i>${escapeHtml(response)}</i>`
+  const where = view === "path" ? "along the red path" : `at x, ${inputs > 1 ? "where the red lines cross" : "the red line"}`
+  if (view === "game") return `Can you pick ${n} runs that beat ALC’s, and leave less variance ${where}?`
+  return runs > MANY_RUNS
+    ? `${withCommas(runs)} runs are too many for one Gaussian process, so which ${n} should predict ${y} ${where}?`
+    : `Which ${n} of the ${withCommas(runs)} runs should predict ${y} ${where}?`
+}
+
+export function verdictHtml(scene, step) {
+  const {view, n0, truth, truthName, designs} = scene
+  const all = designs.map((design) => standing(design, scene, step))
+  if (view === "game") return gameVerdict(scene, all)
+  if (view === "path") return "One design serves the whole path. Step through it, and the band along the path tightens."
+  const known = truth === null ? "" : `The ${truthName} is ${formatWithin(truth, Math.min(...all.map(({margin}) => margin)))}. `
+  if (step === n0 && scene.n > n0) return `${known}${all.length > 1 ? "All start" : `${nameOf(designs[0])} starts`} from the ${n0} nearest runs. <b>Next</b> adds one.`
+  if (all.length > 1) return known + (truth === null ? byVariance(all) : byError(all))
+  const [{design, size, error, margin}] = all
+  if (truth === null) return `${nameOf(design)} has picked ${size} sites.`
+  return `${known}With ${size} sites ${nameOf(design)} misses it by ${formatError(error)}, ${error <= margin ? "within" : "beyond"} its 95% interval.`
+}
+
+function byError(all) {
+  const [worst, ...rest] = all.toSorted((a, b) => b.error - a.error)
+  const beaten = rest.filter(({error}) => error > 0 && worst.error > CLEARLY * error)
+  if (all.every(({error, margin}) => error < LUCKY * margin)) return "Here every design comes close to it."
+  if (beaten.length === 0) return "Here the designs are about equally close to it."
+  const times = beaten.map(({design, error}) => `${withCommas(Number((worst.error / error).toPrecision(2)))} times ${nameOf(design)}’s`)
+  const isSurest = rest.every(({margin}) => worst.margin < SURER * margin)
+  const [surest, most] = all.length > 2 ? ["surest", "most"] : ["surer", "more"]
+  return `Here ${nameOf(worst.design)} is ${isSurest ? `the ${surest}, yet ` : ""}the ${most} wrong: its error is ${listed(times)}.`
+}
+
+function byVariance(all) {
+  const [best, ...rest] = all.toSorted((a, b) => a.left - b.left)
+  const worst = rest.at(-1)
+  if (!(best.left < 0.995 * worst.left)) return "The designs leave about as much variance at x."
+  return `${nameOf(best.design)} leaves the least variance at x: beyond the nugget, ${formatPercent(1 - best.left / worst.left)} less than ${nameOf(worst.design)}.`
+}
+
+function gameVerdict({n0, n}, [you, ...rivals]) {
+  if (n === n0) return "There is nothing to pick: raise n above n₀."
+  if (you.size === n0) return `All start from the ${n0} nearest runs. Click a candidate to make it your next site.`
+  const against = ({design, left}) => {
+    const excess = you.left / left - 1
+    if (!(Math.abs(excess) > 1e-7)) return `<b>level with</b> ${nameOf(design)}`
+    return `<b>${formatPercent(Math.abs(excess))} ${excess < 0 ? "ahead of" : "behind"}</b> ${nameOf(design)}`
+  }
+  return `With ${you.size} sites you are ${listed(rivals.map(against))}.${you.size === n ? " Your design is complete." : ""}`
+}
+
+export function scoresHtml(scene, step) {
+  const all = scene.designs.map((design) => standing(design, scene, step))
+  const predicts = scene.response !== null && ["side", "overlay"].includes(scene.view)
+  // The intervals share one scale.
+  const centre = scene.truth ?? all.reduce((sum, {mean}) => sum + mean, 0) / all.length
+  const reach = Math.max(...all.map(({mean, margin}) => Math.abs(mean - centre) + margin)) || 1
+  const percent = (value) => `${(50 + (48 * (value - centre)) / reach).toFixed(1)}%`
+  const most = Math.max(...all.map(({left}) => left)) || 1
+  return all.map(({design, size, mean, margin, error, left, condition, isBound}) => {
+    const aim = size < Math.min(step, scene.n) ? `ended at ${size} sites` : AIMS[design.name]
+    const variance = `<p class="left" title="${VARIANCE_HELP}">variance left v(x) = <b>η + <span>${formatNumber(left)}</span></b></p>`
+    const conditioning = `<p class="condition" title="${CONDITION_HELP}">condition <b>${isBound ? "≥ " : ""}${formatLarge(condition)}</b></p>`
+    const rows = predicts
+      ? `<p class="miss">${error === null ? "" : `error <b>${formatError(error)}</b>`}</p>
+        <div class="strip" aria-hidden="true">
+          <i class="interval" style="left:${percent(mean - margin)};right:calc(100% - ${percent(mean + margin)})"></i>
+          ${error === null ? "" : `<i class="truth"><span>${scene.truthName.split(" ")[0]}</span></i>`}
+          <i class="mean" style="left:${percent(mean)}"></i>
+        </div>
+        <p class="prediction" title="The prediction, with its 95% interval"><b>${formatWithin(mean, 10 * margin)}</b> ± ${formatError(margin)} <small>(95%)</small></p>`
+      : `<p></p><div class="strip wide" aria-hidden="true"><i class="interval" style="left:0;width:${(100 * left) / most}%"></i></div>`
+    return `<div class="score" data-design="${design.name}" style="--colour:${design.colour}">
+      <h3>${nameOf(design)} <small>${aim}</small></h3>${rows}${variance}${conditioning}</div>`
+  }).join("")
+}

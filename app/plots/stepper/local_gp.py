@@ -1,0 +1,73 @@
+"""The local GP itself at each step: its curve over one input, or its SD over two."""
+
+from typing import Any
+
+import numpy as np
+
+from ...analyses.designs import Designs
+
+CURVE_POINTS = 160
+CURVE_MARGIN = 0.35  # of the sites' extent, on each side: there the band opens
+NORMAL_QUANTILE = 1.96  # without a response, the band is in units of the prior's SD
+BACKDROP_CELLS = 36
+BACKDROP_REACH = 1.3  # times the distance of the farthest site
+BACKDROP_SHADES = 255
+
+
+def curves(designs: Designs) -> dict[str, Any]:
+    """The mean and the half width of the 95% band, with a row for each step of each design."""
+    data = designs.data
+    served = _served_points(designs)
+    margin = CURVE_MARGIN * np.ptp(served) or np.ptp(data.bounds) / 2
+    (low, high), first, last = data.bounds[0], served.min(), served.max()
+    start, end = max(first - margin, min(low, first)), min(last + margin, max(high, last))
+    points = np.linspace(start, end, CURVE_POINTS)[:, None]
+    found: dict[str, Any] = {}
+    for name in _drawn(designs):
+        replay = designs.replay(name, points)
+        if data.has_response:
+            half_width = replay.interval(of=designs.request.interval)[1] - replay.mean
+        else:
+            half_width = NORMAL_QUANTILE * np.sqrt(np.maximum(replay.share_left, 0))
+        found[name] = {"mean": replay.mean, "margin": half_width}
+    return {"x": points, "truth": data.truth(points) if data.truth else None, "designs": found}
+
+
+def sd_backdrops(designs: Designs) -> dict[str, Any] | None:
+    """A grid of bytes for each step of each design, on one logarithmic scale.
+
+    It is the SD as a share of the prior's, which the picks alone decide. The response would only
+    rescale each picture, and hide that a pick never raises it.
+    """
+    if designs.data.dimension != 2 or designs.request.backdrop != "sd":
+        return None
+    axes, served = list(designs.request.axes), _served_points(designs)
+    centre, lengths = designs.targets.mean(axis=0), designs.emulator.lengthscales
+    reach = np.linalg.norm((served - centre) / lengths, axis=1).max() or 1.0
+    half = np.minimum(BACKDROP_REACH * reach * lengths, np.ptp(designs.data.bounds, axis=1))
+    ticks = np.linspace(centre - half, centre + half, BACKDROP_CELLS).T[axes]
+    points = np.empty((BACKDROP_CELLS**2, 2))
+    points[:, axes] = np.column_stack([grid.ravel() for grid in np.meshgrid(*ticks)])
+    logs = {
+        name: np.log10(np.maximum(designs.replay(name, points).share_left[:-1], 1e-14)) / 2
+        for name in _drawn(designs)
+    }
+    low, high = min(v.min() for v in logs.values()), max(v.max() for v in logs.values())
+    scale = BACKDROP_SHADES / ((high - low) or 1)
+    return {
+        "box": ticks[:, [0, -1]].tolist(),
+        "cells": BACKDROP_CELLS,
+        "limits": [10**low, 10**high],
+        "designs": {name: ((v - low) * scale + 0.5).astype(np.uint8) for name, v in logs.items()},
+    }
+
+
+def _drawn(designs: Designs) -> list[str]:
+    return ["you"] if designs.request.view == "game" else list(designs.traces)
+
+
+def _served_points(designs: Designs) -> np.ndarray:
+    """x or the path, and the sites; in the game, all that could be picked."""
+    playing = designs.request.view == "game"
+    rows = [trace.pool if playing else trace.sites for trace in designs.traces.values()]
+    return np.vstack([designs.targets, designs.data.X[np.concatenate(rows)]])
