@@ -15,6 +15,22 @@ function ignoreCssVariables(document) {
   visuals.plainDocuments.add(document)
 }
 
+// Tab stops at each plot. There it gets a name and a ring, and shows the tools that follow it.
+function openToKeys(view, element) {
+  const {toolbar, title} = view.model, surface = bokeh.surfaceOf(view)
+  const name = () => (surface.ariaLabel = `Plot: ${title?.text?.trim() || view.model.name}`)
+  surface.role = "application"
+  name()
+  title?.properties?.text.change.connect(name)
+  surface.addEventListener("focus", () => {
+    if (!surface.matches(":focus-visible")) return
+    surface.style.boxShadow = "inset 0 0 0 2px var(--mui-palette-primary-main, Highlight)"
+    toolbar.autohide = false
+  })
+  surface.addEventListener("blur", () => (surface.style.boxShadow = ""))
+  element.addEventListener("focusout", () => setTimeout(() => (toolbar.autohide = !element.matches(":focus-within"))))
+}
+
 export const bokeh = {
   make: (name, attributes = {}) => new (Bokeh.Models.get(name))(attributes),
   newDocument: () => new (Bokeh.require("document").Document)(),
@@ -27,11 +43,19 @@ export const bokeh = {
     ignoreCssVariables(root.document)
     const view = await Bokeh.require("core/build_views").build_view(root)
     view.build(element)
+    if (root.toolbar) openToKeys(view, element)
     return view
   },
   isPainted: (view) => view.has_finished(),
   /** Each has `left`, `top`, `width` and `height`, in pixels. */
   outerBox: (view) => view.bbox,
+  /** The element that takes a plot's pointer events and its focus. */
+  surfaceOf: (plotView) => plotView.canvas_view.events_el,
+  /** As a click at these pixels of the plot would. */
+  tap(plotView, [sx, sy]) {
+    const modifiers = {shift: false, ctrl: false, alt: false}
+    plotView.canvas_view.ui_event_bus.on_tap({type: "tap", sx, sy, modifiers, native: new PointerEvent("pointerup")})
+  },
   frameBox: (plotView) => plotView.frame.bbox,
 
   /**

@@ -22,7 +22,9 @@ class Tile {
   putOffTools() {
     const {toolbar} = this.roles.plot[0], tools = toolbar.tools
     toolbar.tools = tools.filter((tool) => tool.type === "TapTool")
-    this.element.addEventListener("pointerenter", () => (toolbar.tools = tools), {once: true})
+    for (const approach of ["pointerenter", "focusin"]) {
+      this.element.addEventListener(approach, () => (toolbar.tools = tools), {once: true})
+    }
   }
 
   // What has not changed is left alone: setting a range again would undo a zoom.
@@ -109,6 +111,7 @@ export function render({model}) {
         performance.mark("figures drawn")
       }
       tile.view = await bokeh.draw(tile.figure.roots()[0], tile.element.firstChild)
+      addKeyPointer(tile.view)
     }
   }
 

@@ -17,6 +17,7 @@ from ..runtime.jobs import Job
 from ..runtime.panel_internals import BOKEH_INTERNALS, Component, undelayed
 from ..session.state import State
 
+_SCRIPTS = [Path(__file__).with_name(name) for name in ("key_pointer.js", "figures.js")]
 _CSS = """
 .blueprint { container-type: inline-size }
 .error:empty { display: none }
@@ -56,7 +57,7 @@ class Tiles(Component):
     clicked = param.List(doc='[a count, the figure, "place", x, y] or […, "point", its index].')
 
     _stylesheets = [_CSS]  # noqa: RUF012
-    _esm = BOKEH_INTERNALS + Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+    _esm = BOKEH_INTERNALS + "".join(path.read_text(encoding="utf-8") for path in _SCRIPTS)
 
 
 class FigureGrid(pn.viewable.Viewer):

@@ -1,0 +1,105 @@
+"""Panel's private names are used in one module, and are still there."""
+
+import ast
+import asyncio
+import inspect
+from pathlib import Path
+
+import lagp_app
+import panel as pn
+import panel_material_ui as pmui
+from bokeh.document import Document
+from bokeh.server.contexts import ApplicationContext, BokehServerContext, BokehSessionContext
+from bokeh.server.session import ServerSession
+from bokeh.server.views import ws
+from lagp_app.runtime import panel_internals
+from lagp_app.runtime.panel_internals import Component
+from panel.custom import JSComponent
+from panel.io import server
+
+TREES = {
+    path: ast.parse(path.read_text(encoding="utf-8"))
+    for path in Path(lagp_app.__file__).parent.rglob("*.py")
+    if path.name != "panel_internals.py"
+}
+DOCUMENTED = {"_esm", "_stylesheets", "_handle_msg", "_send_msg"}
+OF_PYTHON = {"_asdict", "_replace", "_fields", "_make", "_exit", "_ActionsContainer"}
+
+
+def nodes(*kinds):
+    for path, tree in TREES.items():
+        yield from ((path.name, node) for node in ast.walk(tree) if isinstance(node, kinds))
+
+
+def private(names):
+    return {name for name in names if name.startswith("_") and not name.endswith("__")}
+
+
+def defined_in(node):
+    """Its private methods, class attributes and attributes of `self`."""
+    names = set()
+    for part in ast.walk(node):
+        match part:
+            case (
+                ast.FunctionDef(name=name)
+                | ast.AsyncFunctionDef(name=name)
+                | ast.Name(id=name, ctx=ast.Store())
+                | ast.Attribute(value=ast.Name("self"), attr=name, ctx=ast.Store())
+            ):
+                names.add(name)
+    return private(names)
+
+
+def test_no_other_module_touches_a_private_name_of_a_library():
+    known = DOCUMENTED.union(OF_PYTHON, *map(defined_in, TREES.values()))
+    used = [(file, node.attr) for file, node in nodes(ast.Attribute) if private([node.attr])]
+    assert [(file, name) for file, name in used if name not in known] == []
+
+
+def test_no_other_module_imports_the_inner_parts():
+    inner = ("panel.io", "panel.util", "panel.custom", "panel.models", "bokeh.server")
+    imports = [(file, node.module or "") for file, node in nodes(ast.ImportFrom)]
+    assert [(file, module) for file, module in imports if module.startswith(inner)] == []
+
+
+def test_no_component_overrides_a_private_name():
+    panels = private(dir(JSComponent())) - DOCUMENTED
+    clashes = {
+        node.name: defined_in(node) & panels
+        for _, node in nodes(ast.ClassDef)
+        if "Component" in map(ast.unparse, node.bases)
+    }
+    assert "Form" in clashes
+    assert {name: found for name, found in clashes.items() if found} == {}
+
+
+def test_the_private_names_are_still_there():
+    assert pmui.TabMenu._debounce == JSComponent._debounce > 0
+    assert pmui.Page.param.busy.readonly
+    assert Document() not in pn.state._connected
+    assert list(inspect.signature(server.bundle_resources).parameters)[:2] == ["roots", "resources"]
+    assert "enable_mathjax" in inspect.signature(server.bundle_resources).parameters
+    assert "bundle_resources" in server.server_html_page_for_session.__code__.co_names
+    assert asyncio.iscoroutinefunction(panel_internals.FunctionHandler.on_session_created)
+    assert "Refusing websocket" in inspect.getsource(ws.WSHandler.check_origin)
+    for owner, name in [
+        (BokehSessionContext, "session"),
+        (BokehServerContext, "application_context"),
+        (ApplicationContext, "io_loop"),
+        (ServerSession, "connection_count"),
+        (ServerSession, "request_expiration"),
+    ]:
+        assert hasattr(owner, name)
+
+
+def test_every_open_page_is_taught_a_late_class_once():
+    class Late(Component):
+        _esm = "export function render() {}"
+
+    for _ in range(2):
+        document, events = Document(), []
+        document.add_root(pn.Column().get_root(document))
+        document.on_change(events.append)
+        models = [Late().get_root(document) for _ in range(2)]
+        assert [event.msg_data for event in events] == [type(models[0].data)]
+        assert models[0]._defs == []
