@@ -14,9 +14,10 @@ from lagp_engine.settings import METHODS
 from lagp_engine.trace import Replay
 
 from ..session.dataset import GEOMETRIC_METHODS, NEEDS_RESPONSE, Dataset
+from .logged import LoggedInputs
+from .paths import path_points
 from .spectra import Spectra, key_sizes, spectra_of
 
-PATH_POINTS = 40
 LIKELIHOOD_POINTS = 30
 LIKELIHOOD_DEPTH = 30  # further below the estimate than this is of no interest
 RIVALS = ("nn", "alc")
@@ -40,6 +41,7 @@ class DesignRequest:
     hint: bool = False
     charts: tuple[str, ...] = ("none",)  # the groups of charts that are wanted
     backdrop: str = "score"  # or "sd", that of the local GP
+    anchored: bool = True  # if not, a model with anchors is fitted again without them
     path: tuple[float, ...] = ()  # the corners of a path in the plotted inputs, flattened
 
 
@@ -48,7 +50,9 @@ class Designs:
     """Traces by name: a method, "you" in the game, or "joint" for a path."""
 
     data: Dataset
-    emulator: lg.Emulator
+    emulator: lg.Emulator  # without anchors, if the request says so
+    offers_anchors: bool
+    logged: LoggedInputs
     request: DesignRequest
     traces: dict[str, lg.Trace]
     tracers: dict[str, lg.Emulator]  # the variant of the emulator that made each trace
@@ -63,9 +67,16 @@ class Designs:
 
     @property
     def fits(self) -> bool:
-        """Whether a fit follows the picks, as a last step. The game is about the picks alone."""
+        """Whether a fit follows the picks, as a last step. Anchors keep the global θ and η."""
         settings = self.emulator.settings
-        return self.request.view != "game" and (settings.fit_theta or settings.nugget == "local")
+        is_local = settings.fit_theta or settings.nugget == "local"
+        return is_local and not settings.anchors and self.request.view != "game"
+
+    @property
+    def lengths(self) -> np.ndarray:
+        """One unit of the model's distance along each input; NaN where its axis has no such."""
+        as_modelled = self.logged.flags == self.emulator.log_inputs
+        return np.where(as_modelled, self.emulator.lengthscales, np.nan)
 
     @cached_property
     def spectra(self) -> dict[str, Spectra]:
@@ -104,6 +115,11 @@ class Designs:
         remarks = [] if self.data.has_response else [NEEDS_RESPONSE]
         if self.request.leave_out is not None and self.request.view != "path":
             remarks.append(f"x is row {self.request.leave_out}, which these designs leave out.")
+        if anchors := len(self.emulator.anchors):
+            remarks.append(
+                f"Each prediction also uses {anchors:,} anchors, so the methods differ less. "
+                "Switch Anchors off to compare the local designs alone."
+            )
         if self.request.view == "game" and self.picks != self.request.picks:
             remarks.append("Picks that are not open candidates at this x are ignored.")
         predictions = [trace.prediction for trace in self.traces.values()]
@@ -143,16 +159,30 @@ def find_designs(
 ) -> Designs:
     """`checkpoint` is called before each search, and may raise to give up."""
 
+    offers_anchors = bool(emulator.settings.anchors)
+    if not request.anchored:
+        emulator = _variant(emulator, {"anchors": 0}, checkpoint)
+
     def variant(**changes: Any) -> lg.Emulator:
         return _variant(emulator, changes, checkpoint)
 
     def trace(tracer: lg.Emulator, start: list[int] | None = None) -> lg.Trace:
         checkpoint()
-        return tracer.trace(request.x, start=start, leave_out=request.leave_out)
+        return tracer.trace(
+            request.x, start=start, leave_out=request.leave_out, progress=lambda *_: checkpoint()
+        )
 
-    designs = partial(Designs, data=data, emulator=emulator, request=request)
+    logged = LoggedInputs.of(data, emulator, request.x)
+    designs = partial(
+        Designs,
+        data=data,
+        emulator=emulator,
+        offers_anchors=offers_anchors,
+        logged=logged,
+        request=request,
+    )
     if request.view == "path":
-        path, tracer = path_points(data, request), variant()
+        path, tracer = path_points(data, request.x, request.axes, request.path, logged), variant()
         return designs(
             traces={"joint": tracer.trace_joint(path)}, tracers={"joint": tracer}, path=path
         )
@@ -178,23 +208,6 @@ def find_designs(
     )
 
 
-def path_points(data: Dataset, request: DesignRequest) -> np.ndarray:
-    """Evenly spaced points (m, d) along the path; the inputs that are not plotted keep x."""
-    axes = list(request.axes)
-    low, high = data.bounds[axes].T
-    flat = request.path[: len(request.path) // len(axes) * len(axes)]
-    corners = np.clip((np.reshape(flat, (-1, len(axes))) - low) / (high - low), 0, 1)
-    if len(np.unique(corners, axis=0)) < 2:
-        at_x = np.clip((np.array(request.x)[axes] - low) / (high - low), 0, 1)
-        corners = _opening_path(corners[0] if len(corners) else at_x)
-    along = np.r_[0, np.cumsum(np.linalg.norm(np.diff(corners, axis=0), axis=1))]
-    even = np.linspace(0, along[-1], PATH_POINTS)
-    points = np.tile(np.array(request.x, dtype=float), (PATH_POINTS, 1))
-    unit = np.column_stack([np.interp(even, along, column) for column in corners.T])
-    points[:, axes] = low + unit * (high - low)
-    return points
-
-
 def _variant(
     emulator: lg.Emulator, changes: dict[str, Any], checkpoint: Callable[[], None]
 ) -> lg.Emulator:
@@ -208,13 +221,6 @@ def _variant(
             known.clear()
         variant = known[key] = emulator.replace(progress=lambda *_: checkpoint(), **new)
     return variant
-
-
-def _opening_path(start: np.ndarray) -> np.ndarray:
-    """A short S-bend from `start` towards the middle of the unit box."""
-    t = np.linspace(0, 1, PATH_POINTS)
-    bend = np.column_stack([0.2 * t, 0.12 * t + 0.03 * np.sin(2 * np.pi * t)])[:, : len(start)]
-    return start + np.where(start > 0.5, -1, 1) * bend
 
 
 def _open_picks(picks: tuple[int, ...], trace: lg.Trace) -> tuple[int, ...]:

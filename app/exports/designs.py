@@ -20,6 +20,8 @@ from .scripts import numbers, script
 
 def design_script(designs: Designs, settings: lg.Settings) -> str:
     request = designs.request
+    if designs.offers_anchors and not request.anchored:
+        settings = settings.replace(anchors=0)
     if request.view == "path":
         return script(
             designs.data,
@@ -55,7 +57,7 @@ def saved_page(designs: Designs, step: int | None, zoom: str, chart: str) -> byt
     everything = replace(request, charts=tuple(GROUPS), backdrop="sd")
     designs = find_designs(data, designs.emulator, everything)
     link = {
-        "overview": overview_message(data, request.x, request.axes),
+        "overview": overview_message(designs),
         "scene": scene_message(designs),
         "step": step,
         "zoom": zoom,

@@ -19,7 +19,7 @@ from ..analyses.designs import DesignRequest, Designs, find_designs
 from ..exports.designs import design_script, saved_page
 from ..plots.stepper.charts import GROUPS
 from ..plots.stepper.component import DesignStepper
-from ..plots.stepper.overview import overview_message
+from ..plots.stepper.overview import overview_key, overview_message
 from ..plots.stepper.scene import scene_message
 from ..runtime.jobs import Job, Run
 from ..session.dataset import Dataset
@@ -38,8 +38,9 @@ FIELDS: dict[str, Field | None] = {
     "hint": None,
     "path": several(number(), 0, MOST_PATH_NUMBERS),
     "backdrop": None,
+    "anchored": None,
 }
-BUTTONS = ("view", "hint", "zoom", "backdrop", "chart")  # the stepper has these parameters too
+BUTTONS = ("view", "hint", "zoom", "backdrop", "anchored", "chart")  # the stepper has these too
 
 
 class Question(NamedTuple):
@@ -66,6 +67,7 @@ class DesignView(pn.viewable.Viewer):
     picks: param.Parameter[tuple[int, ...]] = param.Parameter(
         (), doc="The rows that the player has picked."
     )
+    anchored = param.Boolean(True, doc="Whether the predictions use the model's anchors, if any.")
     hint = param.Boolean(False, doc="Whether the player sees ALC's scores.")
     path: param.Parameter[tuple[float, ...]] = param.Parameter(
         (), doc="The corners of the path, flattened."
@@ -170,14 +172,19 @@ class DesignView(pn.viewable.Viewer):
         data, emulator = state.data, state.emulator
         if state.tab != "design" or self._asked == (data, emulator, request):
             return
-        self._asked = Question(data, emulator, request)
+        before, self._asked = self._asked, Question(data, emulator, request)
 
         def work(run: Run | None) -> tuple[Designs, str]:
             designs = find_designs(data, emulator, request, run.checkpoint if run else lambda: None)
             return designs, scene_message(designs)
 
-        slow = emulator.settings.n > SLOW_SIZE
-        if slow or (self.designs is not None and self.designs.emulator is not emulator):
+        is_new_model = before is None or (before.emulator, before.request.anchored) != (
+            emulator,
+            request.anchored,
+        )
+        # A model that learns is validated anew for each method on show.
+        slow = emulator.settings.n > SLOW_SIZE or (is_new_model and state.settings.learns)
+        if self.designs is not None and (slow or is_new_model):
             self.stepper.stale = True
         if state.served:
             self._job.start(work, self._show, urgent=not slow)
@@ -186,13 +193,10 @@ class DesignView(pn.viewable.Viewer):
 
     def _show(self, answer: tuple[Designs, str]) -> None:
         self.designs, scene = answer
-        data, request = self.designs.data, self.designs.request
-        fixed = [value for axis, value in enumerate(request.x) if axis not in request.axes]
-        mapped = (data, request.axes, fixed if data.truth else None)
         messages: dict[str, Any] = {"scene": scene, "stale": False}
-        if mapped != self._mapped:
-            self._mapped = mapped
-            messages["overview"] = overview_message(data, request.x, request.axes)
+        if (key := overview_key(self.designs)) != self._mapped:
+            self._mapped = key
+            messages["overview"] = overview_message(self.designs)
         self.stepper.param.update(messages)
 
     def _show_failure(self, event: param.parameterized.Event) -> None:

@@ -55,6 +55,7 @@ class DesignStepper(Component):
     hint = param.Boolean(False)
     zoom = param.String("all")
     backdrop = param.String("score")
+    anchored = param.Boolean(True)
     chart = param.String("none")
     step = param.Integer(None)
     action = param.List(doc="What the visitor did last: [a count, its kind, *numbers].")

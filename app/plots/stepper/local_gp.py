@@ -17,11 +17,11 @@ BACKDROP_SHADES = 255
 def curves(designs: Designs) -> dict[str, Any]:
     """The mean and the half width of the 95% band, with a row for each step of each design."""
     data = designs.data
-    served = _served_points(designs)
-    margin = CURVE_MARGIN * np.ptp(served) or np.ptp(data.bounds) / 2
-    (low, high), first, last = data.bounds[0], served.min(), served.max()
+    served, (low, high) = _served_points(designs), designs.logged.forward(data.bounds.T)[:, 0]
+    first, last = served.min(), served.max()
+    margin = CURVE_MARGIN * np.ptp(served) or (high - low) / 2
     start, end = max(first - margin, min(low, first)), min(last + margin, max(high, last))
-    points = np.linspace(start, end, CURVE_POINTS)[:, None]
+    points = designs.logged.back(np.linspace(start, end, CURVE_POINTS)[:, None])
     found: dict[str, Any] = {}
     for name in _drawn(designs):
         replay = designs.replay(name, points)
@@ -42,10 +42,12 @@ def sd_backdrops(designs: Designs) -> dict[str, Any] | None:
     if designs.data.dimension != 2 or designs.request.backdrop != "sd":
         return None
     axes, served = list(designs.request.axes), _served_points(designs)
-    centre, lengths = designs.targets.mean(axis=0), designs.emulator.lengthscales
+    centre = designs.logged.forward(designs.targets).mean(axis=0)
+    spans = np.ptp(designs.logged.forward(designs.data.bounds.T), axis=0)
+    lengths = np.where(np.isfinite(designs.lengths), designs.lengths, spans)
     reach = np.linalg.norm((served - centre) / lengths, axis=1).max() or 1.0
-    half = np.minimum(BACKDROP_REACH * reach * lengths, np.ptp(designs.data.bounds, axis=1))
-    ticks = np.linspace(centre - half, centre + half, BACKDROP_CELLS).T[axes]
+    half = np.minimum(BACKDROP_REACH * reach * lengths, spans)
+    ticks = designs.logged.back(np.linspace(centre - half, centre + half, BACKDROP_CELLS)).T[axes]
     points = np.empty((BACKDROP_CELLS**2, 2))
     points[:, axes] = np.column_stack([grid.ravel() for grid in np.meshgrid(*ticks)])
     logs = {
@@ -67,7 +69,8 @@ def _drawn(designs: Designs) -> list[str]:
 
 
 def _served_points(designs: Designs) -> np.ndarray:
-    """x or the path, and the sites; in the game, all that could be picked."""
+    """x or the path, and the sites, as logarithms where logged. In the game, all candidates."""
     playing = designs.request.view == "game"
     rows = [trace.pool if playing else trace.sites for trace in designs.traces.values()]
-    return np.vstack([designs.targets, designs.data.X[np.concatenate(rows)]])
+    points = np.vstack([designs.targets, designs.data.X[np.concatenate(rows)]])
+    return designs.logged.forward(points)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...analyses.designs import Designs
 from ...session.dataset import Dataset
 from ..style import plain_label
 from .message import encode
@@ -11,8 +12,17 @@ MAP_POINTS = 2500
 CURVE_POINTS = 500
 
 
-def overview_message(data: Dataset, x: tuple[float, ...], axes: tuple[int, ...]) -> str:
+def overview_key(designs: Designs) -> tuple[object, ...]:
+    """All that the map depends on. A click seldom changes it."""
+    data, request = designs.data, designs.request
+    fixed = [value for axis, value in enumerate(request.x) if axis not in request.axes]
+    model = designs.logged.flags.tolist(), designs.emulator.anchors.tolist()
+    return data, request.axes, fixed if data.truth else None, model
+
+
+def overview_message(designs: Designs) -> str:
     """The map: the true function on the slice through x where known, and some of the runs."""
+    data, x, axes = designs.data, designs.request.x, designs.request.axes
     rows = np.arange(len(data.y))
     if len(rows) > MAP_POINTS:
         rows = np.random.default_rng(0).choice(rows, MAP_POINTS, replace=False)
@@ -38,7 +48,8 @@ def overview_message(data: Dataset, x: tuple[float, ...], axes: tuple[int, ...])
             "title": title,
             "labels": [plain_label(name, 28) for name in names[:2]],
             "coloured": data.dimension > 1 and data.has_response,
-            "log": [False, False],
+            "log": [*designs.logged.flags[list(axes)].tolist(), False][:2],
+            "anchors": plotted(data, designs.emulator.anchors, axes),
             "flat": data.dimension == 1,
             "limits": limits,
             "colourLimits": [low, high],

@@ -37,6 +37,8 @@ def scene_message(designs: Designs) -> str:
             "remarks": designs.remarks(),
             "n0": first.sizes[0],
             "n": max(len(trace.sites) for trace in designs.traces.values()),
+            "offersAnchors": designs.offers_anchors,
+            "anchors": len(designs.emulator.anchors),
             "fits": designs.fits,
             "target": {"x": targets[:, request.axes[0]], "y": heights},
             "lengths": _lengths(designs),
@@ -47,6 +49,7 @@ def scene_message(designs: Designs) -> str:
                 **plotted(data, widest.pool, request.axes),
                 "row": widest.pool,
                 "distance": widest.distance,
+                "anchors": np.flatnonzero(np.isin(widest.pool, designs.emulator.anchors)),
             },
             "designs": [_design(designs, name, len(widest.pool)) for name in designs.traces],
             "parting": parting_of(designs.traces),
@@ -97,8 +100,8 @@ def _design(designs: Designs, name: str, pool_size: int) -> dict[str, Any]:
 def _ellipses(designs: Designs, trace: lg.Trace) -> list[dict[str, Any]] | None:
     """With a θ for each input: the plotted ones of the search, and then those of the fit."""
     axes = list(designs.request.axes)
-    lengths = designs.emulator.lengthscales[axes]
-    if not designs.emulator.settings.per_input or len(axes) < 2 or np.isinf(lengths).any():
+    lengths = designs.lengths[axes]
+    if not designs.emulator.settings.per_input or len(axes) < 2 or not np.isfinite(lengths).all():
         return None
     both = trace.input_thetas[axes], trace.prediction.input_thetas.ravel()[axes]
     return [{"thetas": thetas, "semiAxes": lengths * np.sqrt(thetas)} for thetas in both]
@@ -106,5 +109,5 @@ def _ellipses(designs: Designs, trace: lg.Trace) -> list[dict[str, Any]] | None:
 
 def _lengths(designs: Designs) -> list[float] | None:
     """One unit of the model's distance along each axis, where the plot shows that distance."""
-    lengths = designs.emulator.lengthscales[list(designs.request.axes)]
+    lengths = designs.lengths[list(designs.request.axes)]
     return lengths.tolist() if designs.data.dimension == 2 and np.isfinite(lengths).all() else None

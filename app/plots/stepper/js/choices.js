@@ -11,6 +11,7 @@ const oneOf = (name, label, options) => group(name, label, Object.entries(option
 export const TOOLBAR_HTML = `
   ${oneOf("view", "View", VIEWS)}
   ${oneOf("methods", "Methods on show", METHOD_LABELS)}
+  ${button("anchored", "", "Anchors", "Runs spread over all the inputs, which join every local design")}
   ${button("action", "undo", "Undo")}${button("action", "restart", "Start again")}
   ${button("hint", "", "Hint", "Shade the candidates by ALC’s score")}`
 
@@ -45,6 +46,7 @@ export function showChoices(element, link, scene) {
     undo: view === "game",
     restart: view === "game" || view === "path",
     hint: view === "game",
+    anchored: scene.offersAnchors && view !== "game",
     all: lens,
     backdrop: scene.inputs === 2,
   }

@@ -76,6 +76,7 @@ function outcomeHtml(scene, step) {
   const counts = each((design) => standing(design, scene, step).aboveNugget)
   const spread = view === "path" ? "" : `<p>Close runs repeat one another. Only an eigenvalue of ${symbol("K")} above the
     nugget ${symbol("η")} tells more than noise would, and of those the designs have: ${counts}.</p>`
+  if (scene.anchors) return `${spread}<p>The picks ignore the anchors. The prediction uses both, with the global θ.</p>`
   if (!fits) return spread
   const thetas = new Set(designs.map(({theta}) => theta))
   const searched = thetas.size === 1 ? `θ = ${formatNumber(designs[0].theta)}` : "the θ of the stage before"

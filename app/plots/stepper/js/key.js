@@ -15,6 +15,7 @@ export function keyHtml(scene, projection, backdrop, {dark}) {
     view !== "game" && `<i class="ring"></i> next`,
     showsSd && `SD over the prior’s: ${low} ${ramp(SD_RAMPS[dark])} ${high}`,
     !showsSd && (view !== "game" || hint) && `other runs: worst ${ramp(MERIT_RAMPS[dark])} best pick`,
+    scene.anchors > 0 && "◇ anchor",
     curves && `local GP with its 95% band${curves.truth ? "; dashed: truth" : ""}`,
     scene.designs[0].ellipses && "ellipse: the shape of the correlation",
     projection instanceof Lens && `middle magnified ${projection.power.toFixed(1)}×; rings: ${scaled ? "scaled " : ""}distance from x`,

@@ -19,6 +19,7 @@ export class Overview extends Figure {
     this.image = this.layer("Image", {...box, color_mapper: this.mapper})
     this.curve = this.layer("Line", {line_color: NEUTRAL})
     this.runs = this.layer("Scatter", {fill_color: field("value", this.mapper), line_color: "#0005", line_width: 0.5})
+    this.anchors = this.layer("Scatter", {marker: "diamond", size: 6, fill_color: "white", line_color: "black", line_width: 0.6})
     this.path = this.layer("Line", {line_color: ACCENT, line_width: 3})
     this.target = this.layer("Scatter", {size: 12, fill_color: ACCENT, line_color: "white", line_width: 2})
     this.addColourBar(this.mapper, {ticker: make("BasicTicker", {desired_num_ticks: 4}), formatter: shortTicks()})
@@ -73,6 +74,8 @@ export class Overview extends Figure {
       fill_color: map.coloured ? field("value", this.mapper) : NEUTRAL,
     })
     this.runs.data_source.data = map.runs
+    // Where most runs are anchors, marking them would only hide the runs.
+    fill(this.anchors, !map.flat && (filled || 2 * map.anchors.x.length < map.runs.x.length) ? points(map.anchors) : [])
   }
 
   show({view, target}) {

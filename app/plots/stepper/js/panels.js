@@ -76,6 +76,10 @@ export class DesignPanel {
       if (showsSd) drawBackdrop(pen, projection, scene.backdrops, group[0], step, theme)
       if (!showsSd || scene.view === "game") this.drawCandidates(step, theme)
       if (scene.curves) drawCurves(pen, projection, scene, group, step)
+      for (const site of scene.pool.anchors) {
+        const {x, y, radius, visible} = this.spots[site]
+        if (visible) pen.diamond(x, y, radius + 2.5, {stroke: theme.muted})
+      }
       drawTarget(pen, projection, scene)
       if (isLens) drawRings(pen, projection, space.labels, theme)
       this.drawPicks(step, theme)

@@ -46,6 +46,10 @@ export class Pen {
     this.finish(look)
   }
 
+  diamond(x, y, radius, look) {
+    this.line([[x - radius, y], [x, y - radius], [x + radius, y], [x, y + radius], [x - radius, y]], look)
+  }
+
   finish({fill, stroke, width = 1, dash = []}) {
     const {context} = this
     if (fill) {

@@ -49,6 +49,7 @@ export function verdictHtml(scene, step) {
   if (view === "path") return "One design serves the whole path. Step through it, and the band along the path tightens."
   const known = truth === null ? "" : `The ${truthName} is ${formatWithin(truth, Math.min(...all.map(({margin}) => margin)))}. `
   if (step === n0 && scene.n > n0) return `${known}${all.length > 1 ? "All start" : `${nameOf(designs[0])} starts`} from the ${n0} nearest runs. <b>Next</b> adds one.`
+  if (scene.anchors === scene.runs) return `${known}Every run is an anchor, so each method predicts as the exact Gaussian process does.`
   if (all.length > 1) return known + (truth === null ? byVariance(all) : byError(all))
   const [{design, size, error, margin}] = all
   if (truth === null) return `${nameOf(design)} has picked ${size} sites.`

@@ -53,7 +53,7 @@ class DesignStepper {
     signal.addEventListener("abort", () => resizing.disconnect())
     document.fonts.addEventListener("loadingdone", () => this.redraw(), {signal})
     link.on(["overview", "scene"], () => this.once("receive", () => this.receive()))
-    link.on(["view", "methods", "hint", "zoom", "backdrop", "chart"], () => this.follow())
+    link.on(["view", "methods", "hint", "zoom", "backdrop", "anchored", "chart"], () => this.follow())
     link.on("step", () => this.scene && this.setStep(link.step))
     link.on("stale", () => element.classList.toggle("stale", link.stale))
     link.on("dark", () => this.setTheme())
