@@ -15,7 +15,7 @@ HELD_OUT = {
     "blocks": "whole regions",
 }
 # Errors this much smaller when rows are left out alone deserve a warning.
-_FLATTERS = 2.0
+FLATTERS = 2.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -66,7 +66,7 @@ class Validation:
         )
         if self.held_out != "rows":
             text += f" Plain leave-one-out gives {self.leave_one_out_rmse:.3g}"
-            flatters = self.rmse > _FLATTERS * self.leave_one_out_rmse
+            flatters = self.rmse > FLATTERS * self.leave_one_out_rmse
             text += ", which flatters this design." if flatters else "."
         return text if self.beats_mean else f"{text} {self.warning}"
 

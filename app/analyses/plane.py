@@ -35,7 +35,7 @@ class Plane:
         x: tuple[float, ...],
         axes: tuple[int, ...],
         cells: int,
-        log_inputs: Sequence[bool] = (),
+        log_inputs: ArrayLike = (),
     ) -> "Plane":
         side = cells if len(axes) == 2 else cells * CURVE_DETAIL
         check_grid_cells(side ** len(axes))

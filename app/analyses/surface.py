@@ -117,6 +117,7 @@ class Canvas:
 
     def paint(self, cells: np.ndarray, prediction: lg.Prediction, nearest: np.ndarray) -> None:
         found = prediction.columns(0.95, self._request.interval) | {"size": prediction.size}
+        found["extrapolated"] = prediction.extrapolated
         if self._truth:
             found["truth"] = self._truth(self._request.plane.points(cells))
         for name, values in found.items():

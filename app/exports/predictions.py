@@ -24,7 +24,7 @@ def surface_columns(surface: Surface) -> dict[str, ArrayLike]:
     else:
         X, names = plane.positions(cells), surface.axis_names
     results = {name: values[cells] for name, values in surface.values.items()}
-    del results["log_theta"]
+    del results["log_theta"], results["extrapolated"]
     return beside_inputs(names, X, results)
 
 

@@ -11,6 +11,7 @@ from bokeh.models import Column, Div, LayoutDOM, Row
 from bokeh.resources import INLINE
 
 from lagp_engine.atomic import atomic_write
+from lagp_engine.learning.logarithms import spans_decades
 from lagp_engine.settings import METHODS
 from lagp_engine.studies.contenders import family
 from lagp_engine.studies.convergence import follow
@@ -65,7 +66,8 @@ def _section(experiment: Experiment, league: League, threads: int | None) -> Ite
         low, high = pairing.locations.min(axis=0), pairing.locations.max(axis=0)
         axes = (0, 1)[: len(low)]
         bounds = np.column_stack([low, np.where(high > low, high, low + np.abs(low) + 1)])
-        maps = head_to_head_figures(pairing, axes, bounds, experiment.input_names)
+        logs = spans_decades(pairing.locations)
+        maps = head_to_head_figures(pairing, axes, bounds, experiment.input_names, logs)
         yield _row([_plot(figure) for figure in maps])
         yield _html(describe_head_to_head(pairing))
 

@@ -6,61 +6,72 @@ import holoviews as hv
 import numpy as np
 
 from ..analyses.checks import SURPRISING, Check
+from ..analyses.diagnosis import Diagnosis
 from .figure import Figure, Layer, Options
 from .points import RESIDUAL_ROWS, point_columns
 from .style import ACCENT, METHOD_COLOURS, NEUTRAL, plain_label
 
 LEVELS = np.arange(0, 101) / 100
+VALIDATED = "validated-"  # begins the names of the validation's figures
 _GUIDE: Options = {"color": NEUTRAL, "line_dash": "dashed", "line_width": 1}
 
 
-def check_figures(check: Check, response_name: str) -> list[Figure]:
-    name, points = plain_label(response_name, 22), point_columns(check)
-    colour = METHOD_COLOURS[check.prediction.settings.method]
+def diagnosis_figures(diagnosis: Diagnosis, response_name: str) -> list[Figure]:
+    """A row of three for the validation, if that is not the plain check, and one for the check.
+
+    A point's `index` is its place in its check; that of the k-th suspect row is −1 − k.
+    """
+    check, validated, name = diagnosis.check, diagnosis.validated, plain_label(response_name, 16)
+    suspects = point_columns(diagnosis.suspects) if check.left_out else None
+    if validated is None:
+        return _row(check, name, "", "", suspects)
+    plain = "Leave-one-out" if check.left_out else "Test points"
+    return [
+        *_row(validated, name, VALIDATED, "Validation"),
+        *_row(check, name, "", plain, suspects),
+    ]
+
+
+def _row(
+    check: Check,
+    name: str,
+    prefix: str,
+    heading: str,
+    suspects: dict[str, np.ndarray] | None = None,
+) -> list[Figure]:
+    points, colour = point_columns(check), METHOD_COLOURS[check.prediction.settings.method]
+    surprising = np.abs(points["standardised"]) > SURPRISING
+
+    def dots(x: str, y: str) -> list[Layer]:
+        layers = [
+            _dots(points, ~surprising, x, y, colour, size=5),
+            _dots(points, surprising, x, y, ACCENT, size=9, marker="diamond"),
+        ]
+        if suspects is not None:
+            marked = suspects | {"index": -1 - suspects["index"]}
+            ring = {"size": 20, "fill_alpha": 0, "line_width": 2}
+            layers.append(_dots(marked, slice(None), x, y, ACCENT, **ring))
+        return layers
+
     ends = [points["actual"].min(), points["actual"].max()]
     agreement = Figure(
-        "agreement",
-        "Predicted against actual",
-        [
-            Layer(hv.Curve, {"actual": ends, "mean": ends}, **_GUIDE),
-            *_dots(points, "actual", "mean", colour),
-        ],
+        f"{prefix}agreement",
+        f"{heading}: predicted against actual" if heading else "Predicted against actual",
+        [Layer(hv.Curve, {"actual": ends, "mean": ends}, **_GUIDE), *dots("actual", "mean")],
         xlabel=f"actual {name}",
         ylabel=f"predicted {name}",
     )
     residuals = Figure(
-        "standardised",
-        "Standardised residuals (expect 95% in ±2)",
-        [
-            *_dots(points, "mean", "standardised", colour),
-            Layer(hv.HLines, {"standardised": [-2, 2]}, **_GUIDE),
-        ],
+        f"{prefix}standardised",
+        "Standardised residuals (95% in ±2)",
+        [*dots("mean", "standardised"), Layer(hv.HLines, {"standardised": [-2, 2]}, **_GUIDE)],
         xlabel=f"predicted {name}",
         ylabel="(actual − predicted) / SD",
     )
-    return [agreement, residuals, _coverage(check, colour)]
-
-
-def _dots(points: dict[str, np.ndarray], x: str, y: str, colour: str) -> list[Layer]:
-    surprising = np.abs(points["standardised"]) > SURPRISING
-    rows = [("row", "@row"), *RESIDUAL_ROWS, ("standardised", "@standardised")]
-
-    def layer(chosen: np.ndarray, colour: str, **look: Any) -> Layer:
-        columns = {name: points[name][chosen] for name in (x, y, *points)}
-        look |= {"fill_color": colour, "line_color": colour, "fill_alpha": 0.4}
-        return Layer(hv.Scatter, columns, "", rows, **look)
-
-    return [
-        layer(~surprising, colour, size=5),
-        layer(surprising, ACCENT, size=13, marker="diamond"),
-    ]
-
-
-def _coverage(check: Check, colour: str) -> Figure:
     levels = {"nominal": 100 * LEVELS, "real": 100 * check.coverage(LEVELS)}
     rows = [("nominal %", "@nominal"), ("real %", "@real")]
-    return Figure(
-        "calibration",
+    coverage = Figure(
+        f"{prefix}calibration",
         "Coverage (above the line: too cautious)",
         [
             Layer(hv.Curve, levels, hover=rows, line_color=colour, line_width=2.5),
@@ -71,3 +82,13 @@ def _coverage(check: Check, colour: str) -> Figure:
         xlim=(0, 100),
         ylim=(0, 103),
     )
+    return [agreement, residuals, coverage]
+
+
+def _dots(
+    points: dict[str, np.ndarray], chosen: Any, x: str, y: str, colour: str, **look: Any
+) -> Layer:
+    columns = {name: points[name][chosen] for name in (x, y, *points)}
+    rows = [("row", "@row"), *RESIDUAL_ROWS, ("standardised", "@standardised")]
+    look = {"fill_color": colour, "line_color": colour, "fill_alpha": 0.4} | look
+    return Layer(hv.Scatter, columns, hover=rows, **look)

@@ -18,10 +18,15 @@ _SATURATION = 0.95  # the quantile at which the colours end, so that outliers do
 
 
 def head_to_head_figures(
-    pairing: HeadToHead, axes: tuple[int, ...], bounds: np.ndarray, names: Sequence[str]
+    pairing: HeadToHead,
+    axes: tuple[int, ...],
+    bounds: np.ndarray,
+    names: Sequence[str],
+    log_inputs: np.ndarray,
 ) -> list[Figure]:
     """With one input, the second axis shows the coloured quantity, in place of its bar."""
-    cells, gap, is_map = pairing.cells(axes, bounds), pairing.gap, len(axes) == 2
+    logs = [bool(log_inputs[axis] and bounds[axis, 0] > 0) for axis in axes]
+    cells, gap, is_map = pairing.cells(axes, bounds, logs), pairing.gap, len(axes) == 2
     look: Options = {"cmap": DIVERGING, "colorbar": is_map}
 
     def frame(label: str, values: np.ndarray) -> dict[str, Any]:
@@ -29,8 +34,12 @@ def head_to_head_figures(
         return {
             "xlabel": names[axes[0]],
             "ylabel": names[axes[1]] if is_map else label,
-            "xlim": _with_margin(*bounds[axes[0]]),
-            "ylim": _with_margin(*(bounds[axes[1]] if is_map else (-reach, reach))),
+            "xlim": _with_margin(*bounds[axes[0]], logs[0]),
+            "ylim": _with_margin(*bounds[axes[1]], logs[1])
+            if is_map
+            else _with_margin(-reach, reach),
+            "logx": logs[0],
+            "logy": is_map and logs[1],
             "is_map": is_map,
         }
 
@@ -86,6 +95,8 @@ def ratio_label(doublings: int) -> str:
     return f"{digit}e{int(power)}".replace("-", "−")
 
 
-def _with_margin(low: float, high: float) -> Limits:
+def _with_margin(low: float, high: float, log: bool = False) -> Limits:
+    if log:
+        return tuple(np.exp(_with_margin(math.log(low), math.log(high))))
     margin = (high - low) / 70  # so that dots on the boundary are whole
     return low - margin, high + margin

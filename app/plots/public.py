@@ -15,10 +15,11 @@ from lagp_engine.preparation.checks import checked_locations
 
 from ..analyses import checks
 from ..analyses.answers import profiled_inputs
+from ..analyses.diagnosis import Diagnosis
 from ..analyses.plane import Plane
 from ..analyses.surface import SurfaceRequest, at_once
 from ..session.dataset import Dataset
-from .checks import check_figures
+from .checks import diagnosis_figures
 from .figure import layout
 from .influence import influence_figures
 from .profiles import profile_columns, profile_figures
@@ -36,7 +37,7 @@ def design(
     """The sites that each of the `methods` picks at x, over two inputs, numbered in order."""
     data, location = _data_of(emulator), _location(emulator, x, "x")
     plotted = _axes(data, axes)
-    logs = tuple(bool(getattr(emulator, "log_inputs", [0] * 999)[axis]) for axis in plotted)
+    logs = tuple(emulator.log_inputs[list(plotted)].tolist())
     traces = _traces(emulator, location, methods)
     return design_figure(data, location, traces, plotted, logs).holoviews()
 
@@ -74,7 +75,7 @@ def surfaces(
     if next_runs is not None:
         next_runs = checked_locations(next_runs, data.dimension, emulator.input_names, "next_runs")
     plotted, side = _axes(data, axes), checked_count("cells", cells, 2)
-    plane = Plane.through(data, x, plotted, side, getattr(emulator, "log_inputs", ()))
+    plane = Plane.through(data, x, plotted, side, emulator.log_inputs)
     request = SurfaceRequest(data, emulator.settings, emulator, plane)
     surface = at_once(request, None if truth is None else partial(_true_values, truth))
     if truth is None:
@@ -84,9 +85,13 @@ def surfaces(
 
 
 def diagnostics(emulator: lg.Emulator) -> hv.Layout:
-    """Predicted against actual, standardised residuals and coverage, on runs held out."""
+    """Predicted against actual, standardised residuals and coverage, on runs held out.
+
+    If the validation is not plain leave-one-out, it has a first row of its own.
+    """
     data = _data_of(emulator)
-    return layout(check_figures(checks.left_out(emulator), data.response_name), 2)
+    diagnosis = Diagnosis.of(emulator, checks.left_out(emulator))
+    return layout(diagnosis_figures(diagnosis, data.response_name), 3)
 
 
 def profile(emulator: lg.Emulator, x: ArrayLike) -> hv.Layout:

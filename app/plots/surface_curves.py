@@ -141,5 +141,5 @@ def _residuals(side: Side, marks: Marks) -> Layer:
 def _unsupported(surface: Surface, marks: Marks) -> Layer:
     """Hatching over the stretches that the runs do not support."""
     line, axis = _on_line(surface, marks), AXES[marks.along]
-    flagged = line.get("extrapolated", np.zeros(1, bool))
+    flagged = line["extrapolated"]
     return hatched_stretches(axis, line[axis], flagged, surface.plane.ranges[marks.along])

@@ -149,7 +149,7 @@ def _cells(surface: Surface, name: str, coloured: np.ndarray, **look: Any) -> La
 def _hatching(surface: Surface) -> Layer:
     """Over the cells that the runs do not support: a box for each stretch of them in a row."""
     plane = surface.plane
-    flags = surface.values.get("extrapolated", np.zeros(plane.size, bool)).reshape(plane.shape)
+    flags = surface.values["extrapolated"].reshape(plane.shape)
     rows, ends = np.nonzero(np.diff(flags, axis=1, prepend=False, append=False))
     across, up, rows = plane.edges(0), plane.edges(1), rows[::2]
     boxes = {"across": across[ends[::2]], "up": up[rows]}

@@ -89,7 +89,7 @@ class Rules:
     fixed_theta: float | None = None  # of the "nomle" rows, if not the θ that the others start at
 
     def changes(self, name: str) -> dict[str, Any]:
-        """How the local row `name` differs from `settings`."""
+        """How the local row `name` differs from `local`."""
         search, form = LOCAL_ROWS[name]
         changes: dict[str, Any] = {
             "method": family(name),
@@ -103,6 +103,11 @@ class Rules:
         if form == ".nomle" and self.fixed_theta is not None:
             changes["theta"] = self.fixed_theta
         return changes
+
+    @property
+    def local(self) -> Settings:
+        """Without anchors, which would do the work and leave the criteria nothing to differ in."""
+        return self.settings.replace(anchors=0)
 
     @property
     def automatic(self) -> Settings:
@@ -134,7 +139,7 @@ class Trial:
         X, y, Q, truth = self.split
         fit_seconds = 0.0
         if name not in SPARSITIES:
-            model = self._rules.settings if name in LOCAL_ROWS else self._rules.automatic
+            model = self._rules.local if name in LOCAL_ROWS else self._rules.automatic
             emulator, fit_seconds = self._fit(model)
 
         watch = Stopwatch(progress)

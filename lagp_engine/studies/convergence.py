@@ -72,8 +72,9 @@ def follow(
     if not methods:
         raise InputError("There are no curves to draw. Choose at least one method.")
     # Calibration holds for one design size only, so these are the model's own variances.
+    # Anchors would leave the sites little to add.
     settings = settings.replace(
-        fit_theta=False, stages=1, smooth=None, tolerance=None, calibrate=False
+        fit_theta=False, stages=1, smooth=None, tolerance=None, calibrate=False, anchors=0
     )
     if not problem.varies:
         repetitions = min(repetitions, problem.test_size)

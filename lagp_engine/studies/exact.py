@@ -17,15 +17,21 @@ _MAX_DOUBLINGS = 5
 def predict_exact(
     emulator: Emulator, Q: np.ndarray, progress: Progress = no_progress
 ) -> GlobalPrediction:
-    """With the emulator's kernel, lengthscales and nugget, and a constant trend.
+    """With the emulator's kernel, logarithms, lengthscales and nugget, and a constant trend.
 
     If the emulator fits θ so does this, on all rows: local designs favour another value.
     """
-    X, y, centre = emulator.X, emulator.y, emulator.X.mean(axis=0)
-    Z = (X - centre) / emulator.lengthscales
+    X, y, logged = emulator.X, emulator.y, emulator.log_inputs
+
+    def measured(points: np.ndarray) -> np.ndarray:
+        """A value that has no logarithm lies very far below."""
+        return np.where(logged, np.log(np.maximum(points, np.finfo(float).tiny)), points)
+
+    centre, lengthscales = measured(X).mean(axis=0), emulator.lengthscales
+    Z = (measured(X) - centre) / lengthscales
 
     def correlate(theta: float, points: np.ndarray) -> np.ndarray:
-        squared = cdist(Z, (points - centre) / emulator.lengthscales, "sqeuclidean")
+        squared = cdist(Z, (measured(points) - centre) / lengthscales, "sqeuclidean")
         return _correlation(emulator.settings.kernel, squared / theta)
 
     def factor_at(theta: float) -> tuple[np.ndarray, float]:

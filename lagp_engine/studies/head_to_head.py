@@ -42,19 +42,31 @@ class HeadToHead:
         """|first error| − |second error| at each location: below zero where the first wins."""
         return np.abs(self.first_errors) - np.abs(self.second_errors)
 
-    def cells(self, axes: tuple[int, ...], bounds: np.ndarray) -> Cells:
-        """Pool the locations over the other inputs, in more cells as more points come in."""
+    def cells(self, axes: tuple[int, ...], bounds: np.ndarray, logs: Any = False) -> Cells:
+        """Pool the locations over the other inputs, in more cells as more points come in.
+
+        `logs` says for each axis whether the cells are even in the logarithm.
+        """
         per_axis = (len(self.locations) / _POINTS_PER_CELL) ** (1 / len(axes))
         levels = int(np.clip(per_axis, 2, _MAX_CELLS_PER_AXIS))
-        low, high = bounds[list(axes)].T
-        width = (high - low) / levels
-        places = np.clip((self.locations[:, axes] - low) // width, 0, levels - 1)
-        corners, cell, count = np.unique(places, axis=0, return_inverse=True, return_counts=True)
+        spacings = [
+            np.geomspace if log else np.linspace for log in np.broadcast_to(logs, len(axes))
+        ]
+        edges = np.array(
+            [space(*bounds[k], levels + 1) for k, space in zip(axes, spacings, strict=True)]
+        )
+        places = [
+            np.digitize(self.locations[:, k], row[1:-1]) for k, row in zip(axes, edges, strict=True)
+        ]
+        corners, cell, count = np.unique(
+            np.transpose(places), axis=0, return_inverse=True, return_counts=True
+        )
         first, second = (
             np.sqrt(np.bincount(cell.ravel(), errors**2)) + np.finfo(float).tiny ** 0.25
             for errors in (self.first_errors, self.second_errors)
         )
-        return Cells(low + corners * width, low + (corners + 1) * width, count, first / second)
+        which = np.arange(len(axes))
+        return Cells(edges[which, corners], edges[which, corners + 1], count, first / second)
 
 
 def contest(

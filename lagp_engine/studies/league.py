@@ -101,9 +101,6 @@ def play(
     repetitions = repetitions if problem.varies else 1
     for name in LOCAL_ROWS.keys() & names or ["nn"]:  # or a row would be charged for the compiler
         warm_up(rules.settings.replace(**rules.changes(name)))
-    alc = rules.settings.replace(**rules.changes("alc"))
-    if {"alc", "auto"} <= set(names) and alc == rules.automatic:
-        notes += ("With these settings, alc and auto are the same model.",)
     outcomes: dict[str, tuple[Outcome, ...]] = {}
     for repetition in range(repetitions):
         trial = Trial(problem, repetition, rules)

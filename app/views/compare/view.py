@@ -28,7 +28,7 @@ from ..text import PlainText
 from .controls import CompareControls, CompareOptions
 
 KEY = (
-    "Local rows use the sidebar's model. “.nomle” keeps θ fixed, “2” chooses the sites again at "
+    "Local rows use the sidebar's model, without anchors. “.nomle” keeps θ fixed, “2” chooses the sites again at "
     f"the local θ, “.sep” fits a θ for each input, and “nnbig” takes {BIG_FACTOR} times as many "
     "sites. “template” reuses the shape of one ALC design. “auto” is the automatic model, "
     "“exact” the full GP, “csc” a sparse GP with 99% or 99.9% zeros."
@@ -136,7 +136,8 @@ class CompareView(pn.viewable.Viewer):
 
     def _show_head_to_head(self, pairing: HeadToHead) -> None:
         data, axes = self._comparison.data, self._state.axes
-        maps = partial(head_to_head_figures, pairing, axes, data.bounds, data.input_names)
+        logs = self._state.emulator.log_inputs
+        maps = partial(head_to_head_figures, pairing, axes, data.bounds, data.input_names, logs)
         self.figures.draw(maps, 2, "400px")
         self._note.text = (
             f"{describe_head_to_head(pairing)} Click a point to open its local designs."

@@ -45,7 +45,7 @@ class SurfaceOptions(param.Parameterized):
 
 
 def plane_of(state: State, options: SurfaceOptions) -> Plane:
-    logs = getattr(state.emulator, "log_inputs", ())
+    logs = state.emulator.log_inputs
     return Plane.through(state.data, state.x, state.axes, options.cells, logs)
 
 

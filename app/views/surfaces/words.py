@@ -40,6 +40,12 @@ def note(shown: Shown, marks: Marks, is_pinned: bool) -> str:
     draws_runs = is_map and len(surface.data.y) <= FEW_RUNS
     if draws_runs:
         sentences.append("White dots are the runs.")
+    if (share := surface.values["extrapolated"].mean()) > 0:
+        sentences.append(f"The runs do not support the hatched {max(share, 0.01):.0%}.")
+    if len(request.emulator.anchors):
+        sentences.append(
+            "With anchors, θ is each design's estimate, but the mean uses a global one."
+        )
     if marks.next_runs is not None:
         sentences.append(f"{'Numbers' if is_map else 'Dotted lines'} on the SD are the next runs.")
     if surface.queries is not None and surface.queries is not surface.residuals:

@@ -3,6 +3,7 @@ import io
 
 import numpy as np
 import pytest
+from lagp_app import plots
 from lagp_app.analyses.plane import Plane
 from lagp_app.analyses.sharpening import sharpen
 from lagp_app.analyses.surface import SurfaceRequest
@@ -165,6 +166,28 @@ def test_a_table_opens_on_the_inputs_that_matter_and_not_on_those_that_bend():
     X = np.random.default_rng(0).random((150, 4))
     y = 0.1 * np.sin(9 * X[:, 0]) + 2 * X[:, 1] + 5 * X[:, 3]
     assert State(data=Dataset.from_arrays(X, y), settings=lg.Settings.paper(n=20)).axes == (3, 1)
+
+
+def test_a_logged_input_gets_even_cells_in_the_log_and_gaps_are_hatched(monkeypatch):
+    unit = np.random.default_rng(0).random((90, 2))
+    unit = unit[unit.sum(axis=1) < 1]
+    X, y = np.column_stack([10 ** (5 * unit[:, 0]), unit[:, 1]]), np.sin(4 * unit).sum(axis=1)
+    view = SurfacesView(state := State(data=Dataset.from_arrays(X, y)))
+    view.options.cells, state.tab = 12, "surfaces"
+    surface, shown = settled(view).shown.surface, figures_of(view, monkeypatch)["map-sd"]
+    assert (shown.logx, shown.logy) == (True, False)
+    Q = surface.plane.points()
+    assert np.ptp(np.diff(np.log(Q[:12, 0]))) < 1e-12
+    exec(view.script(), made := {"X": X, "y": y})
+    np.testing.assert_array_equal(made["surface"].mean, surface.values["mean"])
+
+    left, bottom, right, top = (edge[:, None] for edge in shown.layers[1].columns.values())
+    hatched = ((left < Q[:, 0]) & (Q[:, 0] < right) & (bottom < Q[:, 1]) & (Q[:, 1] < top)).any(0)
+    np.testing.assert_array_equal(hatched, made["surface"].extrapolated)
+    assert hatched[-1]
+    assert not hatched[13]
+    mesh = plots.surfaces(state.emulator, cells=12)[0].get(0)
+    np.testing.assert_allclose(np.sort(mesh["mean"]), np.sort(surface.values["mean"]))
 
 
 def test_a_second_visitor_gets_the_first_ones_work():

@@ -138,3 +138,17 @@ def test_the_exact_gp_raises_a_nugget_that_is_too_small():
     X = np.linspace(0, 1, 200)[:, None]
     emulator = lg.Emulator(X, np.sin(X[:, 0]), lg.Settings.paper(nugget=0, theta=1))
     assert predict_exact(emulator, np.array([[0.333]])).mean == pytest.approx(np.sin(0.333))
+
+
+def test_the_exact_gp_takes_the_emulators_logarithms_and_exponential_kernel():
+    unit = np.random.default_rng(0).random((55, 2))
+    points = np.column_stack([10 ** (4 * unit[:, 0]), unit[:, 1]])
+    X, y = points[:45], np.sin(4 * unit[:45]).sum(axis=1)
+    emulator = lg.Emulator(X, y, lg.Settings(kernel="matern12", fit_theta=False, calibrate=False))
+    assert emulator.log_inputs.tolist() == [True, False]
+    Z = np.column_stack([np.log(points[:, 0]), points[:, 1]]) / emulator.lengthscales
+    R = np.exp(-np.linalg.norm(Z[:, None] - Z[:45], axis=2) / np.sqrt(emulator.settings.theta))
+    inverse = np.linalg.inv(R[:45] + emulator.nugget * np.eye(45))
+    level = inverse.sum(axis=0) @ y / inverse.sum()
+    expected = level + R[45:] @ inverse @ (y - level)
+    assert predict_exact(emulator, points[45:]).mean == pytest.approx(expected, abs=1e-8)

@@ -126,3 +126,14 @@ def test_a_test_function_gives_new_test_points_for_each_repetition_and_seed(plan
 def test_a_given_test_set_is_scored_once():
     *_, league = play(problems.from_test_set(PROBLEM.draw(0)), ("nn",), Rules(SMALL), 5)
     assert league.repetitions == 1
+
+
+def test_local_rows_do_without_anchors_and_set_their_own_kind_of_theta():
+    rules = Rules(SMALL.replace(anchors=40, local_theta="per_input"))
+    rows = {"nn": {"method": "nn"}, "template": {"method": "template"}}
+    rows["alc.sep"] = {"local_theta": "per_input"}
+    *_, league = play(PROBLEM, tuple(rows), rules, 1)
+    X, y, Q, truth = PROBLEM.draw(0)
+    for name, changes in rows.items():
+        expected = lg.Emulator(X, y, SMALL.replace(anchors=0, **changes)).predict(Q).mean - truth
+        np.testing.assert_array_equal(league.errors(name)[1], expected)
