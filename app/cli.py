@@ -14,6 +14,7 @@ from .commands.terminal import one_line
 # Each is a module in commands/ with `add_arguments(parser)` and `run(args) -> int`.
 COMMANDS = {
     "serve": "open the dashboard",
+    "fit": "fit a model to a table and save it",
     "predict": "predict from a table and write CSV",
     "sensitivity": "find which inputs matter: Sobol indices",
     "optimum": "find the best predicted point",

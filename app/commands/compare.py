@@ -12,9 +12,10 @@ import lagp_engine as lg
 from lagp_engine.data import FUNCTIONS, PLANS
 from lagp_engine.data.csv_output import stream_csv, write_csv
 
+from .models import read_sources
 from .running import check_output, check_threads, interruptibly
 from .setting_options import add_setting_flags, setting_changes
-from .table_options import add_table_arguments, chosen_inputs, load_table, print_notes
+from .table_options import add_table_arguments, print_notes
 
 if TYPE_CHECKING:
     from lagp_engine.studies.paper import Experiment
@@ -27,7 +28,9 @@ _OF_TABLES = ("response", "inputs", "sheet", "missing", "decimal", "encoding", "
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     what = parser.add_mutually_exclusive_group(required=True)
-    what.add_argument("data", metavar="DATA", nargs="?", help=f"a table, or {', '.join(FUNCTIONS)}")
+    what.add_argument(
+        "data", metavar="DATA", nargs="?", help=f"a table, a saved model, or {', '.join(FUNCTIONS)}"
+    )
     what.add_argument(
         "--paper",
         choices=["borehole", "gramacy-lee"],
@@ -141,9 +144,11 @@ def _own(args: argparse.Namespace) -> tuple[list[Experiment], list[str]]:
     from lagp_engine.studies.paper import Experiment
 
     function = FUNCTIONS.get(args.data)
-    model = args.model or ("paper" if function else "auto")
-    base = lg.Settings.paper() if model == "paper" else lg.Settings()
-    rules = Rules(base.replace(**setting_changes(args) | {"seed": 0}))
+
+    def rules(usual: lg.Settings) -> Rules:
+        base = {"paper": lg.Settings.paper(), "auto": lg.Settings(), None: usual}[args.model]
+        return Rules(base.replace(**setting_changes(args) | {"seed": 0}))
+
     split = {
         "seed": args.seed,
         "test_size": TEST_SIZE if args.test_size is None else args.test_size,
@@ -152,17 +157,26 @@ def _own(args: argparse.Namespace) -> tuple[list[Experiment], list[str]]:
         noise = args.noise or 0.0
         problem = problems.from_function(function, args.plan, args.size, noise=noise, **split)
         return [
-            Experiment(function.title, function.input_names, problem, USUAL, rules, REPETITIONS)
+            Experiment(
+                function.title,
+                function.input_names,
+                problem,
+                USUAL,
+                rules(lg.Settings.paper()),
+                REPETITIONS,
+            )
         ], []
-
-    from lagp_engine.data.tables import select_design
 
     if not os.path.exists(args.data):
         raise lg.InputError(
             f"There is no file {args.data}. Name a table, or one of {', '.join(FUNCTIONS)}."
         )
-    table, notes = load_table(args.data, args, sheet=args.sheet, header=args.header)
-    design = select_design(table, chosen_inputs(table, args), args.response)
-    problem = problems.from_table(design.X, design.y, **split)
-    experiment = Experiment(design.name, design.input_names, problem, USUAL, rules, REPETITIONS)
-    return [experiment], [*notes, *design.notes]
+    sources, experiments = read_sources(args.data, args), []
+    for design, _, _, saved in sources:
+        title = design.name + f", {design.response_name}" * (len(sources) > 1)
+        problem = problems.from_table(design.X, design.y, **split)
+        local = rules(saved.requested if saved else lg.Settings())
+        experiments.append(
+            Experiment(title, design.input_names, problem, USUAL, local, REPETITIONS)
+        )
+    return experiments, list(dict.fromkeys(note for source in sources for note in source.notes))

@@ -1,4 +1,4 @@
-"""From a command's table and model flags to emulators, with their names.
+"""From a command's table or saved model, and its flags, to emulators, with their names.
 
     add_model_arguments(parser)              # DESIGN, --threads, the table's and the model's flags
     sources = open_sources(args)             # quick: check other flags against `source.design`
@@ -10,13 +10,16 @@ Call both inside `running.interruptibly`, so that Ctrl-C is answered at once.
 from __future__ import annotations
 
 import argparse
+import os
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import lagp_engine as lg
 
+from ..session.fields import changed_settings
+from ..session.saved import SUFFIX, open_saved
 from .running import check_threads, progress_bar
-from .setting_options import add_setting_arguments, settings_from
+from .setting_options import add_setting_arguments, setting_changes, settings_from
 from .table_options import add_table_arguments, chosen_inputs, load_table, print_notes
 
 if TYPE_CHECKING:
@@ -24,11 +27,12 @@ if TYPE_CHECKING:
 
 
 class Source(NamedTuple):
-    """One response's runs, not yet fitted."""
+    """One response's runs, from a table or from a saved model."""
 
     design: Design  # has `input_names`, `response_name`, `X`, `y` and each run's line in `lines`
     table: Table
     notes: list[str]
+    saved: lg.Emulator | None = None
 
 
 class Model(NamedTuple):
@@ -41,7 +45,9 @@ class Model(NamedTuple):
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("design", metavar="DESIGN", help="the runs: text, a workbook, .npy or .npz")
+    parser.add_argument(
+        "design", metavar="DESIGN", help="a table of runs, or a model that `lagp fit` saved"
+    )
     parser.add_argument("--threads", type=int, metavar="N", help="default: all cores")
     add_table_arguments(parser)
     add_setting_arguments(parser)
@@ -49,12 +55,20 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
 
 def open_sources(args: argparse.Namespace) -> list[Source]:
     """One for each response. Nothing is printed yet, so that a refusal is the only line."""
+    check_threads(args.threads)
+    sources = read_sources(args.design, args)
+    _settings(sources[0], args)
+    return sources
+
+
+def read_sources(path: str, args: argparse.Namespace) -> list[Source]:
+    """Needs only the table's flags."""
     from lagp_engine.data.tables import select_designs, split_names
     from lagp_engine.data.tables.presets import no_response
 
-    check_threads(args.threads)
-    settings_from(args)
-    table, notes = load_table(args.design, args, sheet=args.sheet, header=args.header)
+    if _is_model(path):
+        return [_saved_source(path, args)]
+    table, notes = load_table(path, args, sheet=args.sheet, header=args.header)
     responses = None if args.response is None else split_names(table, args.response)
     designs = select_designs(table, chosen_inputs(table, args), responses)
     if not designs[0].has_response:
@@ -67,24 +81,65 @@ def fit_all(
 ) -> list[Model]:
     """`notes` are the command's own, and follow those on the table."""
     print_notes(dict.fromkeys([*(note for source in sources for note in source.notes), *notes]))
-    if not lg.is_compiled():
+    if not lg.is_compiled(_settings(sources[0], args)):
         print_notes(["First run: compiling the engine for this computer. That happens once."])
     models = []
     for source in sources:
         label = f"{source.design.response_name}: " * (len(sources) > 1)
         models.append(model := Model(source.design, _fit(source, args), label))
-        model.say(model.emulator.notes)
+        model.say(_findings(model))
     return models
 
 
-def _fit(source: Source, args: argparse.Namespace) -> lg.Emulator:
-    design = source.design
-    with progress_bar("Fitting", " steps") as progress:
-        return lg.Emulator(
-            design.X,
-            design.y,
-            settings_from(args),
-            names=design.input_names,
-            threads=args.threads,
-            progress=progress,
+def _is_model(path: str) -> bool:
+    """A pipe must not be opened twice, and a damaged model may have only its name left."""
+    return os.path.isfile(path) and (path.endswith(SUFFIX) or lg.is_saved_emulator(path))
+
+
+def _saved_source(path: str, args: argparse.Namespace) -> Source:
+    for flag in ("inputs", "sheet", "header"):
+        if getattr(args, flag) is not None:
+            raise lg.InputError(f"--{flag} does not apply to a saved model. Leave it out.")
+    emulator, table, design, _ = open_saved(path, os.path.basename(path))
+    if args.response not in (None, design.response_name):
+        raise lg.InputError(
+            f"{path} is a model of {design.response_name}. Leave --response out, or give the table."
         )
+    return Source(design, table, [*table.named_notes, *design.notes], emulator)
+
+
+def _settings(source: Source, args: argparse.Namespace) -> lg.Settings:
+    """The flags count from a saved model's own settings."""
+    if source.saved is None or args.paper:
+        return settings_from(args)
+    return source.saved.requested.replace(**setting_changes(args))
+
+
+def _fit(source: Source, args: argparse.Namespace) -> lg.Emulator:
+    design, saved, settings = source.design, source.saved, _settings(source, args)
+    with progress_bar("Fitting") as progress:
+        how: dict[str, Any] = {"threads": args.threads, "progress": progress}
+        if saved is None:
+            return lg.Emulator(design.X, design.y, settings, names=design.input_names, **how)
+        changes = changed_settings(saved.requested, settings)
+        return saved.replace(**how, **changes) if changes else saved
+
+
+def _findings(model: Model) -> list[str]:
+    """The validation first: it says how far to trust all that follows."""
+    from lagp_engine.data.tables import Caution
+    from lagp_engine.data.tables.table import list_lines
+
+    emulator, design, notes = model.emulator, model.design, []
+    if validation := emulator.validation:
+        notes.append(validation.summary if validation.beats_mean else Caution(validation.summary))
+    if len(rows := emulator.suspect_rows):
+        where = list_lines(design.lines[rows], design.line_word)
+        notes.append(
+            Caution(
+                f"The response looks wrong on {where} of {design.name}. It was used as it is: "
+                "correct it, or name a failed run's value with --missing."
+            )
+        )
+    said = validation.warning if validation else None
+    return [*notes, emulator.summary, *(note for note in emulator.notes if note != said)]

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from lagp_engine.data.tables import Design, Table
 
 GRID_LEVELS = 99
-RESULTS = ("mean", "sd", "lower", "upper", "theta")
+SCORED = ("mean", "sd", "lower", "upper")
 
 
 class _Targets(NamedTuple):
@@ -29,6 +29,7 @@ class _Targets(NamedTuple):
     rows: np.ndarray  # those that get a prediction
     truth: np.ndarray | None
     notes: list[str]
+    table: Table | None = None  # that has a row for each location
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -103,14 +104,16 @@ def _results(
             prediction = emulator.leave_one_out(**how)
         else:
             prediction = emulator.predict(target.locations[target.rows], **how)
-    interval = prediction.interval(args.level, of=args.interval)
-    found = (prediction.mean, prediction.sd, *interval, prediction.theta)
-    results = {name: np.full(len(target.locations), np.nan) for name in RESULTS}
-    for name, values in zip(RESULTS, found, strict=True):
+    results = {}
+    for name, values in prediction.columns(args.level, args.interval).items():
+        results[name] = np.full(len(target.locations), np.nan)
         results[name][target.rows] = values
     notes = [note for note in prediction.notes if note not in emulator.notes]
+    notes += _extrapolation_warning(target, prediction.extrapolated)
     if target.truth is not None:
         notes.append(_scores(target.truth, results, args.level))
+    if args.leave_one_out and emulator.validation and emulator.validation.held_out != "rows":
+        notes.append("Those are plain leave-one-out scores. For new runs, go by the validation.")
     model.say(notes)
     return results
 
@@ -131,7 +134,7 @@ def _runs(source: Source) -> _Targets:
     """Dropped runs keep their places, so that the output lines up with the file."""
     design, frame = source.design, source.table.frame
     X = frame[list(design.input_names)].to_numpy(float)
-    return _Targets(X, design.rows, frame[design.response_name].to_numpy(float), [])
+    return _Targets(X, design.rows, frame[design.response_name].to_numpy(float), [], source.table)
 
 
 def _queries(points: Table, design: Design, notes: list[str]) -> _Targets:
@@ -139,7 +142,7 @@ def _queries(points: Table, design: Design, notes: list[str]) -> _Targets:
 
     queries = select_queries(points, design)
     rows = np.flatnonzero(queries.complete)
-    return _Targets(queries.X, rows, queries.y, [*notes, *queries.notes])
+    return _Targets(queries.X, rows, queries.y, [*notes, *queries.notes], points)
 
 
 def _grid(design: Design, levels: int) -> _Targets:
@@ -156,6 +159,18 @@ def _grid(design: Design, levels: int) -> _Targets:
     locations[:, :2] = sample("grid", bounds, count)
     held = "The grid spans the first two inputs; the others are held at their medians."
     return _Targets(locations, np.arange(count), None, [held] * (design.X.shape[1] > 2))
+
+
+def _extrapolation_warning(target: _Targets, extrapolated: np.ndarray) -> list[str]:
+    from lagp_engine.data.tables import Caution
+    from lagp_engine.data.tables.table import count_of, list_lines
+
+    rows, table = target.rows[extrapolated], target.table
+    if not len(rows):
+        return []
+    count = f"{len(rows):,} of {count_of(len(target.rows), 'location')}"
+    where = f": {list_lines(table.lines[rows], table.line_word)} of {table.name}" if table else ""
+    return [Caution(f"Extrapolated at {count}, which the runs do not support{where}.")]
 
 
 def _connect(address: str) -> Any:
@@ -177,7 +192,7 @@ def _scores(truth: np.ndarray, results: dict[str, np.ndarray], level: float) -> 
     from lagp_engine.studies.metrics import score_arrays
 
     known = ~(np.isnan(truth) | np.isnan(results["mean"]))
-    metrics = score_arrays(truth[known], *(results[name][known] for name in RESULTS[:4]))
+    metrics = score_arrays(truth[known], *(results[name][known] for name in SCORED))
     return (
         f"Against the response in {count_of(int(known.sum()), 'row')}: RMSE {metrics.rmse:.4g}, "
         f"sqrt(1-NSE) {metrics.relative_rmse:.4g}, {metrics.coverage:.1%} inside "

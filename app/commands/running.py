@@ -58,17 +58,29 @@ def interruptibly(work: Callable[[], T]) -> T:
 
 
 @contextmanager
-def progress_bar(label: str, unit: str) -> Iterator[Callable[[int, int], None]]:
-    """A `progress(done, total)` that draws on standard error from its first call."""
+def progress_bar(label: str, unit: str = "") -> Iterator[Callable[[float, float], None]]:
+    """A `progress(done, total)` that draws on standard error from its first call.
+
+    Without a `unit` it shows only the share. `done` has a fraction during a long search.
+    """
+    count = " {n:.0f}/{total:.0f}{unit}" if unit else ""
+    form = "{l_bar}{bar}|" + count + " [{elapsed}<{remaining}]"
     with ExitStack() as stack:
         bars: list[tqdm] = []
 
-        def advance(done: int, total: int) -> None:
+        def advance(done: float, total: float) -> None:
             if not bars:
                 pause = 0.1 if sys.stderr.isatty() else 5.0  # a log file needs few updates
-                bar = tqdm(desc=label, total=total, unit=unit, mininterval=pause)
+                bar = tqdm(
+                    desc=label,
+                    total=total,
+                    unit=unit,
+                    mininterval=pause,
+                    miniters=0,
+                    bar_format=form,
+                )
                 bars.append(stack.enter_context(bar))
-            bars[0].total = total
-            bars[0].update(done - bars[0].n)
+            bars[0].total, bars[0].n = total, min(done, total)
+            bars[0].update(0)
 
         yield advance

@@ -22,9 +22,11 @@ FLAGS = {
     "smooth": ("SPAN|none", "loess span applied to log theta after each round"),
     "kernel": ("|".join(("auto", *KERNELS)), "correlation function"),
     "scale": ("|".join(SCALES), "scaling of the inputs"),
+    "transform": ("auto|none", "logs of inputs that span decades, where validation agrees"),
+    "anchors": ("N|auto", "rows that carry a global GP under the local designs"),
     "mean": ("|".join(MEANS), "local trend"),
     "pool_replicates": (None, "treat rows with the same inputs as one site"),
-    "calibrate": (None, "rescale variances to the leave-one-out errors"),
+    "calibrate": (None, "match variances to the errors on held-out runs"),
     "tolerance": ("SHARE|none", "end a design when the variance falls by a smaller share"),
     "seed": ("N", "of the subsamples for global estimates"),
 }
@@ -57,8 +59,9 @@ def setting_changes(args: argparse.Namespace) -> dict[str, Any]:
     """The settings whose flags were given."""
     given = vars(args)
     changes = {field: given[key] for field in FLAGS if (key := f"setting_{field}") in given}
-    if changes.get("scale", "") is None:
-        changes["scale"] = "none"  # here a name, not the absence of a value
+    for field in ("scale", "transform"):
+        if changes.get(field, "") is None:
+            changes[field] = "none"  # here a name, not the absence of a value
     return changes
 
 

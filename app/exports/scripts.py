@@ -55,6 +55,12 @@ def _loading(data: Dataset) -> list[str]:
         ]
     if data.design is None:
         return ["# X and y are the arrays that you are exploring."]
+    if data.is_saved:
+        lines = [f"saved = lg.load_emulator({data.name!r})", "X, y = saved.X, saved.y"]
+        if points := data.queries:
+            roles = list(points.input_names), [points.response_name] * (points.y is not None)
+            lines.append(f"[design] = select_designs({reading(points)}, *{roles!r})  # its columns")
+        return lines
     if not data.design.has_response:
         response = "np.zeros(len(X))  # the table has no response, so only the designs have meaning"
         if data.trial is not None:

@@ -1,6 +1,5 @@
 """From data and settings to an emulator, reusing what this visitor or another has built."""
 
-from dataclasses import asdict
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -9,6 +8,7 @@ import lagp_engine as lg
 from ..runtime.cache import shared
 from ..runtime.jobs import Run
 from .dataset import Dataset, Recipe
+from .fields import changed_settings
 from .influence import leading_axes
 
 QUICK_SIZE = 50_000  # rows that the paper's model indexes in a few tens of milliseconds
@@ -42,14 +42,14 @@ class Builder:
     def is_quick(self, source: Recipe | Dataset, settings: lg.Settings) -> bool:
         """Whether the page can wait for it."""
         if (earlier := self._earlier(source)) and earlier.settings == settings:
-            return lg.is_compiled()
+            return lg.is_compiled(settings)
         size = source.size if isinstance(source, Recipe) else len(source.X)
-        return size <= QUICK_SIZE and not settings.learns and lg.is_compiled()
+        return size <= QUICK_SIZE and not settings.learns and lg.is_compiled(settings)
 
     def build(
         self, source: Recipe | Dataset, settings: lg.Settings, run: Run | None = None
     ) -> Model:
-        lg.warm_up()
+        lg.warm_up(settings)
         if earlier := self._earlier(source):
             data = earlier.data  # even if the cache has dropped it since
         else:
@@ -65,15 +65,13 @@ class Builder:
                 )
             if settings == earlier.settings:
                 return earlier.emulator
-            before = asdict(earlier.settings)
-            changes = {name: new for name, new in asdict(settings).items() if new != before[name]}
+            changes = changed_settings(earlier.settings, settings)
             return earlier.emulator.replace(threads=threads, progress=progress, **changes)
 
         model = Model(data, settings, shared.get(data.key, ("emulator", settings), emulator))
         if earlier is None:
-            opening_axes(
-                model, threads=threads, progress=progress
-            )  # so that the page need not wait
+            # Found here and remembered, so that the page need not wait.
+            opening_axes(model, threads=threads, progress=progress)
         return model
 
     def _earlier(self, source: Recipe | Dataset) -> Model | None:

@@ -69,6 +69,7 @@ class Dataset:
     recipe: Recipe | None = None  # None for a visitor's own data, which is never shared
     design: Any = None  # for an upload, how it was read
     queries: Any = None  # for an upload, the optional query or test points
+    is_saved: bool = False  # the upload was a model's file
     has_response: bool = True  # if not, y is zero: good for designs and variances, not to show
     trial: KnownFunction | None = None  # gives the response of a table that has none
     whole: "Dataset | None" = None  # before rows were omitted

@@ -2,18 +2,32 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import param
 
 from lagp_engine.data import FUNCTIONS, PLANS
 from lagp_engine.errors import InputError
-from lagp_engine.settings import KERNELS, LOCAL_THETAS, MAX_LOCAL_SIZE, MEANS, METHODS, SCALES
+from lagp_engine.settings import (
+    KERNELS,
+    LOCAL_THETAS,
+    MAX_ANCHORS,
+    MAX_LOCAL_SIZE,
+    MEANS,
+    METHODS,
+    SCALES,
+    Settings,
+)
 
 MAX_SAMPLE_SIZE = 250_000
 MAX_CANDIDATES = 5_000  # a trace keeps a score for each candidate at each step
 MAX_STAGES = 5
+
+
+def changed_settings(old: Settings, new: Settings) -> dict[str, Any]:
+    """What `old.replace` needs to give `new`."""
+    return {name: value for name, value in asdict(new).items() if value != getattr(old, name)}
 
 
 def to_text(value: Any) -> str:
@@ -107,7 +121,7 @@ def field_for(parameter: param.Parameter) -> Field:
 
 YES_NO = one_of([True, False])
 _AUTO, _NONE = one_of(["auto"]), one_of([None])
-_POSITIVE = number(1e-100, 1e100)
+POSITIVE = number(1e-100, 1e100)
 
 RECIPE_FIELDS = {
     "function": one_of(FUNCTIONS),
@@ -122,16 +136,18 @@ SETTING_FIELDS = {
     "n0": integer(3, MAX_LOCAL_SIZE),
     "n": integer(3, MAX_LOCAL_SIZE),
     "candidates": _AUTO | integer(3, MAX_CANDIDATES),
-    "theta": _AUTO | _POSITIVE,
+    "theta": _AUTO | POSITIVE,
     "fit_theta": YES_NO,
     "local_theta": one_of(LOCAL_THETAS),
-    "theta_range": _AUTO | several(_POSITIVE, 2, 2),
-    "theta_prior": one_of(["auto", None]) | several(_POSITIVE, 2, 2),
+    "theta_range": _AUTO | several(POSITIVE, 2, 2),
+    "theta_prior": one_of(["auto", None]) | several(POSITIVE, 2, 2),
     "nugget": one_of(["global", "local"]) | number(0, 1000),
     "stages": integer(1, MAX_STAGES),
     "smooth": _NONE | number(0.001, 1),
     "kernel": one_of(["auto", *KERNELS]),
     "scale": one_of(SCALES),
+    "transform": one_of(["auto", "none"]),
+    "anchors": _AUTO | integer(0, MAX_ANCHORS),
     "mean": one_of(MEANS),
     "pool_replicates": YES_NO,
     "calibrate": YES_NO,

@@ -25,6 +25,7 @@ from .fields import (
 
 MODELS = {"paper": lg.Settings.paper(), "auto": lg.Settings()}
 MAX_WAITING = 40
+NOT_FOR_OWN_DATA = ("lesson", "part")
 
 
 def nearest_model(settings: lg.Settings) -> tuple[str, dict[str, Any]]:
@@ -53,7 +54,7 @@ class Linked(Protocol):
     def x(self) -> tuple[float, ...]: ...
     @property
     def axes(self) -> tuple[int, ...]: ...
-    def change(self, data: Recipe, settings: lg.Settings, **view: Any) -> None: ...
+    def change(self, data: Recipe | Dataset, settings: lg.Settings, **view: Any) -> None: ...
     def notify(self, message: str) -> None: ...
 
 
@@ -99,20 +100,49 @@ class Links(param.Parameterized):
             values["x"] = state.x
         if state.axes != state.data.opening_axes:
             values["axes"] = tuple(axis + 1 for axis in state.axes)
-        for key, link in self._links.items():
-            if (value := getattr(link.owner, link.name)) != link.default:
-                values[key] = value
-        return {**{key: to_text(value) for key, value in values.items()}, **self._waiting}
+        return self._with_views(values)
+
+    def view(self) -> dict[str, str]:
+        """The location and what the tabs show, for a model's file."""
+        state = self._state
+        return self._with_views({"x": state.x, "axes": tuple(axis + 1 for axis in state.axes)})
 
     def apply(self, fields: Mapping[str, str]) -> None:
         self._state.notices = []
         left = {key: str(text) for key, text in fields.items()}
         recipe = self._recipe(left)
         settings = self._settings(left)
-        view = self._place(left, recipe) | self._values(self._state, left)
+        known = get_function(recipe.function)
+        place = self._place(left, known.location, number(*known.interval))
+        self._change(recipe, settings, left, place)
+
+    def apply_view(
+        self, data: Dataset, settings: lg.Settings, fields: Mapping[str, str], **options: Any
+    ) -> None:
+        """Switch to `data`, seen as the fields from `view` say."""
+        self._state.notices = []
+        left = {key: text for key, text in fields.items() if key not in NOT_FOR_OWN_DATA}
+        self._change(
+            data, settings, left, self._place(left, data.opening_location, number()) | options
+        )
+
+    def _with_views(self, values: dict[str, Any]) -> dict[str, str]:
+        for key, link in self._links.items():
+            if (value := getattr(link.owner, link.name)) != link.default:
+                values[key] = value
+        return {**{key: to_text(value) for key, value in values.items()}, **self._waiting}
+
+    def _change(
+        self,
+        data: Recipe | Dataset,
+        settings: lg.Settings,
+        left: dict[str, str],
+        options: dict[str, Any],
+    ) -> None:
+        view = self._values(self._state, left)
         self._waiting = dict(list(left.items())[:MAX_WAITING])
         owners = list(dict.fromkeys(link.owner for link in self._links.values()))
-        self._state.change(recipe, settings, then=partial(self._set_views, owners), **view)
+        self._state.change(data, settings, then=partial(self._set_views, owners), **view | options)
 
     def _set_views(self, owners: list[param.Parameterized]) -> None:
         for owner in owners:
@@ -172,10 +202,11 @@ class Links(param.Parameterized):
                 self._fall_back(str(error))
         return settings
 
-    def _place(self, left: dict[str, str], recipe: Recipe) -> dict[str, Any]:
-        known = get_function(recipe.function)
-        d, plotted = known.dimension, min(known.dimension, 2)
-        x = self._take(left, "x", several(number(*known.interval), d, d), known.location)
+    def _place(
+        self, left: dict[str, str], usual: tuple[float, ...], value: Field
+    ) -> dict[str, Any]:
+        d, plotted = len(usual), min(len(usual), 2)
+        x = self._take(left, "x", several(value, d, d), usual)
         axes = self._take(left, "axes", several(integer(1, d), plotted, plotted), (1, 2)[:d])
         if len(set(axes)) < plotted:
             self._fall_back("the two axes must differ.")

@@ -29,6 +29,7 @@ TABS = {
     "explore": "Explore",
 }
 MAX_NOTICES = 6
+FITTING, COMPILING = "Fitting the model", "Compiling the engine for these settings, only this once"
 
 
 class _Wanted(NamedTuple):
@@ -136,7 +137,8 @@ class State(param.Parameterized):
         self._on_refusal = on_refusal or self.notify
         build, commit = partial(self._builder.build, source, settings), partial(self._commit, then)
         if not is_quick:
-            self.building.start(build, commit, label="Fitting the model", urgent=True)
+            label = FITTING if lg.is_compiled(settings) else COMPILING
+            self.building.start(build, commit, label=label, urgent=True)
             return
         try:
             model = build()
@@ -174,9 +176,15 @@ class State(param.Parameterized):
     def use_own(self, datasets: Sequence[Dataset], **options: Any) -> None:
         """Switch to the first of a table's responses. `options` are those of `change`."""
         first = datasets[0]
+        options.setdefault("tab", "explore" if "explore" in TABS else self.tab)
         if not first.has_response:
             datasets, options["tab"] = [first, *first.trials()], "design"
         self.change(first, first.usual_settings, own=tuple(datasets), **options)
+
+    def use_saved(self, data: Dataset, emulator: lg.Emulator, view: Mapping[str, str]) -> None:
+        """Switch to a model from a file, at once: it has nothing to learn."""
+        self._builder.keep(Model(data, emulator.requested, emulator))
+        self.links.apply_view(data, emulator.requested, view, own=(data,))
 
     def choose_response(self, data: Dataset) -> None:
         """Show another of `own`. The location stays."""

@@ -4,6 +4,7 @@ Nothing here touches the dashboard's data until `Upload.use`.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from importlib.resources import files
 from itertools import starmap, zip_longest
@@ -11,13 +12,14 @@ from typing import Any, NamedTuple
 
 import param
 
-from lagp_engine import InputError
+from lagp_engine import InputError, is_saved_emulator
 from lagp_engine.data.tables import Caution, Design, Queries, Table, select_designs, select_queries
 from lagp_engine.data.tables.reading import read_file
 from lagp_engine.data.tables.table import OptionError
 
 from ..runtime.jobs import Job
 from .dataset import EXAMPLE_FILE, EXAMPLE_NAME, Dataset
+from .saved import SUFFIX, Saved, open_saved
 from .spool import Spool
 from .state import State
 
@@ -38,6 +40,7 @@ class Reading(NamedTuple):
     sheets: tuple[str, ...] = ()
     error: str = ""
     doubted_option: str = ""
+    saved: Saved | None = None
 
 
 class UploadedFile(param.Parameterized):
@@ -62,6 +65,7 @@ class UploadedFile(param.Parameterized):
     encoding = param.String(doc="If names look garbled: cp1250, cp1251, cp932, gbk or the like.")
 
     table = param.Parameter()
+    saved = param.Parameter(doc="If the file is a model. Its runs are then the table.")
     sheets = param.Parameter(())
     error = param.String()
     doubted_option = param.String(doc="The option that may settle the error.")
@@ -168,9 +172,15 @@ class Upload(param.Parameterized):
         if not self._is_wanted or any(job.status == "running" for job in self.jobs):
             return
         self._is_wanted = False
-        if self.is_usable:
+        if not self.is_usable:
+            return
+        datasets = list(starmap(Dataset.from_upload, zip_longest(self.designs, self.queries)))
+        if saved := self.runs.saved:
+            self._state.use_saved(replace(datasets[0], is_saved=True), saved.emulator, saved.view)
+            self.param.trigger("used")
+        else:
             self._state.use_own(
-                list(starmap(Dataset.from_upload, zip_longest(self.designs, self.queries))),
+                datasets,
                 then=partial(self.param.trigger, "used"),
                 on_refusal=lambda message: self.param.update(error=message),
             )
@@ -186,8 +196,8 @@ class Upload(param.Parameterized):
 
     def _choose(self) -> None:
         if self.runs.table is not None:
-            tables = self.runs.table, self.points.table
-            choose = partial(_choose, *tables, self.inputs, self.responses)
+            runs = self.runs.saved or self.runs.table
+            choose = partial(_choose, runs, self.points.table, self.inputs, self.responses)
             self.choosing.start(lambda run: choose(), self._show, urgent=True)
 
     def _show(self, choice: Choice) -> None:
@@ -196,6 +206,9 @@ class Upload(param.Parameterized):
 
 def _read(spool: Spool, options: dict[str, Any], sheets: tuple[str, ...]) -> Reading:
     try:
+        if spool.name.endswith(SUFFIX) or is_saved_emulator(spool.rewound()):
+            saved = open_saved(spool.rewound(), spool.name)
+            return Reading(saved.table, saved=saved)
         table = read_file(spool.rewound(), spool.name, **options)
     except OptionError as error:
         return Reading(None, error.sheets or sheets, f"{spool.name}: {error}", error.option)
@@ -205,11 +218,13 @@ def _read(spool: Spool, options: dict[str, Any], sheets: tuple[str, ...]) -> Rea
 
 
 def _choose(
-    runs: Table, points: Table | None, inputs: list[str] | None, responses: list[str] | None
+    runs: Table | Saved, points: Table | None, inputs: list[str] | None, responses: list[str] | None
 ) -> Choice:
     designs = []
     try:
-        designs = select_designs(runs, inputs, responses)
+        designs = (
+            [runs.design] if isinstance(runs, Saved) else select_designs(runs, inputs, responses)
+        )
         return Choice(designs, [select_queries(points, one) for one in designs if points])
     except InputError as error:
         return Choice(designs, error=str(error))

@@ -13,7 +13,6 @@ COMPILING = (
     "First start: compiling the engine for this computer. That happens only once, and the page "
     "will fill in by itself."
 )
-FITTING = "Fitting the model…"
 # They float, so that the plots do not jump when one comes or goes.
 _FLOATING = {"position": "fixed", "z-index": "1250", "max-width": "min(560px, 90vw)"}
 _IN_CORNER = {"bottom": "16px", "right": "24px", "translate": "none"}
@@ -40,7 +39,7 @@ class Notices(pn.viewable.Viewer):
     def _show(self, *events: Any) -> None:
         state, job = self._state, self._state.building
         if job.status == "running":
-            fitting = f"{FITTING} {job.fraction:.0%}" if job.fraction else FITTING
+            fitting = f"{job.label}… {job.fraction:.0%}" if job.fraction else f"{job.label}…"
             self._waiting.text = fitting if lg.is_compiled() else COMPILING
             self._stop.visible = state.data is not None  # else there is nothing to go back to
         self._progress.visible = job.status == "running"

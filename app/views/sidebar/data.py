@@ -5,6 +5,7 @@ from typing import Any
 
 from lagp_engine.data import FUNCTIONS, PLANS
 
+from ...exports.models import model_filename, model_writer
 from ...session.dataset import Dataset
 from ...session.fields import RECIPE_FIELDS
 from ...session.state import State
@@ -20,6 +21,7 @@ from ..controls import (
     pair,
     short_label,
 )
+from ..export import Download
 
 OWN = "own"
 TYPED = {
@@ -47,14 +49,15 @@ class DataPanel(Group):
         self._restore = button("Put the runs back", state.restore_rows, variant="text")
         self._summary = Note(css_class="data-summary")
         self._sample = Fold("Sample", self._sample_controls)
-        upload = button("Upload a table…", open_upload)
+        upload = button("Upload a table…", open_upload, "Your own runs, or a saved model.")
+        self._save = Download("Save model", "", lambda: model_writer(state))
         self.objects = [
             self._source,
             self._response,
             self._summary,
             self._restore,
             self._sample,
-            upload,
+            pair(upload, self._save),
         ]
         state.param.watch(self._show, ["data", "settings", "refused"])
         self._show()
@@ -86,6 +89,10 @@ class DataPanel(Group):
         data = self._state.data
         self._sample.visible = data.recipe is not None
         self._restore.visible = bool(data.omitted)
+        is_kept_by_url = data.key is not None
+        self._save.param.update(
+            visible=data.has_response and not is_kept_by_url, filename=model_filename(self._state)
+        )
         self._show_responses()
         if data.recipe is None or data.truth is None:
             self._own = data, self._state.settings

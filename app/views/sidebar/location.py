@@ -2,25 +2,62 @@
 
 import math
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
-from ...session.fields import number
+from ...session.fields import POSITIVE, number
 from ...session.state import State
-from ..controls import Control, Fold, Group, Item, TypedValue, choice, pair, short_label, slider
+from ..controls import (
+    Control,
+    Fold,
+    Group,
+    Item,
+    Note,
+    TypedValue,
+    choice,
+    pair,
+    short_label,
+    slider,
+)
 
 UNFOLDED_INPUTS = 10
 SLIDER_STEPS = 200
+UNSUPPORTED = "The runs do not support this location, so the prediction there is an extrapolation."
+
+
+class _Input(NamedTuple):
+    """Its slider is even in the logarithm, if the model takes that."""
+
+    name: str
+    low: float
+    high: float
+    is_log: bool
+
+    def position(self, value: float) -> int:
+        warp = math.log if self.is_log else float
+        low, high, inside = map(warp, (self.low, self.high, min(max(value, self.low), self.high)))
+        return round((inside - low) / (high - low) * SLIDER_STEPS)
+
+    def value(self, position: int) -> float:
+        low, high, share = self.low, self.high, position / SLIDER_STEPS
+        value = low * (high / low) ** share if self.is_log else low + share * (high - low)
+        return min(max(self.rounded(value), low), high)
+
+    def rounded(self, value: float) -> float:
+        """To about a millionth of the scale, which keeps the boxes and the URL short."""
+        size = abs(value) or self.low if self.is_log else self.high - self.low
+        return round(value, 6 - math.floor(math.log10(size)))
 
 
 class LocationPanel(Group):
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
-        self._space: Any = None
+        self._inputs: list[_Input] = []
+        self._unsupported = Note(style="error", css_class="unsupported")
         self._boxes: dict[int, TypedValue] = {}
         self._sliders: dict[int, Control] = {}
         self._pickers: list[Control] = []
-        state.param.watch(self._show, ["data", "x", "axes"])
+        state.param.watch(self._show, ["emulator", "x", "axes"])
         self._show()
 
     def _build(self) -> None:
@@ -28,7 +65,7 @@ class LocationPanel(Group):
         self._boxes, self._sliders, self._pickers = {}, {}, []
         inputs = range(data.dimension)
         if data.dimension <= 2:
-            self.objects = [pair(*map(self._box, inputs))]
+            self.objects = [pair(*map(self._box, inputs)), self._unsupported]
             return
         # Numbered, since long names are cut short and may then be equal.
         names = {f"{i + 1}. {short_label(name)}": i for i, name in enumerate(data.input_names)}
@@ -41,15 +78,16 @@ class LocationPanel(Group):
         rows: list[Item] = [pair(*self._pickers), *map(self._row, inputs[:UNFOLDED_INPUTS])]
         if rest := inputs[UNFOLDED_INPUTS:]:
             rows.append(Fold(f"{len(rest)} more inputs", lambda: map(self._row, rest)))
-        self.objects = rows
+        self.objects = [*rows, self._unsupported]
 
     def _box(self, axis: int, **look: Any) -> TypedValue:
-        data = self._state.data
-        low, high = data.bounds[axis]
+        name, low, high, is_log = self._inputs[axis]
+        anywhere = POSITIVE if is_log else number()
         self._boxes[axis] = TypedValue(
-            short_label(data.input_names[axis]),
-            f"This input at x. The runs reach from {low:.6g} to {high:.6g}.",
-            number(low, high) if data.truth else number(),
+            short_label(name),
+            f"This input at x. The runs reach from {low:.6g} to {high:.6g}."
+            + " The model takes its logarithm." * is_log,
+            number(low, high) if self._state.data.truth else anywhere,
             partial(self._move, axis),
             self._state.notify,
             value=self._rounded(axis),
@@ -58,17 +96,18 @@ class LocationPanel(Group):
         return self._boxes[axis]
 
     def _row(self, axis: int) -> Group:
-        name, slide = self._state.data.input_names[axis], partial(self._slide, axis)
-        self._sliders[axis] = slider(name, SLIDER_STEPS, slide, value=self._position(axis))
+        scale = self._inputs[axis]
+        self._sliders[axis] = slider(
+            scale.name + " (log scale)" * scale.is_log,
+            SLIDER_STEPS,
+            lambda position: self._move(axis, scale.value(position)),
+            value=self._position(axis),
+        )
         return pair(self._box(axis, width=116), self._sliders[axis])
 
     def _move(self, axis: int, value: float) -> None:
         x = self._state.x
         self._state.x = (*x[:axis], value, *x[axis + 1 :])
-
-    def _slide(self, axis: int, position: int) -> None:
-        low, high = self._state.data.bounds[axis].tolist()
-        self._move(axis, _round(low + position / SLIDER_STEPS * (high - low), high - low))
 
     def _plot(self, which: int, axis: int) -> None:
         old = self._state.axes
@@ -76,19 +115,18 @@ class LocationPanel(Group):
         self._state.axes = (axis, other) if which == 0 else (other, axis)
 
     def _rounded(self, axis: int) -> float:
-        low, high = self._state.data.bounds[axis]
-        return _round(self._state.x[axis], high - low)
+        return self._inputs[axis].rounded(self._state.x[axis])
 
     def _position(self, axis: int) -> int:
-        low, high = self._state.data.bounds[axis]
-        return round(min(max((self._state.x[axis] - low) / (high - low), 0), 1) * SLIDER_STEPS)
+        return self._inputs[axis].position(self._state.x[axis])
 
     def _show(self, *events: Any) -> None:
         state = self._state
-        space = state.data.truth or state.data
-        if space is not self._space:
-            self._space = space
+        if (inputs := _inputs_of(state)) != self._inputs:
+            self._inputs = inputs
             self._build()
+        is_unsupported = state.emulator.extrapolated([state.x])[0]
+        self._unsupported.text = UNSUPPORTED if is_unsupported else ""
         for picker, axis in zip(self._pickers, state.axes, strict=False):
             picker.display(axis)
         for axis, box in self._boxes.items():
@@ -97,6 +135,14 @@ class LocationPanel(Group):
             control.display(self._position(axis))
 
 
-def _round(value: float, span: float) -> float:
-    """To about a millionth of `span`, which keeps the boxes and the URL short."""
-    return round(value, 6 - math.floor(math.log10(span)))
+def _inputs_of(state: State) -> list[_Input]:
+    data, logs = state.data, state.emulator.log_inputs
+    # A test function's box may start at zero, below its runs.
+    bounds = [
+        (data.X[:, axis].min() if logs[axis] and low <= 0 else low, high)
+        for axis, (low, high) in enumerate(data.bounds)
+    ]
+    return [
+        _Input(name, float(low), float(high), bool(is_log))
+        for name, (low, high), is_log in zip(data.input_names, bounds, logs, strict=True)
+    ]

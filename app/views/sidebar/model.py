@@ -5,13 +5,23 @@ from functools import partial
 from typing import Any
 
 from ...plots.style import METHOD_LABELS
+from ...runtime.jobs import Job
 from ...session.dataset import NEEDS_RESPONSE
 from ...session.fields import SETTING_FIELDS, field_for
 from ...session.links import MODELS
 from ...session.state import State
 from ..controls import Control, Fold, Group, Item, Note, TypedValue, choice, pair, switch, toggles
 
-INGREDIENTS = ("scale", "kernel", "mean", "nugget", "pool_replicates", "calibrate")
+INGREDIENTS = (
+    "scale",
+    "transform",
+    "kernel",
+    "mean",
+    "anchors",
+    "nugget",
+    "pool_replicates",
+    "calibrate",
+)
 IN_SCALED_UNITS = ("theta", "theta_range", "theta_prior")
 
 LABELS = {
@@ -33,13 +43,20 @@ LABELS = {
     "stages": ("Stages", "How often to pick a design and then estimate θ on it."),
     "smooth": ("Smoothing", "Loess span, 0 to 1, that smooths log θ over a surface; or none."),
     "fit_theta": ("Estimate θ locally", "Fit θ to each finished design before predicting."),
+    "local_theta": ("Local θ", "One θ for all inputs, or one for each, which is slower."),
     "theta_range": ("Range of θ", "Lowest and highest estimate allowed, as low,high; or auto."),
     "theta_prior": ("Prior on θ", "Gamma shape,rate; auto; or none for maximum likelihood."),
     "scale": ("Scaling of inputs", "What each input is divided by before distances are taken."),
+    "transform": ("Logarithms", "Of inputs that span decades, where validation agrees."),
+    "anchors": (
+        "Anchors",
+        "How many runs, spread over all the data, carry a global GP under the local designs: "
+        "a count, 0 for none, or auto.",
+    ),
     "kernel": ("Kernel", "How correlation falls with distance; Matérn suits rougher responses."),
     "mean": ("Local mean", "The trend that each design assumes, and integrates out."),
     "pool_replicates": ("Pool repeated inputs", "Runs with the same inputs count as one site."),
-    "calibrate": ("Calibrate intervals", "Rescale variances to match leave-one-out errors."),
+    "calibrate": ("Calibrate intervals", "Match the variances to the errors on held-out runs."),
 }
 CHOICES = {
     "method": {label: method for method, label in METHOD_LABELS.items()},
@@ -51,12 +68,9 @@ CHOICES = {
         "Matérn 3/2": "matern32",
         "Exponential": "matern12",
     },
+    "transform": {"Where they help": "auto", "Never": "none"},
+    "local_theta": {"Common to all inputs": "common", "One for each input": "per_input"},
     "mean": {"Zero": "zero", "Constant": "constant", "Linear": "linear"},
-}
-ABOUT = {
-    "paper": "Zero mean, unscaled inputs, a fixed nugget.",
-    "auto": "Scaling, kernel and nugget are learned.",
-    "custom": "The ingredients are as set below.",
 }
 INTERVALS = {"A new observation": "observation", "The underlying function": "function"}
 
@@ -68,9 +82,13 @@ class ModelPanel(Group):
         self._controls: dict[str, Control] = {}
         self._model = toggles("Model", self._models(), self._choose_model)
         self._summary = Note(css_class="model-notes")
+        self._failure, self._suspects = Note(style="error"), Note(style="error")
+        self._screening = Job()
         setting = self._setting
         self.objects = [
             self._model,
+            self._failure,
+            self._suspects,
             self._summary,
             pair(setting("method"), setting("n")),
             pair(setting("theta"), setting("nugget")),
@@ -79,13 +97,15 @@ class ModelPanel(Group):
             Fold(
                 "Estimating θ",
                 lambda: [
-                    *map(setting, ["fit_theta", "theta_range", "theta_prior"]),
+                    *map(setting, ["fit_theta", "local_theta", "theta_range", "theta_prior"]),
                     pair(setting("stages"), setting("smooth")),
                 ],
             ),
         ]
         state.param.watch(self._show, ["emulator", "settings", "refused"])
+        state.param.watch(self._screen, "emulator")
         self._show()
+        self._screen()
 
     def _setting(self, name: str) -> Control:
         state, (label, help) = self._state, LABELS[name]
@@ -150,9 +170,24 @@ class ModelPanel(Group):
         self._model.display(model, options=self._models(), visible=has_response)
         for name, control in self._controls.items():
             control.display(getattr(self._state.settings, name))
-        used = emulator.settings
-        kernel = next(label for label, name in CHOICES["kernel"].items() if name == used.kernel)
-        summary = f"In use: {kernel} kernel, θ = {used.theta:.3g}, η = {emulator.nugget:.3g}."
+        used = f"In use: θ = {emulator.settings.theta:.3g}, η = {emulator.nugget:.3g}."
+        about = emulator.summary if has_response else NEEDS_RESPONSE
         notes = [note for note in emulator.notes if has_response or "response" not in note]
-        about = ABOUT[model] if has_response else NEEDS_RESPONSE
-        self._summary.set_lines([about, summary.replace("-", "−"), *notes])
+        failure = emulator.validation.warning if emulator.validation else ""
+        self._failure.text = failure if failure in notes else ""
+        remarks = [note for note in notes if note != failure]
+        self._summary.set_lines([about, used.replace("-", "−"), *remarks])
+
+    def _screen(self, *events: Any) -> None:
+        """A test function has no failed runs, and looking for them can take seconds."""
+        data, emulator = self._state.data, self._state.emulator
+        self._suspects.text = ""
+        self._screening.stop()
+
+        def show(rows: Any) -> None:
+            if len(rows):
+                where = data.name_rows(rows)
+                self._suspects.text = f"The response looks wrong on {where}. See Diagnostics."
+
+        if data.has_response and not (data.recipe or data.trial):
+            self._screening.start(lambda run: emulator.suspect_rows, show)

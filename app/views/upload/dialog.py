@@ -18,8 +18,9 @@ from .file_drop import FileDrop
 from .table_preview import TablePreview
 
 RUNS_HELP = (
-    "One row for each run, with its inputs and any responses: CSV or other text, a workbook, .npy "
-    f"or .npz, up to {limits.MAX_UPLOAD_BYTES // limits.MEGABYTE} MB. No other visitor sees it."
+    "One row for each run, with its inputs and any responses: text, a workbook or NumPy arrays. "
+    f"Or a saved model. Up to {limits.MAX_UPLOAD_BYTES // limits.MEGABYTE} MB; no other visitor "
+    "sees it."
 )
 POINTS_HELP = (
     "Locations to predict at, matched to the inputs by column name. If the file also has the "
@@ -99,7 +100,10 @@ class UploadView(pn.viewable.Viewer):
         self._error.set_lines(filter(None, [upload.runs.error, upload.points.error, upload.error]))
         is_fitting = self._state.building.status == "running"
         self._fitting.visible = is_fitting
-        self._use.disabled = is_fitting or not upload.is_usable
+        self._use.param.update(
+            disabled=is_fitting or not upload.is_usable,
+            label="Open this model" if upload.runs.saved else "Use this table",
+        )
 
 
 class _FileView(pn.viewable.Viewer):
@@ -154,7 +158,7 @@ class _FileView(pn.viewable.Viewer):
 
     def _show_table(self, *events: Any) -> None:
         file = self._file
-        self.preview.display(file.table)
+        self.preview.display(file.table, is_fixed=file.saved is not None)
         self._notes.text = " ".join(_plain(file.table.notes)) if file.table else ""
         self._shown_sheet = file.sheet or next(iter(file.sheets), None)
         self._sheet.param.update(
@@ -166,7 +170,7 @@ class _FileView(pn.viewable.Viewer):
 
     def _show_progress(self, *events: Any) -> None:
         file = self._file
-        self._options.visible = file.spool is not None
+        self._options.visible = file.spool is not None and file.saved is None
         self._remove.visible = file.spool is not None or bool(file.error)
         for name, control in self._controls.items():
             control.param.update(error_state=name == file.doubted_option)

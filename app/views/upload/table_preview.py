@@ -47,7 +47,6 @@ input { width: 16px; height: 16px; margin: 2px 0; vertical-align: middle; cursor
 class TablePreview(Component):
     content = param.Dict({})
     roles = param.Dict({}, doc="The positions of the inputs and of the responses.")
-    has_pickers = param.Boolean()
 
     _esm = (Path(__file__).parent / "js" / "table_preview.js").read_text(encoding="utf-8")
     _stylesheets = [_STYLE]  # noqa: RUF012
@@ -55,13 +54,15 @@ class TablePreview(Component):
     def __init__(
         self, on_pick: Callable[[list[str], list[str]], None] | None = None, **params: Any
     ) -> None:
-        super().__init__(has_pickers=on_pick is not None, **params)
+        super().__init__(**params)
         self._on_pick = on_pick
         self._names: list[str] = []
 
-    def display(self, table: Table | None) -> None:
+    def display(self, table: Table | None, is_fixed: bool) -> None:
         self._names = table.names if table else []
-        self.param.update(content=_content(table) if table else {}, visible=table is not None)
+        has_pickers = self._on_pick is not None and not is_fixed
+        content = _content(table) | {"hasPickers": has_pickers} if table else {}
+        self.param.update(content=content, visible=table is not None)
 
     def mark(self, inputs: Sequence[str], responses: Sequence[str]) -> None:
         self.roles = {

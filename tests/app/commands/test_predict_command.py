@@ -76,6 +76,7 @@ def test_flags_reach_the_settings_and_the_interval(predict, tmp_path):
     status, output, _ = predict(
         "runs.csv --at points.csv -o out.csv --paper --method mspe --n 20 --theta 0.5 "
         "--theta-range 0.01,10 --theta-prior none --scale none --no-calibrate --nugget 1e-4 "
+        "--transform none --anchors 0 "
         "--inputs b,2 --response c --level 0.5 --interval function --threads 1"
     )
     settings = lg.Settings.paper(

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from lagp_app.exports.models import model_writer
 from lagp_app.exports.scripts import script
 from lagp_app.session.spool import Spool
 from lagp_app.session.state import State
@@ -181,3 +182,40 @@ def test_inputs_alone_give_designs_and_take_a_test_function(tmp_path, monkeypatc
     box = 4 * (state.data.X - state.data.X.min(axis=0)) / np.ptp(state.data.X, axis=0) - 2
     np.testing.assert_allclose(state.emulator.y, get_function("spike")(box))
     np.testing.assert_array_equal(scripted(state, text, tmp_path, monkeypatch).y, state.data.y)
+
+
+def test_a_saved_model_opens_with_its_location_and_view(tmp_path, monkeypatch):
+    state = State({"size": "100"})
+    used(state, table_text(a=A, b=B, c=A[::-1], wear=A + B))
+    state.adjust(n=12, calibrate=False)
+    state.param.update(x=(0.1, 0.2, 0.3), axes=(2, 0), tab="diagnostics", step=9)
+    content = model_writer(state)()
+
+    other = State({"size": "100"})
+    upload, spool = Upload(other), Spool("kept", len(content))
+    spool.append(content)
+    upload.runs.open(spool)
+    settle(upload)
+    upload.use()
+    assert other.emulator is upload.runs.saved.emulator
+    assert (other.x, other.axes, other.tab, other.step) == (state.x, (2, 0), "diagnostics", 9)
+    assert (other.settings, other.data.response_name) == (state.settings, "wear")
+    assert other.emulator.predict(other.x).mean == state.emulator.predict(state.x).mean
+
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "kept").write_bytes(content)
+    names = {}
+    exec(script(other.data, lg.Settings.paper()), names)
+    np.testing.assert_array_equal(names["y"], A + B)
+
+
+def test_a_stopped_fit_keeps_the_model_and_its_settings():
+    state = State({"size": "100"})
+    state.served, emulator, refusals = True, state.emulator, []
+    state.param.watch(refusals.append, "refused")
+    state.change(settings=lg.Settings(seed=77))
+    state.building.stop()
+    state.building.wait()
+    assert (state.emulator is emulator, len(refusals)) == (True, 1)
+    state.adjust(n=10)
+    assert state.settings == lg.Settings.paper(n=10)

@@ -42,7 +42,7 @@ export function render({model}) {
   }
 
   function draw() {
-    const {columns, corner, lines} = model.content
+    const {columns, corner, lines, hasPickers} = model.content
     frame.replaceChildren()
     boxes = {input: [], response: []}
     if (!columns) return
@@ -51,7 +51,7 @@ export function render({model}) {
     const names = add(head, "tr")
     add(names, "th", corner)
     for (const column of columns) add(names, "th", column.name, "name").title = column.name
-    if (model.has_pickers) {
+    if (hasPickers) {
       addPickers(head, "Input", "input")
       addPickers(head, "Response", "response")
     }

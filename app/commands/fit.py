@@ -1,0 +1,52 @@
+"""`lagp fit`: from a table of runs to a model file, which the other commands take in its place."""
+
+import argparse
+import re
+from pathlib import Path
+
+import lagp_engine as lg
+
+from ..session.saved import SUFFIX, extras_of
+from .models import Model, add_model_arguments, fit_all, open_sources
+from .running import check_output, interruptibly
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar=f"MODEL{SUFFIX}",
+        required=True,
+        help="with several responses, each gets a file with its name added",
+    )
+    add_model_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.output == "-":
+        raise lg.InputError(f"A model is not text. Name a file, such as model{SUFFIX}.")
+    check_output(args.output, [args.design])
+    # Written in this thread, so that Ctrl-C leaves no part of a file.
+    for path, model in interruptibly(lambda: _fit(args)).items():
+        model.emulator.save(path, extras_of(model.design.response_name, model.design))
+        model.say([f"Saved as {path}."])
+    return 0
+
+
+def _fit(args: argparse.Namespace) -> dict[str, Model]:
+    sources = open_sources(args)
+    paths = _paths(args.output, [source.design.response_name for source in sources])
+    for path in paths:
+        check_output(path, [args.design])
+    return dict(zip(paths, fit_all(sources, args), strict=True))
+
+
+def _paths(output: str, responses: list[str]) -> list[str]:
+    """Of a response's name, only letters and digits reach the file system."""
+    if len(responses) == 1:
+        return [output]
+    labels = ["-".join(re.findall(r"\w+", name))[:40] for name in responses]
+    if len({label.casefold() for label in labels} - {""}) < len(labels):
+        labels = [str(number) for number in range(1, len(labels) + 1)]
+    path = Path(output)
+    return [str(path.with_stem(f"{path.stem}-{label}")) for label in labels]

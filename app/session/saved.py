@@ -1,0 +1,60 @@
+"""What the dashboard and the commands keep in a model's file beside the emulator."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import IO, TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+import lagp_engine as lg
+
+if TYPE_CHECKING:
+    from lagp_engine.data.tables import Design, Table
+
+SUFFIX = ".lagp"
+
+
+class Saved(NamedTuple):
+    """A model from a file, with its runs as if they had been read from a table."""
+
+    emulator: lg.Emulator
+    table: Table
+    design: Design
+    view: dict[str, str]  # as in the URL
+
+
+def extras_of(
+    response_name: str, design: Design | None, view: Mapping[str, str] | None = None
+) -> dict[str, Any]:
+    """The table's columns are kept so that a query file without names can be matched to them."""
+    table = {"columns": list(design.table_names), "has_names": design.has_names} if design else {}
+    return {"response": response_name, **table, "view": dict(view or {})}
+
+
+def open_saved(file: str | IO[bytes], name: str) -> Saved:
+    import pandas as pd
+
+    from lagp_engine.data.tables import Table, select_design
+    from lagp_engine.data.tables.table import unique_names
+
+    emulator = lg.load_emulator(file)
+
+    def extra(key: str, default: Any) -> Any:
+        """The file may come from `Emulator.save` itself, with any extras or none."""
+        value = (emulator.extras or {}).get(key)
+        return value if isinstance(value, type(default)) else default
+
+    given = emulator.input_names or [f"x{i + 1}" for i in range(emulator.X.shape[1])]
+    names, _ = unique_names([*given, extra("response", "y")])
+    frame = pd.DataFrame(np.column_stack([emulator.X, emulator.y]), columns=names)
+    has_names = extra("has_names", emulator.input_names is not None)
+    note = "The file is a saved model."
+    table = Table(frame, (note,), np.arange(1, len(frame) + 1), has_names, "run", name)
+    design = select_design(table, names[:-1], names[-1])
+    columns = tuple(map(str, extra("columns", [])))
+    if set(design.input_names) <= set(columns):
+        design = replace(design, table_names=columns)
+    view = {str(key): str(text) for key, text in extra("view", {}).items()}
+    return Saved(emulator, table, design, view)

@@ -1,0 +1,56 @@
+"""What the sidebar says about a model, and its sliders."""
+
+import numpy as np
+import pytest
+from lagp_app.session.dataset import Dataset
+from lagp_app.session.fields import SETTING_FIELDS
+from lagp_app.session.state import State
+from lagp_app.views.controls import Fold, Note
+from lagp_app.views.sidebar.location import SLIDER_STEPS, UNSUPPORTED, LocationPanel
+from lagp_app.views.sidebar.model import LABELS, ModelPanel
+
+import lagp_engine as lg
+
+U = np.random.default_rng(0).random((100, 3))
+
+
+@pytest.fixture(scope="module")
+def state():
+    X = np.column_stack([10 ** (6 * U[:, 0] - 5), U[:, 1:]])
+    y = np.sin(4 * U[:, 0]) + U[:, 1] * U[:, 2]
+    return State(data=Dataset(name="t", X=X, y=y, input_names=("rate", "b", "c")))
+
+
+def said(panel):
+    return "\n".join(item.text for item in panel.walk() if isinstance(item, Note))
+
+
+def labelled(panel, label):
+    [control] = [item for item in panel.walk() if getattr(item, "label", "") == label]
+    return control
+
+
+def test_a_logged_input_slides_through_its_decades_and_stays_positive(state):
+    panel, rates = LocationPanel(state), state.data.X[:, 0]
+    labelled(panel, "rate (log scale)").receive(SLIDER_STEPS // 4)
+    assert state.x[0] == pytest.approx(rates.min() ** 0.75 * rates.max() ** 0.25, rel=1e-5)
+    labelled(panel, "rate").receive("-1")
+    assert state.x[0] > 0
+    assert state.notices[-1].startswith("rate must be")
+
+
+def test_an_unsupported_location_is_pointed_out(state):
+    panel = LocationPanel(state)
+    state.x = (0.01, 25.0, 0.5)
+    assert said(panel) == UNSUPPORTED
+    state.x = (0.01, 0.5, 0.5)
+    assert said(panel) == ""
+
+
+def test_every_field_of_the_url_has_a_control_and_the_choices_are_explained(state):
+    panel = ModelPanel(state)
+    for fold in [item for item in panel.walk() if isinstance(item, Fold)]:
+        fold.receive(True)
+    assert set(SETTING_FIELDS) == set(vars(lg.Settings())) - {"seed"}
+    assert all(labelled(panel, LABELS[name][0]) for name in SETTING_FIELDS)
+    assert state.emulator.summary in said(panel)
