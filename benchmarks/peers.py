@@ -16,18 +16,19 @@ from lagp_engine.arrays import Floats, Integers
 
 from .timing import timed
 
+# R has no templates. Its cheap stand-in for ALC searches along rays.
+_R_METHODS = {"fisher": "fish", "template": "alcray"}
+
 
 class Answer(NamedTuple):
     seconds: float  # a location
     mean: Floats
-    theta: Floats
+    theta: Floats  # with a θ for each input, their geometric mean
     sites: Integers
 
 
 def from_lagpy(emulator: lg.Emulator, Q: Floats) -> Answer | None:
     settings: Any = emulator.settings
-    if settings.method == "mspe":  # It offers none.
-        return None
     low, high = settings.theta_range
     theta = {"start": settings.theta, "mle": True, "min": low, "max": high}
     options = {
@@ -65,7 +66,8 @@ def from_r(emulator: lg.Emulator, Q: Floats) -> Answer | None:
         for name, values in {"X": emulator.X, "y": emulator.y, "Q": Q}.items():
             values.tofile(Path(folder, name))
         script = Path(__file__).with_name("peer.R")
-        command = ["Rscript", str(script), settings.method, *map(repr, numbers)]
+        method = _R_METHODS.get(settings.method, settings.method)
+        command = ["Rscript", str(script), settings.local_theta, method, *map(repr, numbers)]
         subprocess.run(command, cwd=folder, check=True)
         answer = np.fromfile(Path(folder, "answer"))
     rows = answer[1:].reshape(len(Q), -1)

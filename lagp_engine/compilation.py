@@ -9,7 +9,7 @@ from .settings import Settings
 
 
 def is_compiled(settings: Settings | None = None) -> bool:
-    """False if the next prediction with these settings has to compile first."""
+    """False if the search and the local fit have yet to compile for these settings."""
     return is_ready(predict_batch, not (settings and settings.per_input))
 
 

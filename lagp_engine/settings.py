@@ -17,8 +17,8 @@ KERNELS = ("gaussian", "matern52", "matern32", "matern12")
 SCALES = ("none", "range", "learned")
 MEANS = ("zero", "constant", "linear")
 LOCAL_THETAS = ("common", "per_input")
-# These criteria need derivatives in θ.
-SLOPE_METHODS = ("mspe", "fisher")
+# All other criteria are given derivatives in θ.
+SLOPE_METHODS = tuple(name for name in METHODS if name not in ("nn", "alc", "template"))
 
 MAX_LOCAL_SIZE = 1000
 MAX_STAGES = 100

@@ -2,28 +2,18 @@
 
 from bokeh.palettes import RdBu11, Viridis256, interp_palette
 
-METHOD_LABELS = {
-    "nn": "NN",
-    "alc": "ALC",
-    "mspe": "MSPE",
-    "fisher": "Fisher",
-    "template": "Template",
+# Label, colour and marker. The colours are after Okabe and Ito: told apart by colour-blind readers,
+# and legible on white and on black.
+_METHODS = {
+    "nn": ("NN", "#e08a00", "square"),
+    "alc": ("ALC", "#1f86d6", "circle"),
+    "mspe": ("MSPE", "#009e73", "triangle"),
+    "fisher": ("Fisher", "#cc69a7", "diamond"),
+    "template": ("Template", "#8a6d3b", "plus"),
 }
-# After Okabe and Ito: told apart by colour-blind readers, and legible on white and on black.
-METHOD_COLOURS = {
-    "nn": "#e08a00",
-    "alc": "#1f86d6",
-    "mspe": "#009e73",
-    "fisher": "#cc69a7",
-    "template": "#8a6d3b",
-}
-METHOD_MARKERS = {
-    "nn": "square",
-    "alc": "circle",
-    "mspe": "triangle",
-    "fisher": "diamond",
-    "template": "plus",
-}
+METHOD_LABELS, METHOD_COLOURS, METHOD_MARKERS = (
+    dict(zip(_METHODS, column, strict=True)) for column in zip(*_METHODS.values(), strict=True)
+)
 
 NEUTRAL = "#858b93"  # truth, references and data that is only context
 ACCENT = "#e5392d"  # the location x, and whatever the visitor placed

@@ -37,10 +37,10 @@ class Scratch(NamedTuple):
 def _back_substitute(gp: LocalGP, layout: Layout, column: int, solution: Floats) -> None:
     """Solve K x = that column. Only the entries of the sites are kept."""
     for j in range(layout.rows):
-        solution[j] = column_of(gp.factor, column)[j, 0]
+        solution[j] = column_of(gp.factor, layout, column)[j, 0]
     for j in range(layout.rows - 1, -1, -1):
         solution[j] *= gp.inverse[0, j]
-        above = column_of(gp.factor, j)
+        above = column_of(gp.factor, layout, j)
         for i in range(j):
             solution[i] -= above[i, 0] * solution[j]
     for j in range(layout.sites, len(solution)):
@@ -55,18 +55,18 @@ def _sum_slopes(scratch: Scratch, layout: Layout, family: int) -> None:
     for axis in range(len(sums)):
         store(sums[axis, 0], 0.0)
         store(sums[axis, 1], 0.0)
-        for column in range(layout.sites, layout.panels * WIDTH):
-            if column != target:
-                column_of(points, column)[axis] = 0.0
+        for column in range(-layout.spare, target):
+            if not 0 <= column < layout.sites:
+                column_of(points, layout, column)[axis] = 0.0
     for j in range(target + 1):
-        here = column_of(points, j)
+        here = column_of(points, layout, j)
         for panel in range(layout.panels):
             s = squared_distance(points[panel], here)
             weight = correlation(family, s)[1] / (s + 1e-300) * load(z[panel * WIDTH :])
             for axis in range(len(sums)):
                 term = weight * square(load(points[panel, axis]) - here[axis])
-                store(sums[axis, 0], load(sums[axis, 0]) + alpha[j] * term)
-                store(sums[axis, 1], load(sums[axis, 1]) + z[j] * term)
+                store(sums[axis, 0], load(sums[axis, 0]) + alpha[layout.spare + j] * term)
+                store(sums[axis, 1], load(sums[axis, 1]) + z[layout.spare + j] * term)
 
 
 @entry
@@ -81,8 +81,7 @@ def fill_conditionals(
     out: Conditionals,
 ) -> None:
     """θ is 1: the design's points are already scaled."""
-    gp, z, alpha = scratch.gp, scratch.z, scratch.alpha
-    dimension = len(scratch.sums)
+    gp, dimension = scratch.gp, len(scratch.sums)
     for t in range(len(targets)):
         for axis in range(dimension):
             scratch.point[0, axis] = coordinate(design.tree, targets[t], axis)
@@ -95,6 +94,8 @@ def fill_conditionals(
         out.mean[t], variance = moments(gp, layout, 0)
         out.variance[t] = variance + own_noise
 
+        store(scratch.z, 0.0)  # for the spare lanes
+        z, alpha = scratch.z[layout.spare :], scratch.alpha[layout.spare :]
         _back_substitute(gp, layout, layout.rows, alpha)
         _back_substitute(gp, layout, layout.rows + 1, z)
         z[layout.rows + 1] = -1.0

@@ -5,15 +5,18 @@
     ψ      the sum of squares                   F      observed information of the design
 
 All are given the sites so far, and variances are in units of σ² = ψ / (df − 2).
+Every criterion but ALC is reached through `gain_with_slopes`, or through `gain_per_input`.
 """
 
 from typing import NamedTuple
 
+from ..settings import METHODS
 from . import elimination
 from .compiler import inlined
 from .elimination import Evidence
 from .lanes import Lanes
-from .problem import MSPE
+
+FISHER = METHODS.index("fisher")
 
 
 class Candidates(NamedTuple):
@@ -35,12 +38,15 @@ class Standing(NamedTuple):
 
 
 @inlined
+def signal_variance(evidence: Evidence) -> float:
+    return elimination.safe_psi(evidence)[0] / max(evidence.df - 2.0, 1.0)
+
+
+@inlined
 def standing(evidence: Evidence, mean_slope: float) -> Standing:
     psi = elimination.safe_psi(evidence)
     _, slope, curvature = elimination.log_likelihood(evidence)
-    return Standing(
-        psi[0] / max(evidence.df - 2.0, 1.0), psi[1] / psi[0], slope - curvature, mean_slope
-    )
+    return Standing(signal_variance(evidence), psi[1] / psi[0], slope - curvature, mean_slope)
 
 
 @inlined
@@ -68,14 +74,16 @@ def mspe(c: Candidates, design: Standing) -> Lanes:
 
 @inlined
 def gain_with_slopes(method: int, c: Candidates, design: Standing) -> Lanes:
-    return mspe(c, design) if method == MSPE else expected_information(c, design)
+    return expected_information(c, design) if method == FISHER else mspe(c, design)
 
 
 class Knowledge(NamedTuple):
     """What the design so far tells of a θ for each input."""
 
+    sigma2: float
+    is_definite: bool  # If F is not, it has been shifted until it is.
     log_det_information: float  # log det F
-    theta_error: float  # μ′(x)ᵀ F⁻¹ μ′(x); 0 where MSPE does without it
+    theta_error: float  # μ′(x)ᵀ F⁻¹ μ′(x)
 
 
 class Projections(NamedTuple):
@@ -89,7 +97,6 @@ class Projections(NamedTuple):
     bb: Lanes
     am: Lanes
     bm: Lanes
-    mm: float
     lam: Lanes
 
 
@@ -100,13 +107,18 @@ def information_ratio(p: Projections) -> Lanes:
 
 
 @inlined
-def theta_error(p: Projections) -> Lanes:
+def theta_error(p: Projections, known: Knowledge) -> Lanes:
     """μ′(x)ᵀ G(c)⁻¹ μ′(x), by Woodbury's identity."""
     of_variance = 0.5 * p.am * p.am * (1.0 + p.lam * p.bb)
     of_mean = p.lam * p.bm * p.bm * (1.0 + 0.5 * p.aa)
-    return p.mm - (of_variance + of_mean - p.lam * p.ab * p.am * p.bm) / information_ratio(p)
+    of_both = p.lam * p.ab * p.am * p.bm
+    return known.theta_error - (of_variance + of_mean - of_both) / information_ratio(p)
 
 
 @inlined
-def gain_per_input(method: int, reduction: Lanes, p: Projections, sigma2: float) -> Lanes:
-    return reduction - theta_error(p) * (1.0 / sigma2) if method == MSPE else information_ratio(p)
+def gain_per_input(method: int, reduction: Lanes, p: Projections, known: Knowledge) -> Lanes:
+    if method == FISHER:
+        return information_ratio(p)
+    if not known.is_definite:  # As in `mspe`.
+        return reduction
+    return reduction - theta_error(p, known) * (1.0 / known.sigma2)

@@ -83,7 +83,7 @@ def weigh(column: Floats, inverse: Floats, weights: Floats, j: int, full: bool) 
     """w_i for the new row, from its column; their derivatives too if `full`. All are (3, rows)."""
     if full:
         for i in range(j):
-            jets.put(weights[:, i], jets.times(jets.get(column[:, i]), jets.get(inverse[:, i])))
+            jets.put(weights, i, jets.times(jets.get(column, i), jets.get(inverse, i)))
     else:
         for i in range(j):
             weights[0, i] = column[0, i] * inverse[0, i]
@@ -122,14 +122,15 @@ def remainder_with_slope(
 @inlined
 def remainder_with_curvature(prior: Jet, panel: Floats, weights: Floats, j: int) -> None:
     w_u = dw_u = w_du = ddw_u = dw_du = w_ddu = spread(0.0)
+    # Two loops, as AVX2 has too few registers for six sums at once.
     for i in range(j):
-        u, du, ddu = load(panel[i, 0]), load(panel[i, 1]), load(panel[i, 2])
-        w_u += weights[0, i] * u
-        dw_u += weights[1, i] * u
-        w_du += weights[0, i] * du
-        ddw_u += weights[2, i] * u
-        dw_du += weights[1, i] * du
-        w_ddu += weights[0, i] * ddu
+        w_u += weights[0, i] * load(panel[i, 0])
+        w_du += weights[0, i] * load(panel[i, 1])
+        w_ddu += weights[0, i] * load(panel[i, 2])
+    for i in range(j):
+        dw_u += weights[1, i] * load(panel[i, 0])
+        dw_du += weights[1, i] * load(panel[i, 1])
+        ddw_u += weights[2, i] * load(panel[i, 0])
     store(panel[j, 0], prior[0] - w_u)
     store(panel[j, 1], prior[1] - (dw_u + w_du))
     store(panel[j, 2], prior[2] - (ddw_u + 2.0 * dw_du + w_ddu))
@@ -140,11 +141,11 @@ def remainder_of_column(prior: Jet, column: Floats, weights: Floats, j: int, ful
     """u_j for a single column of shape (3, rows); its derivatives too if `full`."""
     if full:
         for i in range(j):
-            prior = jets.minus(prior, jets.times(jets.get(weights[:, i]), jets.get(column[:, i])))
+            prior = jets.minus(prior, jets.times(jets.get(weights, i), jets.get(column, i)))
     else:
         value = prior[0]
         for i in range(j):
             value -= weights[0, i] * column[0, i]
         prior = (value, 0.0, 0.0)
-    jets.put(column[:, j], prior)
+    jets.put(column, j, prior)
     return prior

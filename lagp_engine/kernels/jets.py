@@ -11,13 +11,14 @@ Jet: TypeAlias = tuple[Any, Any, Any]
 
 
 @inlined
-def get(cell: Floats) -> Jet:
-    return cell[0], cell[1], cell[2]
+def get(array: Floats, i: int) -> Jet:
+    """From an array of shape (3, any)."""
+    return array[0, i], array[1, i], array[2, i]
 
 
 @inlined
-def put(cell: Floats, a: Jet) -> None:
-    cell[0], cell[1], cell[2] = a
+def put(array: Floats, i: int, a: Jet) -> None:
+    array[0, i], array[1, i], array[2, i] = a
 
 
 @inlined

@@ -1,6 +1,7 @@
 """The GP on one finished local design: its likelihood, and its prediction.
 
 The columns of its factor are the sites, the trend terms, the response and the query's points.
+A row has work in all columns to its right, so they end with a panel: spare lanes come first.
 """
 
 import math
@@ -41,6 +42,7 @@ class Layout(NamedTuple):
     sites: int
     rows: int  # sites and trend terms; also the column of the response
     panels: int
+    spare: int  # lanes before the first column
     centre: float  # taken off the response
     extra: float  # replicates beyond the first at each site
     scatter: float  # their sum of squares
@@ -64,10 +66,21 @@ def new_local_gp(n: int, trend_terms: int, dimension: int, points: int) -> Local
     )
 
 
+def query_columns(gp: LocalGP, rows: int, points: int) -> Floats:
+    """u of the query's points, of shape (rows, points), as `factorise` left it."""
+    panels = -(-(rows + 1 + points) // WIDTH)
+    return np.concatenate(gp.factor[:panels, :rows, 0], axis=1)[:, -points:]
+
+
+@inlined
+def panel_of(layout: Layout, column: int) -> int:
+    return (layout.spare + column) // WIDTH
+
+
 @pasted
-def column_of(array: Floats, column: int) -> Floats:
+def column_of(array: Floats, layout: Layout, column: int) -> Floats:
     """One column out of an array of panels."""
-    return array[column // WIDTH, ..., column % WIDTH]
+    return array[panel_of(layout, column), ..., (layout.spare + column) % WIDTH]
 
 
 @kernel
@@ -75,20 +88,26 @@ def set_design(gp: LocalGP, design: IndexedDesign, query: Query, sites: Integers
     """Work out all that does not depend on θ or η."""
     tree, n = design.tree, len(sites)
     rows = n + identifiable_terms(tree, sites, gp.basis, gp.terms)
-    panels = panels_for(rows + 1 + len(query.points))
+    columns = rows + 1 + len(query.points)
+    panels = panels_for(columns)
+    layout = Layout(n, rows, panels, panels * WIDTH - columns, 0.0, 0.0, 0.0)
 
     for axis in range(query.points.shape[1]):
         for panel in range(panels):
             store(gp.points[panel, axis], math.inf)
         for j in range(n):
-            column_of(gp.points, j)[axis] = coordinate(tree, sites[j], axis) * gp.stretch[axis]
+            column_of(gp.points, layout, j)[axis] = (
+                coordinate(tree, sites[j], axis) * gp.stretch[axis]
+            )
         for i in range(len(query.points)):
-            column_of(gp.points, rows + 1 + i)[axis] = query.points[i, axis] * gp.stretch[axis]
+            column_of(gp.points, layout, rows + 1 + i)[axis] = (
+                query.points[i, axis] * gp.stretch[axis]
+            )
     for j in range(rows):
-        for panel in range(j // WIDTH, panels):
+        for panel in range(panel_of(layout, j), panels):
             distance = spread(math.inf)
             if j < n:
-                distance = squared_distance(gp.points[panel], column_of(gp.points, j))
+                distance = squared_distance(gp.points[panel], column_of(gp.points, layout, j))
             store(gp.distance[panel, j], distance)
             store(gp.border[panel, j], 0.0)
 
@@ -97,17 +116,17 @@ def set_design(gp: LocalGP, design: IndexedDesign, query: Query, sites: Integers
     extra = scatter = 0.0
     for j in range(n):
         response, replicates, own_scatter, gp.site_weight[j] = observed_at(design, query, sites[j])
-        column_of(gp.border, rows)[j] = response - centre
+        column_of(gp.border, layout, rows)[j] = response - centre
         extra += replicates - 1.0
         scatter += own_scatter
     for row in range(n, rows):
         term = gp.terms[row - n]
         for j in range(n):
-            column_of(gp.border, row)[j] = trend_at_site(tree, term, sites[0], sites[j])
+            column_of(gp.border, layout, row)[j] = trend_at_site(tree, term, sites[0], sites[j])
         for i in range(len(query.points)):
             value = trend_at(tree, term, sites[0], query.points[i])
-            column_of(gp.border, rows + 1 + i)[row] = value
-    return Layout(n, rows, panels, centre, extra, scatter)
+            column_of(gp.border, layout, rows + 1 + i)[row] = value
+    return Layout(n, rows, panels, layout.spare, centre, extra, scatter)
 
 
 @kernel
@@ -136,9 +155,9 @@ def factorise(
     for j in range(layout.rows):
         if gp.pulse[STOP]:
             return failure
-        column = column_of(gp.factor, j)
+        column = column_of(gp.factor, layout, j)
         elimination.weigh(column.T, gp.inverse, gp.weights, j, full)
-        for panel in range(j // WIDTH, layout.panels):
+        for panel in range(panel_of(layout, j), layout.panels):
             k, slope, curvature = correlation(family, load(gp.distance[panel, j]) * (1.0 / theta))
             k += load(gp.border[panel, j])
             if full:
@@ -156,8 +175,8 @@ def factorise(
         elif not pivot[0] < 0.0:
             return failure
         inverse = jets.reciprocal(pivot)
-        jets.put(gp.inverse[:, j], inverse)
-        error = _entry(column_of(gp.factor, layout.rows)[j], full)
+        jets.put(gp.inverse, j, inverse)
+        error = _entry(column_of(gp.factor, layout, layout.rows)[j], full)
         df = 1.0 if j < layout.sites else -1.0
         evidence = elimination.with_row(evidence, error, pivot, inverse, df)
     return evidence
@@ -165,14 +184,14 @@ def factorise(
 
 @inlined
 def _entry(cell: Floats, full: bool) -> Jet:
-    return jets.get(cell) if full else (cell[0], 0.0, 0.0)
+    return (cell[0], cell[1], cell[2]) if full else (cell[0], 0.0, 0.0)
 
 
 @inlined
 def moments(gp: LocalGP, layout: Layout, point: int) -> tuple[float, float]:
     """μ and the noise-free v at one of the query's points, after `factorise`."""
-    errors = column_of(gp.factor, layout.rows)
-    covariances = column_of(gp.factor, layout.rows + 1 + point)
+    errors = column_of(gp.factor, layout, layout.rows)
+    covariances = column_of(gp.factor, layout, layout.rows + 1 + point)
     mean, explained = 0.0, 0.0
     for j in range(layout.rows):
         weight = covariances[j, 0] * gp.inverse[0, j]

@@ -110,13 +110,9 @@ def _fit_and_predict(
     sites = batch.sites[i, : batch.size[i]]
     while batch.nugget[i] < _LAST_RESCUE_NUGGET:
         if per_input is not None and model.fit_theta:
-            theta, nugget, layout, evidence, _ = estimate_each(
-                Local(gp, design, query, sites),
-                model,
-                per_input,
-                batch.input_thetas[i],
-                batch.nugget[i],
-            )
+            local, thetas = Local(gp, design, query, sites), batch.input_thetas[i]
+            top = estimate_each(local, model, per_input, thetas, batch.nugget[i])
+            theta, nugget, layout, evidence, _ = top
         else:
             layout = set_design(gp, design, query, sites)
             theta, nugget = estimate(gp, layout, model, batch.theta[i], batch.nugget[i])

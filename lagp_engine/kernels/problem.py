@@ -9,7 +9,7 @@ from ..settings import METHODS
 from .compiler import inlined
 from .lanes import WIDTH
 
-NN, MSPE, TEMPLATE = (METHODS.index(name) for name in ("nn", "mspe", "template"))
+NN, TEMPLATE = METHODS.index("nn"), METHODS.index("template")
 
 # The two entries of a pulse, through which Python follows a long call from another thread.
 PICKS, STOP = 0, 1

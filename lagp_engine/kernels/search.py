@@ -122,12 +122,12 @@ def _record(
 ) -> None:
     """Keep the state at this size, and the terms of the next pick, in the order of STEP_FIELDS."""
     pool = search.pool
-    design = criteria.standing(evidence, search.query_mean[0, 1])
+    design = criteria.standing(evidence, search.query_mean[1, 0])
     pick = criteria.Candidates(
         cell(pool.variance, c), 0.0, cell(pool.variance_slope, c), cell(pool.mean_slope, c)
     )
     values = (
-        fixed.centre + _average(search.query_mean[:, 0]),
+        fixed.centre + _average(search.query_mean[0]),
         _average(search.query_variance),
         elimination.safe_psi(evidence)[0],
         evidence.df,
@@ -138,7 +138,7 @@ def _record(
         _reduction(pool, c),
         criteria.expected_information(pick, design),
         known.log_det_information,
-        known.theta_error,
+        known.theta_error if known.is_definite else 0.0,
     )
     for field in range(len(values)):
         search.steps[size, field] = values[field]
@@ -177,7 +177,7 @@ def choose_sites(
     centre = observed_at(design, query, origin)[0] if model.trend_terms else 0.0
     fixed = Fixed(theta, nugget, panels_for(count), centre)
 
-    evidence, best, known = elimination.no_evidence(), 0.0, Knowledge(0.0, 0.0)
+    evidence, best, known = elimination.no_evidence(), 0.0, Knowledge(0.0, False, 0.0, 0.0)
     size = rows = rank = identified = 0
     while True:
         row = Row(rows, -1, -1, _waiting_term(search.term_added, gp.terms[:identified]))

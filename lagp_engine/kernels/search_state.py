@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers, aligned_zeros
+from . import jets
 from .compiler import inlined, kernel
 from .correlation import correlation
+from .elimination import ZERO
 from .lanes import WIDTH, load, store, unsigned
 from .neighbours import squared_distance
 from .problem import IndexedDesign, Model, Query, observed_at, panels_for
@@ -46,7 +48,7 @@ class Search(NamedTuple):
     new_point: Floats  # (d,)
     origin: Floats  # (d,): the first site, from which the trend is measured
     query_points: Floats  # (m, d)
-    query_mean: Floats  # (m, 3): μ(x)
+    query_mean: Floats  # (3, m): μ(x)
     query_variance: Floats  # (m,): v(x)
     query_weight: Floats  # (m,): u_j(x) / D_j
     starters: Shortlist
@@ -100,7 +102,7 @@ def new_search(model: Model, dimension: int, points: int, tracing: bool) -> Sear
         new_point=np.zeros(dimension),
         origin=np.zeros(dimension),
         query_points=np.zeros((points, dimension)),
-        query_mean=np.zeros((points, 3)),
+        query_mean=np.zeros((3, points)),
         query_variance=np.zeros(points),
         query_weight=np.zeros(points),
         starters=new_shortlist(capacity),
@@ -149,6 +151,6 @@ def reset(
             store(pool.covariance[panel, i], correlation(model.family, s)[0])
     for i in range(len(query.points)):
         search.query_variance[i] = 1.0 + nugget
-        search.query_mean[i, 0] = search.query_mean[i, 1] = search.query_mean[i, 2] = 0.0
+        jets.put(search.query_mean, i, ZERO)
     for term in range(model.trend_terms):
         search.term_added[term] = False

@@ -63,7 +63,7 @@ def _gather_site(
             curvature -= (
                 w[2, k] * column[0, k] + 2.0 * w[1, k] * column[1, k] + w[0, k] * column[2, k]
             )
-        jets.put(column[:, i], (stored[i, 0], stored[i, 1], curvature))
+        jets.put(column, i, (stored[i, 0], stored[i, 1], curvature))
 
 
 @pasted
@@ -105,7 +105,7 @@ def add_row(
     if not (elimination.is_sound(pivot[0], noise) if is_site else pivot[0] < 0.0):
         return evidence, math.nan
     inverse = jets.reciprocal(pivot)
-    jets.put(search.inverse[:, j], inverse)
+    jets.put(search.inverse, j, inverse)
     error = remainder_of_column((response, 0.0, 0.0), columns.response, weights, j, slopes)
     evidence = elimination.with_row(evidence, error, pivot, inverse, 1.0 if is_site else -1.0)
     pull = jets.times(error, inverse)
@@ -123,8 +123,8 @@ def add_row(
         else:
             prior = (trend_between(row.term, search.origin, search.query_points[i]), 0.0, 0.0)
         u = remainder_of_column(prior, columns.query[i], weights, j, slopes)
-        mean = search.query_mean[i]
-        jets.put(mean, jets.plus(jets.get(mean), jets.times(u, pull)))
+        mean = jets.plus(jets.get(search.query_mean, i), jets.times(u, pull))
+        jets.put(search.query_mean, i, mean)
         search.query_weight[i] = u[0] * inverse[0]
         search.query_variance[i] -= u[0] * search.query_weight[i]
 
@@ -133,6 +133,6 @@ def add_row(
         return evidence, sweep(
             pool, fixed.panels, j, source, weights, inverse[0], search.query_weight
         )
-    standing = criteria.standing(evidence, search.query_mean[0, 1])
+    standing = criteria.standing(evidence, search.query_mean[1, 0])
     step = SlopeStep(model.method, inverse, pull, search.query_weight[0], standing)
     return evidence, sweep_with_slopes(pool, fixed.panels, j, source, weights, step)

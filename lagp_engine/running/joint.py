@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats
-from ..kernels.likelihood import LocalGP
+from ..kernels.likelihood import LocalGP, query_columns
 from ..kernels.predict import Batch
 from ..results import JointPrediction
 from .anchoring import anchored_columns
@@ -22,7 +22,7 @@ def joint_prediction(solver: Solver, path: Floats, batch: Batch, gp: LocalGP) ->
         # Each trend term is a row of the factor, and costs one degree of freedom.
         observations = solver.design.observed[batch.sites[0, :size], 1].sum()
         rows = size + round(observations - batch.df[0])
-        u = np.concatenate(gp.factor[:, :rows, 0], axis=1)[:, rows + 1 : rows + 1 + len(path)]
+        u = query_columns(gp, rows, len(path))
         inverse = gp.inverse[0, :rows]
         prior = solver.correlations(batch.points[0], theta, batch.input_thetas[0])
     remaining = prior - (u.T * inverse) @ u

@@ -168,5 +168,5 @@ def _scores(
         sigma2 = terms["psi"] / (np.maximum(terms["df"], LOWEST_DF) - 2)
         return sigma2[:, None] * (terms["variance"][:, None] - gains)
     if method == "fisher" and solver.settings.per_input:
-        return terms["log_det_information"][:, None] + np.log(gains)
+        return terms["log_det_information"][:, None] + np.log(np.maximum(gains, 1.0))
     return gains / theta / theta if method == "fisher" else gains

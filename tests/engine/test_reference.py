@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import naive
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -55,9 +56,17 @@ def test_a_theta_for_each_input(case, method, unordered):
     assert_allclose([fixed.mean, fixed.var], [expected["mean"], expected["var"]], rtol=1e-5)
 
     fitted, expected = emulator.predict(queries, theta=start), expected["fitted"]
-    # R's optimiser stops a little short of the top. Where there are several, it may find another.
+    # R's optimiser stops a little short of the top. Of several, it may find a lower one.
     same = np.isclose(fitted.input_thetas, expected["input_thetas"], rtol=1e-2).all(axis=1)
-    assert same.sum() >= 10
+    shape, rate = emulator.settings.theta_prior
+    for i in np.flatnonzero(~same):
+        ours, theirs = (
+            naive.local_gp(emulator.X, emulator.y, sites[i], emulator.settings, at).log_likelihood()
+            + ((shape - 1) * np.log(at) - rate * at).sum()
+            for at in (fitted.input_thetas[i], np.array(expected["input_thetas"][i]))
+        )
+        assert ours > theirs
+    assert same.sum() >= 11
     assert_allclose(fitted.mean[same], np.array(expected["mean"])[same], rtol=1e-4)
     assert_allclose(fitted.var[same], np.array(expected["var"])[same], rtol=1e-2)
 

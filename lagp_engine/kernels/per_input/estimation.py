@@ -9,7 +9,7 @@ from ..compiler import kernel, pasted
 from ..elimination import Evidence
 from ..estimation import ALONG_NUGGET, LAST_NEWTON_STEP, LONGEST_STEP, climb, estimate, log_prior
 from ..likelihood import Layout, LocalGP, column_of, factorise, set_design
-from ..problem import IndexedDesign, Model, Query
+from ..problem import STOP, IndexedDesign, Model, Query
 from .information import NewRow, differentiate, extend
 from .matrices import dot, shifted_inverse_root
 from .workspace import PerInput
@@ -66,12 +66,14 @@ def _try(local: Local, model: Model, work: PerInput, length: float, nugget: floa
 @pasted
 def _differentiate_factor(gp: LocalGP, model: Model, work: PerInput, trial: Trial) -> None:
     info, layout = work.information, trial.layout
-    errors, per_length = column_of(gp.factor, layout.rows), trial.theta**-0.5
+    errors, per_length = column_of(gp.factor, layout, layout.rows), trial.theta**-0.5
     for j in range(layout.rows):
+        if gp.pulse[STOP]:
+            return
         is_site = j < layout.sites
         for k in range(len(info.points)):
-            info.points[k, j] = column_of(gp.points, j)[k] * per_length if is_site else 0.0
-        elimination.weigh(column_of(gp.factor, j).T, gp.inverse, gp.weights, j, False)
+            info.points[k, j] = column_of(gp.points, layout, j)[k] * per_length if is_site else 0.0
+        elimination.weigh(column_of(gp.factor, layout, j).T, gp.inverse, gp.weights, j, False)
         row = NewRow(j, is_site, gp.inverse[0, j], errors[j, 0])
         extend(info, model.family, row, gp.weights[0])
     differentiate(info, layout.rows, trial.evidence)

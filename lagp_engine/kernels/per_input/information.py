@@ -19,22 +19,22 @@ from .. import elimination
 from ..compiler import inlined, kernel
 from ..correlation import correlation
 from ..elimination import Evidence
-from ..lanes import WIDTH, Lanes, load, spread, square, store, total
+from ..lanes import WIDTH, Lanes, load, spread, square, store, total, unsigned
 from ..problem import panels_for
 
 
 class Information(NamedTuple):
-    """Vectors have an entry for each row, padded to whole panels."""
+    """Vectors have an entry for each row, padded to whole panels. So have a matrix's rows."""
 
     points: Floats  # (d, rows): each input over its √θ
     is_site: Floats  # 1, or 0 for a term of the trend
     inverse: Floats  # 1 / D
     alpha: Floats
-    g: Floats  # (rows, rows), like the next four
+    g: Floats  # (panels, rows, WIDTH), like the next three
     h: Floats
-    z: Floats
     z_transposed: Floats
     precision: Floats  # K⁻¹
+    z: Floats  # (rows, padded rows)
     product: Floats  # K_k times a vector
     coupling: Floats  # (d, rows): the last row of M_k
     response_slopes: Floats  # (d, rows): Z K_k α
@@ -57,7 +57,7 @@ def new_information(rows: int, dimension: int) -> Information:
     padded = -(-rows // WIDTH) * WIDTH
     is_site, inverse, alpha, product = aligned_zeros(4, padded)
     points, coupling, response_slopes = aligned_zeros(3, dimension, padded)
-    g, h, z, z_transposed, precision = aligned_zeros(5, rows, padded)
+    g, h, z_transposed, precision = aligned_zeros(4, padded // WIDTH, rows, WIDTH)
     return Information(
         points=points,
         is_site=is_site,
@@ -65,7 +65,7 @@ def new_information(rows: int, dimension: int) -> Information:
         alpha=alpha,
         g=g,
         h=h,
-        z=z,
+        z=aligned_zeros(rows, padded),
         z_transposed=z_transposed,
         precision=precision,
         product=product,
@@ -111,56 +111,63 @@ def weighted_dot(a: Floats, b: Floats, weights: Floats, rows: int) -> float:
 @kernel
 def _eliminated_slope(info: Information, k: int, vector: Floats, rows: int, out: Floats) -> None:
     """out = Z K_k vector."""
-    axis, g, product = info.points[k], info.g, info.product
-    for start in range(0, rows, WIDTH):
+    axis, product = info.points[k], info.product
+    for panel in range(panels_for(rows)):
+        start, g, z_transposed = panel * WIDTH, info.g[panel], info.z_transposed[panel]
         here, sums = load(axis[start:]), spread(0.0)
         for i in range(rows):
-            sums += vector[i] * load(g[i, start:]) * square(here - axis[i])
+            sums += vector[i] * load(g[i]) * square(here - axis[i])
         store(product[start:], sums)
         # Z is triangular, so this panel needs no later entry of the product.
         sums = spread(0.0)
         for i in range(min(rows, start + WIDTH)):
-            sums += product[i] * load(info.z_transposed[i, start:])
+            sums += product[i] * load(z_transposed[i])
         store(out[start:], sums)
 
 
 @inlined
-def _open_panel(info: Information, start: int) -> None:
+def _open_panel(info: Information, panel: int) -> None:
     """Clear what an earlier design left in the columns of one more panel."""
-    store(info.inverse[start:], 0.0)
-    store(info.alpha[start:], 0.0)
-    store(info.is_site[start:], 0.0)
-    for i in range(len(info.g)):
-        store(info.g[i, start:], 0.0)
-        store(info.h[i, start:], 0.0)
-        store(info.z_transposed[i, start:], 0.0)
-        store(info.precision[i, start:], 0.0)
+    store(info.inverse[panel * WIDTH :], 0.0)
+    store(info.alpha[panel * WIDTH :], 0.0)
+    store(info.is_site[panel * WIDTH :], 0.0)
+    for i in range(len(info.z)):
+        store(info.g[panel, i], 0.0)
+        store(info.h[panel, i], 0.0)
+        store(info.z_transposed[panel, i], 0.0)
+        store(info.precision[panel, i], 0.0)
 
 
 @kernel
 def extend(info: Information, family: int, row: NewRow, weights: Floats) -> None:
     """Add a row, whose point is already in `info.points`. Row 0 starts a new design."""
     j, rows, z = row.j, row.j + 1, info.z[row.j]
-    if j % WIDTH == 0:
-        _open_panel(info, j)
+    last, lane = divmod(unsigned(j), unsigned(WIDTH))
+    if lane == 0:
+        _open_panel(info, last)
     info.is_site[j], info.inverse[j] = row.is_site, row.inverse
-    for start in range(0, rows, WIDTH):
+    for panel in range(panels_for(rows)):
+        start = panel * WIDTH
         g, h = in_distance(family, set_shares(info, start, info.points[:, j]))
         between_sites = info.is_site[j] * load(info.is_site[start:])
-        store(info.g[j, start:], g * between_sites)
-        store(info.h[j, start:], h * between_sites)
-        sums = spread(0.0)
+        store(info.g[panel, j], g * between_sites)
+        store(info.h[panel, j], h * between_sites)
+        sums, earlier = spread(0.0), info.z[:, start:]
         for i in range(start, j):
-            sums -= weights[i] * load(info.z[i, start:])
+            sums -= weights[i] * load(earlier[i])
         store(z[start:], sums)
     z[j] = 1.0
     for i in range(rows):
-        info.g[i, j], info.h[i, j], info.z_transposed[i, j] = info.g[j, i], info.h[j, i], z[i]
-    for start in range(0, rows, WIDTH):
+        above, across = divmod(unsigned(i), unsigned(WIDTH))
+        info.g[last, i, lane] = info.g[above, j, across]
+        info.h[last, i, lane] = info.h[above, j, across]
+        info.z_transposed[last, i, lane] = z[i]
+    for panel in range(panels_for(rows)):
+        start, precision = panel * WIDTH, info.precision[panel]
         step = load(z[start:]) * row.inverse
         store(info.alpha[start:], load(info.alpha[start:]) + row.error * step)
-        for i in range(rows):
-            store(info.precision[i, start:], load(info.precision[i, start:]) + z[i] * step)
+        for i in range(start, rows):  # `differentiate` reads no panel above the diagonal.
+            store(precision[i], load(precision[i]) + z[i] * step)
 
     m = info.coupling
     for k in range(len(m)):
@@ -168,9 +175,9 @@ def extend(info: Information, family: int, row: NewRow, weights: Floats) -> None
         for other in range(k + 1):
             # M is symmetric, so its new row counts twice, except on the diagonal.
             twice = 2.0 * weighted_dot(m[k], m[other], info.inverse, rows)
-            earlier = info.traces[k, other] if j else 0.0
+            so_far = info.traces[k, other] if j else 0.0
             own = m[k, j] * m[other, j] * row.inverse
-            info.traces[k, other] = earlier + (twice - own) * row.inverse
+            info.traces[k, other] = so_far + (twice - own) * row.inverse
 
 
 @kernel
@@ -190,10 +197,10 @@ def differentiate(info: Information, rows: int, evidence: Evidence) -> None:
     for i in range(rows):
         for panel in range(panels_for(i + 1)):
             start = panel * WIDTH
-            w = load(info.precision[i, start:])
+            w = load(info.precision[panel, i])
             w -= df * per_psi * info.alpha[i] * load(info.alpha[start:])
             w *= 1.0 if panel == i // WIDTH else 2.0  # for the mirrored panel too
-            wg, wh = w * load(info.g[i, start:]), w * load(info.h[i, start:])
+            wg, wh = w * load(info.g[panel, i]), w * load(info.h[panel, i])
             set_shares(info, start, info.points[:, i])
             for k in range(dimension):
                 store(sums[k, dimension], load(sums[k, dimension]) + wg * load(shares[k]))

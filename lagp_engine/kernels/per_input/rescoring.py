@@ -9,13 +9,13 @@ at O(j) a candidate, and the criterion costs O(d²) more.
 
 import math
 
-from .. import criteria, elimination
+from .. import criteria
 from ..compiler import inlined, kernel, pasted
 from ..criteria import Knowledge, Projections
 from ..elimination import Evidence
 from ..lanes import WIDTH, Lanes, larger, largest, load, spread, square, store, total
 from ..neighbours import squared_distance
-from ..problem import MSPE, Model
+from ..problem import Model
 from ..search_state import Search
 from ..update import Fixed, Row
 from .information import NewRow, differentiate, extend, in_distance, set_shares
@@ -78,7 +78,7 @@ def _update_panel(search: Search, work: PerInput, p: int, j: int, g: Lanes) -> N
 
 
 @inlined
-def _projections(work: PerInput, p: int, variance: Lanes, sigma2: float, mm: float) -> Projections:
+def _projections(work: PerInput, p: int, variance: Lanes, sigma2: float) -> Projections:
     """The products in F⁻¹ = Rᵀ R that the criteria need, over panel p."""
     slopes, root, precision = work.slopes, work.root, 1.0 / variance
     aa = ab = bb = am = bm = spread(0.0)
@@ -93,42 +93,38 @@ def _projections(work: PerInput, p: int, variance: Lanes, sigma2: float, mm: flo
         a = of_psi + a * precision
         aa, ab, bb = aa + a * a, ab + a * b, bb + b * b
         am, bm = am + m * a, bm + m * b
-    return Projections(aa, ab, bb, am, bm, mm, precision * (1.0 / sigma2))
+    return Projections(aa, ab, bb, am, bm, precision * (1.0 / sigma2))
 
 
-@kernel
-def rescore(
-    search: Search,
-    work: PerInput,
-    model: Model,
-    fixed: Fixed,
-    row: Row,
-    evidence: Evidence,
-) -> tuple[float, Knowledge]:
-    """Put the criterion in place of the ALC that `sweep` left. Returns the best gain."""
-    info, pool, matrix = work.information, search.pool, work.matrix
-    _differentiate_row(search, work, model, fixed, row)
-    differentiate(info, row.j + 1, evidence)
+@pasted
+def _knowledge(work: PerInput, rows: int, evidence: Evidence) -> Knowledge:
+    """Also leaves the root of F⁻¹ in `work.root`."""
+    info, matrix = work.information, work.matrix
+    differentiate(info, rows, evidence)
     for k in range(len(matrix)):
         for other in range(len(matrix)):  # θ_k θ_l F_kl, as F is taken in θ and not in its log
             matrix[k, other] = (k == other) * info.gradient[k] - info.hessian[k, other]
     log_determinant, shift = shifted_inverse_root(matrix, work.root)
-    sigma2 = elimination.safe_psi(evidence)[0] / max(evidence.df - 2.0, 1.0)
-
     theta_error = 0.0
     for i in range(len(matrix)):
         theta_error += dot(work.root[i], work.slopes.query_mean) ** 2
+    return Knowledge(criteria.signal_variance(evidence), shift == 0.0, log_determinant, theta_error)
 
+
+@kernel
+def rescore(
+    search: Search, work: PerInput, model: Model, fixed: Fixed, row: Row, evidence: Evidence
+) -> tuple[float, Knowledge]:
+    """Put the criterion in place of the ALC that `sweep` left. Returns the best gain."""
+    _differentiate_row(search, work, model, fixed, row)
+    known, pool = _knowledge(work, row.j + 1, evidence), search.pool
     best, per_theta = spread(-math.inf), 1.0 / fixed.theta
     for p in range(fixed.panels):
         s = squared_distance(pool.points[p], search.new_point) * per_theta
-        g = in_distance(model.family, s)[0] * (per_theta * info.is_site[row.j])
+        g = in_distance(model.family, s)[0] * (per_theta if row.term < 0 else 0.0)
         _update_panel(search, work, p, row.j, g)
-        gain = load(pool.gain[p])
-        # As for one θ: far from its estimate, G⁻¹ is no variance, and MSPE is ALC.
-        if not (model.method == MSPE and shift > 0.0):
-            products = _projections(work, p, load(pool.variance[p]), sigma2, theta_error)
-            gain = criteria.gain_per_input(model.method, gain, products, sigma2)
-            store(pool.gain[p], gain)
+        products = _projections(work, p, load(pool.variance[p]), known.sigma2)
+        gain = criteria.gain_per_input(model.method, load(pool.gain[p]), products, known)
+        store(pool.gain[p], gain)
         best = larger(gain, best)
-    return largest(best), Knowledge(log_determinant, 0.0 if shift else theta_error)
+    return largest(best), known

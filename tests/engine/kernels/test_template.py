@@ -84,13 +84,12 @@ def test_other_locations_do_not_matter():
     assert_array_equal(one.predict(Q[::-1]).mean[::-1], one.predict(Q).mean)
 
 
-@pytest.mark.parametrize(
-    "X", [get_function("gramacy-lee").design()[0], 4 * uniform(20_000) ** 3 - 2], ids=len
-)
-def test_on_gramacy_lee_it_is_as_accurate_as_alc_also_at_the_edges(X):
-    surface, inside = get_function("gramacy-lee"), 4 * uniform(300, seed=2) - 2
-    edges = inside / np.abs(inside).max(axis=1, keepdims=True) * 1.98
+@pytest.mark.parametrize("case", ["grid", "edges", "uneven"])
+def test_on_gramacy_lee_it_is_as_accurate_as_alc(case):
+    surface, Q = get_function("gramacy-lee"), 4 * uniform(300, seed=2) - 2
+    X = 4 * uniform(20_000) ** 3 - 2 if case == "uneven" else surface.design()[0]
+    if case == "edges":
+        Q *= 1.98 / np.abs(Q).max(axis=1, keepdims=True)
     alc = lg.Emulator(X, surface(X), lg.Settings.paper(theta=0.7))
-    for Q in (inside, edges)[: 1 + (len(X) > 20_000)]:
-        template = alc.replace(method="template").predict(Q)
-        assert rmse(template, surface(Q)) < 1.1 * rmse(alc.predict(Q), surface(Q))
+    template = alc.replace(method="template").predict(Q)
+    assert rmse(template, surface(Q)) < 1.1 * rmse(alc.predict(Q), surface(Q))
