@@ -28,7 +28,8 @@ from ..text import PlainText
 from .controls import CompareControls, CompareOptions
 
 KEY = (
-    "Local rows use the sidebar's model, without anchors. “.nomle” keeps θ fixed, “2” chooses the sites again at "
+    "Local rows use the sidebar's model, without anchors. “.nomle” keeps θ fixed, "
+    "“2” chooses the sites again at "
     f"the local θ, “.sep” fits a θ for each input, and “nnbig” takes {BIG_FACTOR} times as many "
     "sites. “template” reuses the shape of one ALC design. “auto” is the automatic model, "
     "“exact” the full GP, “csc” a sparse GP with 99% or 99.9% zeros."
