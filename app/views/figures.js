@@ -101,8 +101,20 @@ export function render({model}) {
     })
   }
 
+  // Tiles, blueprints and arrays come in separate messages, and a frame may fall between them.
+  function hasAllParts() {
+    let isWhole = true
+    JSON.parse(model.tiles, (key, name) => {
+      if (key === "array") isWhole &&= name in model.arrays
+      if (key === "blueprint") isWhole &&= name in model.blueprints
+      return name
+    })
+    return isWhole
+  }
+
   // The first row is painted before the others are laid out.
-  async function draw() {
+  async function draw(request) {
+    if (!hasAllParts()) return
     const unbuilt = update().filter((tile) => !tile.view)
     for (const [count, tile] of unbuilt.entries()) {
       if (count && count % model.columns === 0) {
@@ -113,6 +125,7 @@ export function render({model}) {
       tile.view = await bokeh.draw(tile.figure.roots()[0], tile.element.firstChild)
       addKeyPointer(tile.view)
     }
+    announceWhenPainted(request)
   }
 
   // Not `view.ready`: that never settles once Bokeh has dropped a repaint that it had put off.
@@ -132,11 +145,10 @@ export function render({model}) {
     element.ariaBusy = true
     await nextFrame()
     if (request !== requests) return
-    await (drawing = drawing.then(draw).catch(reportError))
-    announceWhenPainted(request)
+    drawing = drawing.then(() => draw(request)).catch(reportError)
   }
 
-  model.on(["tiles", "columns", "row_height", "theme", "stale", "busy"], drawSoon)
+  model.on(["tiles", "blueprints", "arrays", "columns", "row_height", "theme", "stale", "busy"], drawSoon)
   model.on("error", () => (error.textContent = model.error))
   model.on("remove", () => tiles.forEach((tile) => tile.remove()))
   drawSoon()
