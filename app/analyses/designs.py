@@ -115,7 +115,7 @@ class Designs:
         remarks = [] if self.data.has_response else [NEEDS_RESPONSE]
         if self.request.leave_out is not None and self.request.view != "path":
             remarks.append(f"x is row {self.request.leave_out}, which these designs leave out.")
-        if anchors := len(self.emulator.anchors):
+        if (anchors := len(self.emulator.anchors)) and self.request.view != "game":
             remarks.append(
                 f"Each prediction also uses {anchors:,} anchors, so the methods differ less. "
                 "Switch Anchors off to compare the local designs alone."

@@ -56,7 +56,7 @@ def _condition(designs: Designs) -> Chart:
 
 def _condition_ratio(designs: Designs) -> Chart:
     name = "nn" if "nn" in designs.traces else next(iter(designs.traces))
-    chart = Chart(f"Condition number over {DESIGN_LABELS[name]}’s", SIZE, "ratio")
+    chart = Chart(f"Condition number ÷ {DESIGN_LABELS[name]}’s", SIZE, "ratio", log="y")
     base = designs.spectra[name]
     for name, (sizes, _, condition, _) in designs.spectra.items():
         ratios = condition / np.interp(sizes, base.sizes, base.condition, right=np.nan)
@@ -67,7 +67,9 @@ def _condition_ratio(designs: Designs) -> Chart:
 def _mean(designs: Designs) -> Chart:
     chart = Chart("Mean at x, with its 95% band", SIZE, _response(designs))
     for name, trace in designs.traces.items():
-        chart.band(name, trace.sizes, *trace.interval(of=designs.request.interval))
+        of, count = designs.request.interval, len(trace.sizes) + designs.fits
+        edges = np.hstack([trace.interval(of=of), trace.prediction.interval(of=of)])[:, :count]
+        chart.band(name, trace.sizes[0] + np.arange(count), *edges)
         _until_fitted(chart, designs, name, trace.mean, trace.prediction.mean)
     if designs.truth is not None:
         meaning = "truth" if designs.data.truth else "observed"

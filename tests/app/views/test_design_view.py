@@ -178,6 +178,45 @@ def test_a_table_without_a_response_gets_designs_and_no_predictions(kind, inputs
     assert list(view._picks_table()) == [*names, "method", "pick", "row", "distance"]
 
 
+def test_anchors_are_marked_and_can_be_switched_off(capsys):
+    state, view = opened(anchors="60", methods="alc")
+    scene, anchors = decode(view.stepper.scene), state.emulator.anchors
+    marked = scene["pool"]["row"][scene["pool"]["anchors"].astype(int)]
+    assert set() < set(marked) == set(anchors) & set(scene["pool"]["row"])
+    assert decode(view.stepper.overview)["anchors"]["x"].tolist() == [*state.data.X[anchors, 0]]
+    assert scene["designs"][0]["mean"][-1] == state.emulator.predict([state.x]).mean[0]
+
+    view.stepper.anchored = False
+    scene, alone = decode(view.stepper.scene), state.emulator.replace(anchors=0).predict([state.x])
+    assert (scene["offersAnchors"], scene["anchors"]) == (True, 0)
+    assert scene["designs"][0]["mean"][-1] == alone.mean[0]
+    assert len(decode(view.stepper.overview)["anchors"]["x"]) == 0
+    exec(design_script(view.designs, state.settings), {})
+    assert str(alone.mean) in capsys.readouterr().out
+
+
+def test_a_logged_input_gets_a_log_axis_and_a_path_that_is_even_on_it():
+    U = np.random.default_rng(0).random((150, 2))
+    data = Dataset.from_arrays(np.c_[10 ** (5 * U[:, 0]), U[:, 1]], np.sin(6 * U[:, 0]) + U[:, 1])
+    state = State(data=data, settings=lg.Settings(n=20))
+    state.axes = (0, 1)
+    view = DesignView(state)
+    assert decode(view.stepper.overview)["log"] == [True, False]
+    view.view = "path"
+    act(view, "path", 10.0, 0.5, 1000.0, 0.5)
+    assert view.designs.path[:, 0] == pytest.approx(np.geomspace(10, 1000, 40))
+
+
+def test_with_a_theta_for_each_input_the_ellipse_joins_equally_correlated_points():
+    assert decode(opened()[1].stepper.scene)["designs"][0]["ellipses"] is None
+    state, view = opened(local_theta="per_input", methods="alc,template")
+    for design in decode(view.stepper.scene)["designs"]:
+        thetas = state.emulator.replace(method=design["name"]).predict([state.x]).input_thetas[0]
+        _, fitted = design["ellipses"]
+        assert thetas[0] != thetas[1]
+        assert fitted["semiAxes"] ** 2 / thetas == pytest.approx([1, 1])
+
+
 def test_a_tolerance_ends_the_designs_early():
     state, view = opened(tolerance="0.02", methods="alc")
     [design] = decode(view.stepper.scene)["designs"]

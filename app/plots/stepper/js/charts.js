@@ -5,7 +5,7 @@ import {Figure, field, fill, points} from "./figures.js"
 import {extent, latest, rowOf} from "./format.js"
 
 const MARGIN = 0.05 // of an axis
-const KEY_MARGIN = 0.24 // for each line of the key
+const KEY_MARGIN = 0.28 // for each line of the key
 const KEY_ENTRIES = 4 // on a line
 
 export class Chart extends Figure {
@@ -27,8 +27,9 @@ export class Chart extends Figure {
   }
 
   draw(chart, step) {
-    this.cursor.setv({visible: chart.cursor, location: chart.cursor ? step : null})
     const shapes = [...chart.bands, ...chart.lines, ...chart.dots]
+    const last = Math.max(...shapes.map(({x}) => x.at(-1) ?? 0)) // not every chart has the step that fits θ
+    this.cursor.setv({visible: chart.cursor, location: chart.cursor ? Math.min(step, last) : null})
     const frame = String(shapes.map(({steps}) => steps && latest(steps, step)))
     if (chart === this.drawn && frame === this.frame) return
     const now = (shape) => (shape.steps ? {...shape, y: rowOf(shape.y, shape.x.length, latest(shape.steps, step))} : shape)

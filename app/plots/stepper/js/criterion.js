@@ -1,6 +1,6 @@
 // Why the next pick is the one: each criterion as an equation, with the numbers of the step on show.
 import {formatNumber, formatPercent, listed, nameOf} from "./format.js"
-import {standing} from "./scores.js"
+import {SURER, standing} from "./scores.js"
 
 export const MEANINGS = {
   "c": "a candidate: one of the runs nearest to x that the design has not taken",
@@ -70,22 +70,33 @@ function partingHtml({designs, parting: {candidates}}) {
     ${rows.join("")}</table>`
 }
 
+/** What the eigenvalues say of the finished designs. */
+function spreadHtml(all) {
+  const counted = `eigenvalues of ${symbol("K")} above the nugget ${symbol("η")}`
+  if (all.every(({aboveNugget, size}) => aboveNugget === size)) return `Each site adds something of its own: the ${counted} are as many as the sites.`
+  const counts = all.map(({design, aboveNugget}) => `<b>${aboveNugget}</b>&nbsp;for&nbsp;${nameOf(design)}`)
+  return `Close runs repeat one another. The ${counted} count the separate things that the sites can tell: ${listed(counts)}.`
+}
+
 function outcomeHtml(scene, step) {
   const {designs, n, fits, view} = scene
   const each = (value) => listed(designs.map((design) => `${nameOf(design)}&nbsp;${value(design)}`))
-  const counts = each((design) => standing(design, scene, step).aboveNugget)
-  const spread = view === "path" ? "" : `<p>Close runs repeat one another. Only an eigenvalue of ${symbol("K")} above the
-    nugget ${symbol("η")} tells more than noise would, and of those the designs have: ${counts}.</p>`
-  if (scene.anchors) return `${spread}<p>The picks ignore the anchors. The prediction uses both, with the global θ.</p>`
+  const all = designs.map((design) => standing(design, scene, step))
+  let spread = view === "path" ? "" : `<p>${spreadHtml(all)}</p>`
+  if (scene.anchors) return `${spread}<p>The picks and v(x) ignore the anchors. The prediction uses picks and anchors together, with one θ for every x.</p>`
+  const [surest] = all.toSorted((a, b) => a.margin - b.margin)
+  if (scene.response !== null && all.some(({margin, left}) => surest.margin < SURER * margin && left < surest.left)) {
+    spread += `<p>${nameOf(surest.design)}’s interval is narrow only because its sites see less of how the response varies.</p>`
+  }
   if (!fits) return spread
   const thetas = new Set(designs.map(({theta}) => theta))
   const searched = thetas.size === 1 ? `θ = ${formatNumber(designs[0].theta)}` : "the θ of the stage before"
   const fitted = ({fittedTheta, ellipses}) =>
     ellipses ? `(${Array.from(ellipses[1].thetas, (theta) => formatNumber(theta, 2)).join(", ")})` : formatNumber(fittedTheta)
   const fit = step > n
-    ? `Each design then fits its own${designs[0].ellipses ? " for each input" : ""}, and predicts with it: ${each(fitted)}.`
-    : "One step is left: each design fits its own."
-  return `${spread}<p>The picks were made with ${searched}. ${fit}</p>`
+    ? `Each design then fits its own${designs[0].ellipses ? " for each plotted input" : ""}: ${each(fitted)}.`
+    : "One step is left: each design fits its own θ."
+  return `${spread}<p>The picks used ${searched}. ${fit}</p>`
 }
 
 /** A heading, and what stands under it. */
@@ -95,7 +106,7 @@ export function explanation(scene, step) {
     return ["How to win", `<p>Leave the least variance at x. A run that repeats its neighbours removes little.
       <b>Hint</b> shades the candidates by ALC’s score.</p>`]
   }
-  if (step >= n) return [view === "path" || designs.length === 1 ? "The finished design" : "Why the designs differ in the end", outcomeHtml(scene, step)]
+  if (step >= n) return [`What the finished design${designs.length > 1 ? "s know" : " knows"}`, outcomeHtml(scene, step)]
   if (parting?.pick === step + 1 && parting.candidates.length) return [`Pick ${step + 1}: here ALC and MSPE part`, partingHtml(scene)]
   const rows = designs.map((design) => equationRow(design, scene, step))
   return [`Pick ${step + 1}: the ringed candidate c scores best`, `<table>${rows.join("")}</table>`]

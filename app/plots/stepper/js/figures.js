@@ -3,7 +3,7 @@ import {bokeh} from "../bokeh_internals.js"
 import {FONT, SHORT_TICKS} from "../style.py"
 import {SUPERSCRIPTS, legible} from "./format.js"
 
-const [KEY_GAP, KEY_LINE] = [10, 15] // px
+const [KEY_GAP, KEY_LINE] = [7, 15] // px
 
 export const {make} = bokeh
 export const field = (name, transform) => (transform ? {field: name, transform} : {field: name})
@@ -136,7 +136,7 @@ export class Figure {
     this.entries = entries
     const ruler = (Figure.ruler ??= document.createElement("canvas").getContext("2d"))
     ruler.font = `bold 12px ${FONT}`
-    const room = this.pixels?.[0] ?? Infinity
+    const room = (this.pixels?.[0] ?? Infinity) - 4
     let [left, dy] = [5, 4]
     fill(this.key, entries.map(([text, colour], i) => {
       const {width} = ruler.measureText(text)

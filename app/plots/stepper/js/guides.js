@@ -1,6 +1,6 @@
 // What lies under the picks: axes or a lens's rings, the local GP, and its SD as a backdrop.
 import {ACCENT, NEUTRAL, SHORT_TICKS} from "../style.py"
-import {formatNumber, latest, mix, rowOf} from "./format.js"
+import {latest, mix, rowOf} from "./format.js"
 import {Lens} from "./projection.js"
 
 const TICK_ROOM = 70 // px
@@ -46,15 +46,10 @@ export function drawAxes(pen, projection, labels, {ink, muted, rule}) {
   pen.text(up, 9, top + height / 2, {colour: ink, size: 12, upright: true})
 }
 
-/** The edge of the core and that of the lens, each with its distance from x. */
-export function drawRings(pen, lens, labels, {ink, muted, paper}) {
+/** The edge of the core and that of the lens. Their distances stand in the key, clear of the picks. */
+export function drawRings(pen, lens, labels, {muted, paper}) {
   const {width, height} = lens.frame
-  for (const distance of [lens.core, lens.reach]) {
-    const rounded = Number(distance.toPrecision(2))
-    const [x, y, radius] = lens.ring(rounded)
-    pen.circle(x, y, radius, {stroke: muted, dash: [2, 3]})
-    pen.text(formatNumber(rounded, 2), x + 0.86 * radius + 3, y - 0.5 * radius - 3, {colour: ink, align: "left", halo: paper})
-  }
+  for (const distance of [lens.core, lens.reach]) pen.circle(...lens.ring(distance), {stroke: muted, dash: [2, 3]})
   pen.text(`${labels[0]} →`, width - 4, height - 8, {colour: muted, size: 12, align: "right", halo: paper})
   pen.text(`${labels[1]} →`, 9, height - 4, {colour: muted, size: 12, align: "left", upright: true, halo: paper})
 }

@@ -4,6 +4,7 @@ import {ACCENT, NEUTRAL, SEQUENTIAL} from "../style.py"
 import {Figure, field, fill, make, points, shortTicks} from "./figures.js"
 
 const MOST_CORNERS = 40
+const FEW_ANCHORS = 100 // more, at full size, would hide the map
 const KEY_STRIDE = 1 / 40 // of an axis
 const KEY_MOVES = {ArrowLeft: ["x", -1], ArrowRight: ["x", 1], ArrowDown: ["y", -1], ArrowUp: ["y", 1]}
 
@@ -19,7 +20,7 @@ export class Overview extends Figure {
     this.image = this.layer("Image", {...box, color_mapper: this.mapper})
     this.curve = this.layer("Line", {line_color: NEUTRAL})
     this.runs = this.layer("Scatter", {fill_color: field("value", this.mapper), line_color: "#0005", line_width: 0.5})
-    this.anchors = this.layer("Scatter", {marker: "diamond", size: 6, fill_color: "white", line_color: "black", line_width: 0.6})
+    this.anchors = this.layer("Scatter", {marker: "diamond", fill_color: "white", line_color: "black"})
     this.path = this.layer("Line", {line_color: ACCENT, line_width: 3})
     this.target = this.layer("Scatter", {size: 12, fill_color: ACCENT, line_color: "white", line_width: 2})
     this.addColourBar(this.mapper, {ticker: make("BasicTicker", {desired_num_ticks: 4}), formatter: shortTicks()})
@@ -54,6 +55,7 @@ export class Overview extends Figure {
 
   draw(map) {
     this.map = map
+    this.element.classList.toggle("flat", map.flat)
     const [[left, right], [bottom, top]] = map.limits
     const filled = map.surface !== null && !map.flat
     const pad = filled ? 0 : 0.03
@@ -74,6 +76,7 @@ export class Overview extends Figure {
       fill_color: map.coloured ? field("value", this.mapper) : NEUTRAL,
     })
     this.runs.data_source.data = map.runs
+    this.anchors.glyph.setv(map.anchors.x.length > FEW_ANCHORS ? {size: 3, line_width: 0.25} : {size: 6, line_width: 0.6})
     // Where most runs are anchors, marking them would only hide the runs.
     fill(this.anchors, !map.flat && (filled || 2 * map.anchors.x.length < map.runs.x.length) ? points(map.anchors) : [])
   }

@@ -7,7 +7,7 @@ import {Pen} from "./pen.js"
 import {Lens} from "./projection.js"
 
 const SHADES = 16
-const UNRATED = 5 // the shade of every candidate while a player has no hint
+const UNRATED = {false: "#c9cbd4", true: "#55575f", strong: "#9a9ca8"} // candidates when there is no pick to explain
 export const MERIT_RAMPS = {false: ["#e7e8ee", "#7444ad"], true: ["#2b2c33", "#bd9af0"]} // by darkness
 const CLICK_REACH = 14 // px
 const ARROWS = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1]}
@@ -19,6 +19,9 @@ export function arrange({view, designs, active}) {
   return [[...designs].sort((a, b) => (b.name === active) - (a.name === active))]
 }
 
+/** Whether the candidates are shaded by their score for the next pick. */
+export const ratesCandidates = ({view, hint, n}, step) => step < n && (view !== "game" || hint)
+
 export class DesignPanel {
   /** Calls `onPick(row)` for a player, and `onMagnify()` after zooming the shared projection. */
   constructor(parent, {onPick, onMagnify}) {
@@ -26,7 +29,7 @@ export class DesignPanel {
     this.element.innerHTML = `<canvas></canvas><button class="save" title="Save as an image" aria-label="Save this panel as an image">⤓</button>`
     const [canvas, save] = this.element.children
     Object.assign(this, {pen: new Pen(canvas), canvas, cursor: null, onPick})
-    save.onclick = () => Object.assign(document.createElement("a"), {href: canvas.toDataURL(), download: "lagp-design.png"}).click()
+    save.onclick = () => this.save()
     const pixel = (event) => [event.offsetX, event.offsetY]
     let dragged = 0
     canvas.onpointerdown = () => (dragged = 0)
@@ -60,6 +63,8 @@ export class DesignPanel {
     this.canvas.ariaLabel = plays
       ? "Candidates. The arrow keys choose one, and Enter picks it."
       : `The local design of ${names}. The table of picks lists its sites.`
+    // In a row of panels, each has its name in the scores just above it.
+    this.isNamed = group.length > 1 || (!plays && scene.designs.length > 1 && size[0] === this.element.parentNode.clientWidth)
     this.canvas.toggleAttribute("tabindex", plays)
     if (plays) this.canvas.tabIndex = 0
     else this.cursor = null
@@ -76,9 +81,9 @@ export class DesignPanel {
       if (showsSd) drawBackdrop(pen, projection, scene.backdrops, group[0], step, theme)
       if (!showsSd || scene.view === "game") this.drawCandidates(step, theme)
       if (scene.curves) drawCurves(pen, projection, scene, group, step)
-      for (const site of scene.pool.anchors) {
+      for (const site of scene.anchors < scene.runs ? scene.pool.anchors : []) {
         const {x, y, radius, visible} = this.spots[site]
-        if (visible) pen.diamond(x, y, radius + 2.5, {stroke: theme.muted})
+        if (visible) pen.diamond(x, y, radius + 1.5, {fill: theme.muted})
       }
       drawTarget(pen, projection, scene)
       if (isLens) drawRings(pen, projection, space.labels, theme)
@@ -89,6 +94,17 @@ export class DesignPanel {
       if (this.cursor !== null) pen.circle(this.spots[this.cursor].x, this.spots[this.cursor].y, 8, {stroke: theme.ink, width: 2.5})
     })
     if (!isLens) drawAxes(pen, projection, space.labels, theme)
+    if (this.isNamed) this.drawNames(theme)
+  }
+
+  save() {
+    this.drawNames(this.drawn[2])
+    Object.assign(document.createElement("a"), {href: this.canvas.toDataURL(), download: "lagp-design.png"}).click()
+    this.draw(...this.drawn)
+  }
+
+  drawNames(theme) {
+    const {pen, group, projection} = this
     group.forEach(({label, colour}, layer) => {
       const words = group.length > 1 ? `${layer ? "○" : "●"} ${label}` : label
       const look = {colour: legible(colour, theme), size: 13, bold: true, align: "left", halo: theme.paper}
@@ -98,17 +114,19 @@ export class DesignPanel {
 
   /** Best last, so that a crowd cannot hide the winners. */
   drawCandidates(step, {dark}) {
-    const {scene: {pool, n0, view, hint, curves}, group: [{merits}], pen: {context}, spots} = this
+    const {scene: {pool, n0, curves, view}, group: [{merits, sites}], pen: {context}, spots} = this
     const steps = merits.length / pool.x.length
-    const merit = steps > 0 && (view !== "game" || hint) && rowOf(merits, pool.x.length, Math.min(step - n0, steps - 1))
+    const isRated = steps > 0 && ratesCandidates(this.scene, step) && (view === "game" || step < sites.length)
+    const merit = isRated && rowOf(merits, pool.x.length, Math.min(step - n0, steps - 1))
     const byShade = Array.from({length: SHADES}, () => [])
     const taken = new Set(this.shown[0])
     for (const spot of spots) {
-      if (spot.visible && !taken.has(spot.site)) byShade[merit ? merit[spot.site] >> 4 : UNRATED].push(spot)
+      if (spot.visible && !taken.has(spot.site)) byShade[merit ? merit[spot.site] >> 4 : 0].push(spot)
     }
     const faintest = curves ? 0.3 : 0 // a band would swallow the palest
     byShade.forEach((shaded, shade) => {
-      const fill = (context.fillStyle = mix(...MERIT_RAMPS[dark], faintest + ((1 - faintest) * shade) / (SHADES - 1)))
+      const share = faintest + ((1 - faintest) * shade) / (SHADES - 1)
+      const fill = (context.fillStyle = merit ? mix(...MERIT_RAMPS[dark], share) : curves || view === "game" ? UNRATED.strong : UNRATED[dark])
       for (const {x, y, radius} of shaded) {
         // Squares are several times as quick, and no different at this size.
         if (radius <= 2) context.fillRect(x - radius, y - radius, 2 * radius, 2 * radius)

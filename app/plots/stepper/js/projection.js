@@ -82,16 +82,11 @@ export class Lens extends Projection {
   constructor({log}, [width, height], x, lengths, core, reach) {
     super(log, {left: 0, top: 0, width, height})
     Object.assign(this, {lengths, core, reach, centre: this.toPlane(x)})
-    const radius = Math.min(width, height) / 2 - PADDING + 4
+    const radius = Math.min(width, height) / 2 - PADDING + 1
     this.pixelsPerUnit = (CORE_SHARE * radius) / core
     const ring = core * (1 / CORE_SHARE - 1)
     this.knee = ring // solves ring = knee log(1 + (reach − core) / knee)
     for (let i = 0; i < 40; i++) this.knee = ring / Math.log1p((reach - core) / this.knee)
-  }
-
-  /** How much larger the core is than it would be at true scale. */
-  get power() {
-    return (CORE_SHARE * this.reach) / this.core
   }
 
   radiusOf(distance) {

@@ -4,7 +4,7 @@ import {escapeHtml, formatError, formatLarge, formatNumber, formatPercent, forma
 const MANY_RUNS = 5000 // beyond which an exact GP is out of reach here
 const CLEARLY = 1.5 // the ratio of errors that counts as a difference
 const LUCKY = 0.12 // of the 95% margin: among errors below this, the order is chance
-const SURER = 0.92 // the ratio of margins that counts as one
+export const SURER = 0.92 // the ratio of margins that counts as one
 export const AIMS = {
   nn: "the nearest runs",
   alc: "most variance removed",
@@ -14,8 +14,10 @@ export const AIMS = {
   joint: "most variance removed along the path",
   you: "your own picks",
 }
-const VARIANCE_HELP = "v(x), the share of the prior variance that is left at x, at the θ of the search. The nugget η can never be removed."
+const VARIANCE_HELP = "v(x), the share of the prior variance that the picks leave at x, at the θ of the search. The nugget η can never be removed."
 const CONDITION_HELP = "Of the matrix K + η I, at the θ of the search. Solving with it can magnify rounding errors this many times."
+
+const times = (ratio) => withCommas(Number(ratio.toPrecision(2)))
 
 /** A design's figures at a step. Steps beyond its last pick show the finished design. */
 export function standing(design, {n0, n, fits, truth, view}, step) {
@@ -42,11 +44,12 @@ export function problemHtml({view, runs, n, response, inputs}) {
     : `Which ${n} of the ${withCommas(runs)} runs should predict ${y} ${where}?`
 }
 
-export function verdictHtml(scene, step) {
+export function verdictHtml(scene, step, chart) {
   const {view, n0, truth, truthName, designs} = scene
   const all = designs.map((design) => standing(design, scene, step))
   if (view === "game") return gameVerdict(scene, all)
   if (view === "path") return "One design serves the whole path. Step through it, and the band along the path tightens."
+  if (chart === "condition" && all.length > 1) return byCondition(all)
   const known = truth === null ? "" : `The ${truthName} is ${formatWithin(truth, Math.min(...all.map(({margin}) => margin)))}. `
   if (step === n0 && scene.n > n0) return `${known}${all.length > 1 ? "All start" : `${nameOf(designs[0])} starts`} from the ${n0} nearest runs. <b>Next</b> adds one.`
   if (scene.anchors === scene.runs) return `${known}Every run is an anchor, so each method predicts as the exact Gaussian process does.`
@@ -61,10 +64,13 @@ function byError(all) {
   const beaten = rest.filter(({error}) => error > 0 && worst.error > CLEARLY * error)
   if (all.every(({error, margin}) => error < LUCKY * margin)) return "Here every design comes close to it."
   if (beaten.length === 0) return "Here the designs are about equally close to it."
-  const times = beaten.map(({design, error}) => `${withCommas(Number((worst.error / error).toPrecision(2)))} times ${nameOf(design)}’s`)
+  const ratios = beaten.map(({design, error}) => `${times(worst.error / error)} times ${nameOf(design)}’s`)
   const isSurest = rest.every(({margin}) => worst.margin < SURER * margin)
   const [surest, most] = all.length > 2 ? ["surest", "most"] : ["surer", "more"]
-  return `Here ${nameOf(worst.design)} is ${isSurest ? `the ${surest}, yet ` : ""}the ${most} wrong: its error is ${listed(times)}.`
+  const verdict = `Here ${nameOf(worst.design)} is ${isSurest ? `the ${surest}, yet ` : ""}the ${most} wrong: its error is ${listed(ratios)}.`
+  if (worst.error > worst.margin) return `${verdict} Its interval misses the truth.`
+  // A design that leaves less variance and still misses by more is unlucky, not worse.
+  return beaten.some(({left}) => left > worst.left) ? `${verdict} At one x, luck counts too.` : verdict
 }
 
 function byVariance(all) {
@@ -72,6 +78,15 @@ function byVariance(all) {
   const worst = rest.at(-1)
   if (!(best.left < 0.995 * worst.left)) return "The designs leave about as much variance at x."
   return `${nameOf(best.design)} leaves the least variance at x: beyond the nugget, ${formatPercent(1 - best.left / worst.left)} less than ${nameOf(worst.design)}.`
+}
+
+function byCondition(all) {
+  const sorted = all.toSorted((a, b) => a.condition - b.condition)
+  const [best, worst] = [sorted[0], sorted.at(-1)]
+  const ratio = worst.condition / best.condition
+  if (!Number.isFinite(ratio)) return `The matrix of ${nameOf(worst.design)} is singular, as far as rounding can tell.`
+  if (ratio > CLEARLY) return `The condition number of ${nameOf(worst.design)} is ${times(ratio)} times that of ${nameOf(best.design)}.`
+  return `The condition numbers lie within ${Math.max(Math.ceil(100 * (ratio - 1)), 1)}% of one another.`
 }
 
 function gameVerdict({n0, n}, [you, ...rivals]) {

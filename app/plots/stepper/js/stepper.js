@@ -176,7 +176,6 @@ class DesignStepper {
     const subject = String([this.size, link.zoom, scene.view, scene.n, scene.target.x, scene.target.y])
     if (subject === this.subject) this.projection.magnified = before.magnified
     this.subject = subject
-    this.write(".key", keyHtml(scene, this.projection, link.backdrop, this.theme))
     this.place()
   }
 
@@ -189,7 +188,7 @@ class DesignStepper {
   writeWords() {
     const {scene, controls: {step}} = this
     const [heading, reasons] = explanation(scene, step)
-    this.write(".verdict", verdictHtml(scene, step))
+    this.write(".verdict", verdictHtml(scene, step, chartOf(this.link, scene)))
     this.write(".scores", scoresHtml(scene, step))
     this.write(".heading h3", heading)
     this.write(".reasons", reasons)
@@ -201,6 +200,7 @@ class DesignStepper {
       const {scene, link, controls: {step}} = this
       if (!scene || !this.panels.every((panel) => panel.scene === scene)) return // it is yet to be framed
       this.writeWords()
+      this.write(".key", keyHtml(scene, step, this.projection, link.backdrop, this.theme))
       for (const panel of this.panels) panel.draw(step, link.backdrop, this.theme)
       this.element.dispatchEvent(new Event("designs-drawn"))
       this.details.drawSoon(scene, this.space, scene.groups[chartOf(link, scene)].charts, step)
