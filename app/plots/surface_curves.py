@@ -36,6 +36,9 @@ def quantity_curves(
         layers.append(_unsupported(surface, marks))
     else:
         layers, ylabel = [_residuals(side, marks) for side in sides], "actual − predicted"
+    if quantity == "error":
+        zero = {axis: plane.ranges[marks.along], "error": (0.0, 0.0)}
+        layers.append(Layer(hv.Curve, zero, color=NEUTRAL, line_width=1))
     if quantity == "mean":
         layers += _context(surface, marks)
     if len(plane.axes) == 1:

@@ -18,7 +18,7 @@ AXES = ("across", "up")
 LABELS = {"error": "mean − truth", "sd": "SD", "log_theta": "log θ", "size": "n(x)"}
 SATURATED = 0.005  # the share of cells beyond each end of a colour bar, so that edges hide nothing
 FEW_RUNS = 300  # more would hide the map
-_CLEARING = 0.05  # of an axis: how far the slice's line stays from x
+_CLEARING = 0.065  # of an axis: how far the slice's line stays from x
 _HATCHING = {"hatch_pattern": "/", "hatch_color": "#222", "hatch_alpha": 0.55, "hatch_scale": 9}
 
 
@@ -99,19 +99,15 @@ def _map(
 ) -> Figure:
     plane = surface.plane
     x = {axis: [marks.x[index]] for axis, index in zip(AXES, plane.axes, strict=True)}
-    star: Options = {
-        "marker": "star",
-        "size": 24,
-        "fill_color": None,
-    }  # hollow, so that it hides nothing
+    ring: Options = {"size": 26, "fill_color": None}  # wide and thin, so that what is at x shows
     return Figure(
         name,
         title,
         [
             *layers,
             _cut(plane, marks),
-            Layer(hv.Points, x, line_color="white", line_width=3, **star),
-            Layer(hv.Points, x, line_color=ACCENT, line_width=1.5, **star),
+            Layer(hv.Points, x, line_color="white", line_width=2.5, line_alpha=0.8, **ring),
+            Layer(hv.Points, x, line_color=ACCENT, line_width=1.3, **ring),
         ],
         xlabel=surface.axis_names[0],
         ylabel=surface.axis_names[1],
@@ -160,7 +156,7 @@ def _hatching(surface: Surface) -> Layer:
 
 
 def _cut(plane: Plane, marks: Marks) -> Layer:
-    """The slice's dashed line, broken where it would cross the star."""
+    """The slice's dashed line, broken where it would cross the ring."""
     along, other = marks.along, 1 - marks.along
     at_x = [plane.share(which, marks.x[axis]) for which, axis in enumerate(plane.axes)]
     gap = _CLEARING if abs(at_x[other] - marks.share) < _CLEARING else 0

@@ -14,6 +14,17 @@ from lagp_engine.data import get_function
 SIDE = 15
 SMALL = {"tab": "surfaces", "size": 900, "n": 16, "cells": SIDE}
 
+# As on a slow network: the browser paints between any two of the server's messages.
+SLOW_SOCKET = """{
+  const {set} = Object.getOwnPropertyDescriptor(WebSocket.prototype, "onmessage")
+  let queue = Promise.resolve()
+  Object.defineProperty(WebSocket.prototype, "onmessage", {set(handle) {
+    set.call(this, (event) => {
+      queue = queue.then(() => new Promise(requestAnimationFrame)).then(() => handle(event))
+    })
+  }})
+}"""
+
 
 def emulator_for(name, size=900, **settings):
     X, y = get_function(name).design(size=size)
@@ -98,7 +109,7 @@ def test_method_stage_smoothing_and_design_size(visit):
     grown = shown.finished().column("map-sd", "image")
     shown.button("Pin").click()
     shown.choose("Method", "NN")
-    expect(page.locator(".surface-note")).to_contain_text("The RMSE is now")
+    expect(page.locator(".surface-verdict")).to_contain_text("The RMSE is now")
     expect(shown.finished().score("RMSE")).to_have_count(2)
     np.testing.assert_array_equal(shown.column("pinned-sd", "image"), grown)
     change = shown.column("map-sd", "image") - grown
@@ -107,6 +118,18 @@ def test_method_stage_smoothing_and_design_size(visit):
     assert shown.read("pinned-error", scale) == shown.read("map-error", scale)
     shown.button("Unpin").click()
     expect(shown.score("RMSE")).to_have_count(1)
+
+
+def test_a_picture_whose_parts_arrive_apart_is_drawn_whole(visit):
+    page = visit(**SMALL)
+    page.add_init_script(SLOW_SOCKET)
+    page.reload()
+    shown = Figures(page).finished()
+    shown.choose("Method", "Template")
+    expected = emulator_for("gramacy-lee", method="template").predict(cell_centres(-2, 2))
+    expect(shown.score("Mean SD")).to_have_text(f"{expected.sd.mean():.3g}")
+    shown.until("map-mean", "renderers[0].data_source.data.image[0][0]", expected.mean[0])
+    np.testing.assert_array_equal(shown.finished().column("map-mean", "image"), expected.mean)
 
 
 def test_a_long_surface_shows_coarse_stops_resumes_and_is_replaced(visit):

@@ -25,7 +25,7 @@ from ..progress import JobProgress
 from ..scores import Scores, wrapping_row
 from ..text import PlainText
 from .controls import FEWEST_CELLS, SurfaceControls, SurfaceOptions, has_input_thetas, plane_of
-from .words import note, score_rows
+from .words import note, score_rows, verdict
 
 # Seconds for which a browser that is setting up the figures gets a core to itself.
 SETTING_UP = 0.7
@@ -45,6 +45,7 @@ class SurfacesView(pn.viewable.Viewer):
         self._controls = SurfaceControls(state, self.options)
         self.figures = FigureGrid(state, self._open_design)
         self._scores = Scores()
+        self._verdict = PlainText(kind="heading", css_classes=["surface-verdict"], width=140)
         self._note = PlainText(kind="muted", css_classes=["surface-note"], margin=(0, 10))
         self._grid_csv = csv_download("CSV", "surface.csv", self._surface_columns)
         self._points_csv = csv_download("Points CSV", "points.csv", self._query_columns)
@@ -59,7 +60,9 @@ class SurfacesView(pn.viewable.Viewer):
             self._grid_csv, self._points_csv, SnippetButton("surface.py", self.script)
         )
         progress = JobProgress(self.job, self._start)
-        status = wrapping_row(self._scores, progress, Form(exports, sizing_mode=None))
+        status = wrapping_row(
+            self._scores, self._verdict, progress, Form(exports, sizing_mode=None)
+        )
         return pn.Column(
             self._controls.form, status, self._note, self.figures, sizing_mode="stretch_width"
         )
@@ -101,18 +104,17 @@ class SurfacesView(pn.viewable.Viewer):
         self.shown, self._is_fresh = shown, True
         self._draw()
         self._scores.compare(score_rows(shown))
+        self._verdict.text = verdict(shown)
         self._grid_csv.disabled = False
         self._points_csv.visible = shown.surface.queries is not None
 
     def _draw(self) -> None:
         assert self.shown is not None
         (surface, pinned), options = self.shown, self.options
-        if 0 < options.theta_of <= surface.data.dimension and has_input_thetas(
-            self._state, options
-        ):
+        state, share = self._state, self._controls.slice_position
+        if has_input_thetas(state, options) and 0 < options.theta_of <= surface.data.dimension:
             surface = surface.with_theta_of(options.theta_of - 1)
             pinned = pinned and pinned.with_theta_of(options.theta_of - 1)
-        state, share = self._state, self._controls.slice_position
         marks = Marks(state.x, options.along - 1, share, state.next_runs)
         self._note.text = note(self.shown, marks, is_pinned=options.pin is not None)
         if pinned is None:

@@ -1,5 +1,7 @@
 """What the Surfaces tab says above its figures."""
 
+from typing import Any
+
 from lagp_engine.studies import Metrics
 
 from ...analyses import checks
@@ -11,6 +13,7 @@ from ...session.fields import to_text
 from ...session.pins import Pin
 
 _MODELS = {"paper": "paper's model", "auto": "automatic model"}
+_SYMBOLS = {"theta": "θ", "nugget": "η"}
 _ALIKE = 1.02  # a ratio of errors below this is not worth a word
 
 
@@ -28,7 +31,7 @@ def note(shown: Shown, marks: Marks, is_pinned: bool) -> str:
     surface, pinned = shown
     request, sentences = surface.request, []
     if pinned is not None:
-        sentences.append(_verdict(surface, pinned))
+        sentences.append("In the differences, blue is lower now." * (len(surface.plane.axes) == 2))
     elif is_pinned:
         sentences.append("Pinned. Change the method or any setting to compare with this surface.")
     if surface.residuals is not None:
@@ -41,7 +44,8 @@ def note(shown: Shown, marks: Marks, is_pinned: bool) -> str:
     if draws_runs:
         sentences.append("White dots are the runs.")
     if (share := surface.values["extrapolated"].mean()) > 0:
-        sentences.append(f"The runs do not support the hatched {max(share, 0.01):.0%}.")
+        extent = f"{share:.0%}" if share >= 0.01 else "under 1%"
+        sentences.append(f"Hatched ({extent}): too far from the runs to trust.")
     if len(request.emulator.anchors):
         sentences.append(
             "With anchors, θ is each design's estimate, but the mean uses a global one."
@@ -56,7 +60,7 @@ def note(shown: Shown, marks: Marks, is_pinned: bool) -> str:
         sentences.append(f"The other inputs are held at x{projected}.")
     if request.grow and not request.can_grow:
         sentences.append("These designs cannot grow: choose a smaller n or a coarser grid.")
-    mark = "star" if is_map else "red line"
+    mark = "ring" if is_map else "red line"
     sentences.append(f"The {mark} is x; click elsewhere to open the designs there.")
     return " ".join(filter(None, sentences))
 
@@ -67,17 +71,33 @@ def _name(surface: Surface, other: Surface) -> str:
     parts = own.apart_from(others)
     words = [_MODELS[parts.pop("model")]] if "model" in parts else []
     words += [METHOD_LABELS[parts.pop("method")]] if "method" in parts else []
-    words += [f"{name} = {to_text(value)}" for name, value in parts.items()]
+    words += [_in_words(name, value) for name, value in parts.items()]
     return plain_label(", ".join(words), 40)
 
 
-def _verdict(surface: Surface, pinned: Surface) -> str:
+def _in_words(name: str, value: Any) -> str:
+    """As the tab's own controls put it, or else as the setting is written in a link."""
+    return {
+        "fit_theta": "local θ" if value else "one θ",
+        "stages": f"stage {value}",
+        "smooth": f"θ smoothed ({value})" if value else "raw θ",
+        "grow": f"{value}% grown" if value else "none grown",
+    }.get(name, f"{_SYMBOLS.get(name, name)} = {to_text(value)}")
+
+
+def verdict(shown: Shown) -> str:
     """Only between finished surfaces, whose scores are taken at the same points."""
+    surface, pinned = shown
+    if pinned is None:
+        return ""
     now, before = surface.scores, pinned.scores
     if not (surface.complete and pinned.complete and now and before and now.rmse and before.rmse):
         return ""
     ratio = max(now.rmse / before.rmse, before.rmse / now.rmse)
     if ratio < _ALIKE:
         return "The two RMSEs are about equal."
-    factor = f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.3g}"
+    if ratio < 2:
+        change = now.rmse / before.rmse - 1
+        return f"The RMSE is now {abs(change):.0%} {'lower' if change < 0 else 'higher'}."
+    factor = f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.2g}"
     return f"The RMSE is now {factor} times {'lower' if now.rmse < before.rmse else 'higher'}."
