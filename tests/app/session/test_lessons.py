@@ -58,13 +58,14 @@ class Surface:
         prediction = state.emulator.predict(self.points)
         self.errors = np.abs(prediction.mean - state.data.truth(self.points))
         self.rmse = np.sqrt(np.mean(self.errors**2))
+        self.coverage = np.mean(self.errors < prediction.interval()[1] - prediction.mean)
         self.theta = prediction.theta
         self.jitter = np.abs(np.diff(np.log(self.theta).reshape(plane.shape))).mean()
         self.from_spike = np.linalg.norm(self.points[:, :2] - SPIKE, axis=1)
 
 
-def test_there_are_six_lessons_and_each_ends_with_something_to_try():
-    assert [lesson.number for lesson in LESSONS.values()] == [1, 2, 3, 4, 5, 6]
+def test_there_are_seven_lessons_and_each_ends_with_something_to_try():
+    assert [lesson.number for lesson in LESSONS.values()] == [1, 2, 3, 4, 5, 6, 7]
     for lesson in LESSONS.values():
         assert [step.is_exercise for step in lesson.steps] == [False] * (len(lesson.steps) - 1) + [
             True
@@ -129,7 +130,7 @@ def test_why_go_local():
     dense, sparse = Surface("local", 3), Surface("local", 4)
     assert (len(dense.points), len(sparse.state.data.y)) == (3600, 200)
     assert dense.rmse < 0.003
-    assert sparse.rmse > 5 * dense.rmse
+    assert (round(dense.rmse, 3), round(sparse.rmse, 3)) == (0.002, 0.036)
     assert Surface("local", 4, size="5000").rmse < 0.005 < sparse.rmse
 
 
@@ -174,8 +175,9 @@ def test_alc_against_mspe():
     assert 2 <= (full.distances("mspe") > 0.1).sum() <= 8
 
     greedy = Surface("mspe", 4).rmse, Surface("mspe", 4, method="alc").rmse
-    assert max(greedy) < 4 / 3 * min(greedy)
-    assert max(greedy) < 2 / 3 * Surface("mspe", 4, method="nn").rmse
+    assert greedy[0] > greedy[1]
+    assert greedy == pytest.approx((0.001, 0.001), rel=0.15)
+    assert round(Surface("mspe", 4, method="nn").rmse, 3) == 0.002
 
 
 def test_conditioning_and_the_nugget():
@@ -201,7 +203,7 @@ def test_local_theta_and_the_second_stage():
 
     near, hills = local.from_spike < 0.4, local.from_spike > 1.5
     assert np.median(local.theta[near]) < np.median(local.theta[hills]) / 10
-    assert local.rmse < fixed.rmse / 10
+    assert round(fixed.rmse / local.rmse) == 17
 
     assert 0.75 * local.rmse < second.rmse < local.rmse
 
@@ -228,6 +230,26 @@ def test_eight_dimensions_and_scaling():
         assert rw < r / 2
 
     assert Surface("scaling", 4).rmse < Surface("scaling", 4, model="paper").rmse / 10
+
+
+def test_leave_one_out_flatters_sweeps():
+    gap, surface = Local("sweeps", 1), Surface("sweeps", 3)
+    data, sweeps = gap.state.data, np.unique(gap.state.data.X[:, 1])
+    assert (len(data.y), len(sweeps), round(data.X[1, 0] - data.X[0, 0], 2)) == (2000, 11, 0.02)
+    assert gap.distances("alc").min() > 0.3
+    assert gap.designs.truth < gap.traces["alc"].prediction.interval()[0]
+
+    promised = np.sqrt(np.mean((state_of("sweeps", 2).emulator.leave_one_out().mean - data.y) ** 2))
+    assert 20 * promised < 20 * 0.002 < surface.rmse
+    assert surface.coverage < 0.5
+    widest = np.diff(sweeps).argmax()
+    assert sweeps[widest] < surface.points[surface.errors.argmax(), 1] < sweeps[widest + 1]
+
+    automatic = Surface("sweeps", 4, cells="20")
+    validation = automatic.state.emulator.validation
+    assert validation.held_out != "rows"
+    assert validation.rmse > 100 * validation.leave_one_out_rmse
+    assert 1 / 5 < validation.rmse / automatic.rmse < 5
 
 
 def test_the_papers_figures():
