@@ -40,6 +40,11 @@ class Presets:
         self.notes: list[str] = []
         self._outputs = self._find_outputs()
 
+    @property
+    def knows_inputs(self) -> bool:
+        """Whether the tool that wrote the table marks them."""
+        return bool(self._declared)
+
     def response(self, inputs: Sequence[str] | None = None) -> str | None:
         """None if the table seems to hold inputs alone. Given `inputs` cannot be the response."""
         self._set_weights_aside(inputs or ())

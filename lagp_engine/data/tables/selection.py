@@ -84,8 +84,22 @@ def select_designs(
     notes += presets.notes
     if responses is None:
         notes += _hints_at_lost_responses(table, [*chosen, *answers])
+    elif inputs is None and not presets.knows_inputs:
+        notes += _hints_at_results_among_inputs(table, chosen, answers)
     designs = [_design(table, chosen, answer, notes) for answer in answers]
     return designs or [_design(table, chosen, None, notes)]
+
+
+def _hints_at_results_among_inputs(
+    table: Table, inputs: list[str], answers: list[str]
+) -> list[str]:
+    """Results mostly stand together, so a column beyond the response may be another."""
+    first = min(map(table.names.index, answers), default=len(table.names))
+    later = [name for name in inputs if table.names.index(name) > first]
+    if len(later) in (0, len(inputs)):
+        return []
+    doubt = f"Taken as input, though standing after the response: {list_names(later)}."
+    return [Caution(f"{doubt} A result must not be an input: if it is one, name the inputs.")]
 
 
 def _design(table: Table, inputs: list[str], response: str | None, remarks: list[str]) -> Design:

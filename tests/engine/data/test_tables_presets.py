@@ -186,6 +186,14 @@ def test_each_response_keeps_its_own_rows_and_is_no_input(read):
     assert cost.lines[:2].tolist() == [2, 5]
 
 
+def test_a_column_beyond_a_named_response_is_no_input_in_silence(read):
+    table = read(csv_of("p=a,q=b,loss=result,minutes=noise"))
+    [doubt] = cautions(select_design(table, response="loss"))
+    assert 'after the response: "minutes"' in doubt
+    assert cautions(select_design(table, ["p", "minutes"], "loss")) == []
+    assert cautions(select_design(read(csv_of("loss=result,p=a,q=b")), response="loss")) == []
+
+
 @pytest.mark.parametrize("count", [1, 24, 47])
 @pytest.mark.parametrize(
     "marker", ["-999.9999", "-999.99988", "-99.99", "-9999999", "999.9", "9.999e+09", "-32768"]
