@@ -31,7 +31,7 @@ def run(args: argparse.Namespace) -> int:
         lambda model, **options: lg.sensitivity(model.emulator, samples=args.samples, **options),
     )
     for model, indices in found:
-        model.say([indices.distribution])
+        model.say([indices.summary])
         warn(model, indices.warnings)
     if args.effects is not None:
         write_csv(args.effects, by_response(found, effect_columns))

@@ -12,8 +12,8 @@ from ..limits import checked_count
 from ..results import Prediction
 from ..running.threads import Progress
 from .effort import Effort
-from .region import Bounds, Region, region_to_vary
-from .trust import model_warnings
+from .region import Bounds, Region, region_of, region_to_vary
+from .trust import correlation_warnings, model_warnings
 
 _SAMPLED, _RUNS = 1024, 256  # the first look: points spread over the box, and the best runs
 _POPULATION, _GENERATIONS = 40, 50
@@ -22,6 +22,7 @@ _FIRST_STEP, _LAST_STEP = 0.25, 1e-5
 # Evolution may step this far outside and is put on the bound: else it would only near a corner.
 _OVERSHOOT = 0.15
 _NOTABLE_GAIN = 0.05  # of the response's SD
+_MOVED_FREELY = "The search sets each by itself: check that this point is possible."
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -112,7 +113,11 @@ def optimum(
         best_x=emulator.X[rows[0]],
         best_y=float(emulator.y[rows[0]]),
         region=region,
-        warnings=(*model_warnings(emulator, threads), *_support_warnings(loss, prediction)),
+        warnings=(
+            *model_warnings(emulator, threads),
+            *correlation_warnings(emulator, region_of(emulator), _MOVED_FREELY),
+            *_support_warnings(loss, prediction),
+        ),
     )
 
 

@@ -82,7 +82,8 @@ class Region:
         exceptions = [
             f"{kind}: {self.listed(which)}." for kind, which in kinds.items() if any(which)
         ]
-        return " ".join(["Inputs are independent, and uniform between their bounds.", *exceptions])
+        assumed = "This assumes independent inputs, uniform between their bounds."
+        return " ".join([assumed, *exceptions])
 
     def listed(self, which: NDArray[np.bool_]) -> str:
         names = [name for name, chosen in zip(self.names, which, strict=True) if chosen]
@@ -109,9 +110,12 @@ def region_of(emulator: Emulator, bounds: Bounds = None, whole_numbers: bool = T
             f"The model takes the logarithm of {names[axis]}, so its bounds must be above 0, "
             f"not {box[axis, 0]:g}."
         )
-    whole = (box == np.rint(box)).all(axis=1) & (box[:, 0] < box[:, 1]) & whole_numbers
+    rounded = np.column_stack([np.ceil(box[:, 0]), np.floor(box[:, 1])])
+    # Bounds with no whole number between them ask for fractions.
+    whole = (rounded[:, 0] <= rounded[:, 1]) & (box[:, 0] < box[:, 1]) & whole_numbers
     for axis in np.flatnonzero(whole):
-        whole[axis] = _counts(X[:, axis])
+        whole[axis] = is_count(X[:, axis])
+    box[whole] = rounded[whole]
     return Region(names, box[:, 0], box[:, 1], logged, whole)
 
 
@@ -130,7 +134,7 @@ def checked_box(X: Floats, names: tuple[str, ...], bounds: Bounds) -> Floats:
     return box
 
 
-def _counts(values: Floats) -> bool:
+def is_count(values: Floats) -> bool:
     """Whole numbers, some of them consecutive. Negative ones are a factorial's coded levels."""
     if values.min() < 0 or (values != np.rint(values)).any():
         return False

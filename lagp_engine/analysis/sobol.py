@@ -28,6 +28,7 @@ _FEWEST_SAMPLES, _LOCATIONS = 1024, 12_288  # by default
 _PILOT, _NEGLIGIBLE = 256, 0.02
 _RESAMPLES = 200
 _MOST_EXTRAPOLATED = 0.2
+_MOST_NAMED = 5
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -65,6 +66,13 @@ class Sensitivity:
     def distribution(self) -> str:
         """What the indices assume of the inputs."""
         return self.region.distribution()
+
+    @property
+    def summary(self) -> str:
+        """The leading inputs with their total indices, and what those assume."""
+        leading = [axis for axis in self.order[:_MOST_NAMED] if self.total[axis] >= 0.005]
+        listed = ", ".join(f"{self.region.names[axis]} {self.total[axis]:.2f}" for axis in leading)
+        return f"Greatest total indices: {listed or 'none is above 0'}. {self.distribution}"
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd

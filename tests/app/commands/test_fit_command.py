@@ -38,7 +38,7 @@ def test_a_model_file_stands_in_for_its_table(lagp):
         _, output, notes = lagp(f"predict model.bin {where}")
         assert output == lagp(f"predict runs.csv --inputs a,b --response lift {where}")[1]
         assert ("Fitting" in notes) == ("--n" in where)
-    assert "NN" in lagp("compare model.bin --rows nn --repetitions 1")[1]
+    assert "| nn " in lagp("compare model.bin --rows nn --repetitions 1")[1]
 
 
 def test_a_file_without_names_is_matched_as_its_table_was(lagp):

@@ -43,7 +43,8 @@ def test_sensitivity_lists_the_inputs_by_influence_and_states_its_assumption(lag
     assert table.input.tolist() == ["'=b", "a"]
     assert table.total.tolist() == pytest.approx(expected.total[::-1], rel=1e-12)
     assert table.low.tolist() == pytest.approx([X[:, 1].min(), 0.2])
-    assert "Inputs are independent, and uniform between their bounds." in err
+    assert f"total indices: =b {expected.total[1]:.2f}, a {expected.total[0]:.2f}." in err
+    assert "assumes independent inputs, uniform between their bounds." in err
     assert pd.read_csv("main.csv")["mean"].to_numpy() == pytest.approx(expected.effects.ravel())
 
 

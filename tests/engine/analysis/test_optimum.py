@@ -40,6 +40,7 @@ def test_it_stays_where_the_runs_support_it_unless_asked(band):
     assert not careful.prediction.extrapolated[0]
     assert 0.09 < careful.x[0] - careful.x[1] < 0.3
     assert "kept to where the runs support" in careful.warnings[-1]
+    assert "correlated in the runs (a, b)" in careful.warnings[-2]
     assert bold.prediction.mean > careful.prediction.mean
     assert "do not support this point" in bold.warnings[-1]
     with pytest.raises(lg.InputError, match="allow extrapolation"):
@@ -54,3 +55,5 @@ def test_a_count_stays_whole(quick):
     X = np.array([(fins, gap) for fins in range(1, 9) for gap in np.linspace(0, 1, 12)])
     emulator = quick(lambda fins, gap: (fins - 4.3) ** 2 + (gap - 0.5) ** 2, X, None)
     assert lg.optimum(emulator).x == pytest.approx([4, 0.5], abs=0.02)
+    assert lg.optimum(emulator, bounds={0: (4.2, 7.5)}).x[0] == 5
+    assert lg.optimum(emulator, bounds={0: (4.2, 4.8)}).x[0] == pytest.approx(4.3, abs=0.05)
