@@ -1,0 +1,37 @@
+"""The tutorial's code and commands run, agree, and give the figures that its text states."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from lagp_app import cli
+
+ROOT = Path(__file__).parents[1]
+
+
+def blocks(language):
+    text = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
+    return re.findall(rf"```{language}\n(.*?)```", text, re.S)
+
+
+def test_the_heat_sink_goes_from_file_to_next_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "assets").mkdir()
+    shutil.copy(ROOT / "assets/heat-sink.csv", "assets")
+    made = {}
+    exec("\n".join(blocks("python")), made)
+    assert len(made["y"]) == 596
+    assert made["emulator"].validation.rmse < 0.01 * made["y"].std()
+    assert made["indices"].total == pytest.approx([0.3, 0.5, 0.3], abs=0.06)
+    assert made["best"].x == pytest.approx([2.6, 60, 3], abs=0.1)
+    assert made["best"].prediction.mean == pytest.approx(2.7, abs=0.05)
+    assert made["runs"][0] == pytest.approx(made["best"].x, abs=0.3)
+
+    for command in blocks("sh"):
+        assert cli.main(shlex.split(command)[1:]) == 0
+    runs = pd.read_csv("next.csv")
+    assert runs[list(made["design"].input_names)].to_numpy() == pytest.approx(made["runs"])
+    assert tuple(runs.columns) == made["design"].table_names
