@@ -1,12 +1,11 @@
 """`lagp fit`: from a table of runs to a model file, which the other commands take in its place."""
 
 import argparse
-import re
 from pathlib import Path
 
 import lagp_engine as lg
 
-from ..session.saved import SUFFIX, extras_of
+from ..session.saved import SUFFIX, extras_of, file_label
 from .models import Model, add_model_arguments, fit_all, open_sources
 from .running import check_output, interruptibly
 
@@ -42,10 +41,9 @@ def _fit(args: argparse.Namespace) -> dict[str, Model]:
 
 
 def _paths(output: str, responses: list[str]) -> list[str]:
-    """Of a response's name, only letters and digits reach the file system."""
     if len(responses) == 1:
         return [output]
-    labels = ["-".join(re.findall(r"\w+", name))[:40] for name in responses]
+    labels = [file_label(name) for name in responses]
     if len({label.casefold() for label in labels} - {""}) < len(labels):
         labels = [str(number) for number in range(1, len(labels) + 1)]
     path = Path(output)

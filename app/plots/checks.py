@@ -7,6 +7,7 @@ import numpy as np
 
 from ..analyses.checks import SURPRISING, Check
 from ..analyses.diagnosis import Diagnosis
+from ..session.dataset import Dataset
 from .figure import Figure, Layer, Options
 from .points import RESIDUAL_ROWS, point_columns
 from .style import ACCENT, METHOD_COLOURS, NEUTRAL, plain_label
@@ -16,41 +17,42 @@ VALIDATED = "validated-"  # begins the names of the validation's figures
 _GUIDE: Options = {"color": NEUTRAL, "line_dash": "dashed", "line_width": 1}
 
 
-def diagnosis_figures(diagnosis: Diagnosis, response_name: str) -> list[Figure]:
+def diagnosis_figures(diagnosis: Diagnosis, data: Dataset) -> list[Figure]:
     """A row of three for the validation, if that is not the plain check, and one for the check.
 
     A point's `index` is its place in its check; that of the k-th suspect row is −1 − k.
     """
-    check, validated, name = diagnosis.check, diagnosis.validated, plain_label(response_name, 16)
-    suspects = point_columns(diagnosis.suspects) if check.left_out else None
+    check, validated = diagnosis.check, diagnosis.validated
+    suspects = diagnosis.suspects if check.left_out else None
     if validated is None:
-        return _row(check, name, "", "", suspects)
+        return _row(check, data, "", "", suspects)
     plain = "Leave-one-out" if check.left_out else "Test points"
     return [
-        *_row(validated, name, VALIDATED, "Validation"),
-        *_row(check, name, "", plain, suspects),
+        *_row(validated, data, VALIDATED, "Validation"),
+        *_row(check, data, "", plain, suspects),
     ]
 
 
 def _row(
-    check: Check,
-    name: str,
-    prefix: str,
-    heading: str,
-    suspects: dict[str, np.ndarray] | None = None,
+    check: Check, data: Dataset, prefix: str, heading: str, suspects: Check | None = None
 ) -> list[Figure]:
-    points, colour = point_columns(check), METHOD_COLOURS[check.prediction.settings.method]
+    name, colour = (
+        plain_label(data.response_name, 24),
+        METHOD_COLOURS[check.prediction.settings.method],
+    )
+    points, word = _points(check, data), data.line_word if check.left_out else "point"
     surprising = np.abs(points["standardised"]) > SURPRISING
 
     def dots(x: str, y: str) -> list[Layer]:
         layers = [
-            _dots(points, ~surprising, x, y, colour, size=5),
-            _dots(points, surprising, x, y, ACCENT, size=9, marker="diamond"),
+            _dots(points, ~surprising, x, y, word, colour, size=5),
+            _dots(points, surprising, x, y, word, ACCENT, size=9, marker="diamond"),
         ]
         if suspects is not None:
-            marked = suspects | {"index": -1 - suspects["index"]}
+            marked = _points(suspects, data)
+            marked["index"] = -1 - marked["index"]
             ring = {"size": 20, "fill_alpha": 0, "line_width": 2}
-            layers.append(_dots(marked, slice(None), x, y, ACCENT, **ring))
+            layers.append(_dots(marked, slice(None), x, y, word, ACCENT, **ring))
         return layers
 
     ends = [points["actual"].min(), points["actual"].max()]
@@ -85,10 +87,16 @@ def _row(
     return [agreement, residuals, coverage]
 
 
+def _points(check: Check, data: Dataset) -> dict[str, np.ndarray]:
+    """`line` is what the messages call a run. A second file's points count from 1."""
+    points = point_columns(check)
+    return points | {"line": data.lines[points["row"]] if check.left_out else points["row"] + 1}
+
+
 def _dots(
-    points: dict[str, np.ndarray], chosen: Any, x: str, y: str, colour: str, **look: Any
+    points: dict[str, np.ndarray], chosen: Any, x: str, y: str, word: str, colour: str, **look: Any
 ) -> Layer:
     columns = {name: points[name][chosen] for name in (x, y, *points)}
-    rows = [("row", "@row"), *RESIDUAL_ROWS, ("standardised", "@standardised")]
+    rows = [(word, "@line"), *RESIDUAL_ROWS, ("standardised", "@standardised")]
     look = {"fill_color": colour, "line_color": colour, "fill_alpha": 0.4} | look
     return Layer(hv.Scatter, columns, hover=rows, **look)

@@ -68,7 +68,7 @@ class Layer:
             element = kind(values, datatype=["dictionary", "grid"], **named)
         options = {"show_legend": bool(self.label), "default_tools": TOOLS, **self.options}
         if options.get("colorbar"):
-            options |= deepcopy(COLOUR_BAR)  # HoloViews writes into it
+            options = deepcopy(COLOUR_BAR | options)  # HoloViews writes into it
         if self.hover:
             options |= {"hover_tooltips": self.hover, "hover_formatters": self.formatters}
             options["hover_mode"] = "vline" if self.kind is hv.Curve else "mouse"

@@ -46,14 +46,20 @@ def _bars(indices: lg.Sensitivity) -> Figure:
             Layer(hv.Segments, whiskers, line_color=NEUTRAL, line_width=1.5),
         ]
     ends = np.maximum(indices.total_interval, indices.first_interval)[top, 1]
-    labels = [f"{plain_label(names[axis], 20)}   {indices.total[axis]:.2f}" for axis in top]
+    labels = [plain_label(names[axis], 20) for axis in top]
+    reach = ends.max() or 1.0
+    totals: dict[str, Any] = {"share": ends + 0.015 * reach, "low": places + 0.19}
+    totals["text"] = [f"{total:.2f}" for total in indices.total[top]]
+    layers.append(
+        Layer(hv.Labels, totals, text_color=NEUTRAL, text_align="left", text_font_size="12px")
+    )
     cut = f" (top {len(top)} of {len(ranked)})" if len(top) < len(ranked) else ""
     return Figure(
         "indices",
         f"Which inputs matter: Sobol indices{cut}",
         layers,
         xlabel="share of the variance, with 95% interval",
-        xlim=(0, 1.05 * ends.max() or 1.0),
+        xlim=(0, 1.12 * reach),
         ylim=(0.4 - len(top), 0.6),
         yticks=list(zip(places, labels, strict=True)),
     )

@@ -10,9 +10,11 @@ import numpy as np
 import lagp_engine as lg
 from lagp_engine.results import Target
 
-from .figure import Figure, Layer, Limits, to_resolve
+from .figure import Figure, Layer, Limits, Ticks, to_resolve
 from .hatching import hatched_stretches
 from .style import ACCENT, METHOD_COLOURS, NEUTRAL, plain_label
+
+_FEW_STEPS = 6
 
 
 def profile_columns(profile: lg.Profile) -> int:
@@ -65,8 +67,17 @@ def _figure(profile: lg.Profile, axis: int, ylabel: str, limits: Limits, of: Tar
         xlim=_padded(x[0], x[-1], logged),
         ylim=limits,
         logx=logged,
+        xticks=_whole_ticks(profile, axis),
         reports=("tap", "pan"),
     )
+
+
+def _whole_ticks(profile: lg.Profile, axis: int) -> Ticks | None:
+    """A count with few values would otherwise get ticks between them."""
+    region = profile.region
+    if not region.whole[axis] or region.high[axis] - region.low[axis] > _FEW_STEPS:
+        return None
+    return [(value, f"{value:.0f}") for value in np.arange(region.low[axis], region.high[axis] + 1)]
 
 
 def short(value: float, among: np.ndarray | Limits, digits: int = 4) -> str:

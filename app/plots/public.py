@@ -91,7 +91,7 @@ def diagnostics(emulator: lg.Emulator) -> hv.Layout:
     """
     data = _data_of(emulator)
     diagnosis = Diagnosis.of(emulator, checks.left_out(emulator))
-    return layout(diagnosis_figures(diagnosis, data.response_name), 3)
+    return layout(diagnosis_figures(diagnosis, data), 3)
 
 
 def profile(emulator: lg.Emulator, x: ArrayLike) -> hv.Layout:

@@ -3,6 +3,8 @@
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 import lagp_engine as lg
 
 from ..runtime.cache import shared
@@ -18,6 +20,18 @@ class Model(NamedTuple):
     data: Dataset
     settings: lg.Settings  # as asked for
     emulator: lg.Emulator
+
+
+def opening_location(model: Model) -> tuple[float, ...]:
+    """A visitor's own table opens at its medians; or if it has no runs there, at the nearest."""
+    data, x = model.data, model.data.opening_location
+    if data.truth:
+        return x
+    middle = np.where(data.counts, np.floor(x), x)
+    if model.emulator.extrapolated([middle])[0]:
+        offsets = (data.X - middle) / np.ptp(data.bounds, axis=1)
+        middle = data.X[np.linalg.norm(offsets, axis=1).argmin()]
+    return tuple(middle.tolist())
 
 
 def opening_axes(model: Model, **options: Any) -> tuple[int, ...]:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import lagp_engine as lg
+from lagp_engine.analysis.region import is_count
 from lagp_engine.data import KnownFunction, functions_with, get_function
 from lagp_engine.preparation.checks import checked_design
 
@@ -129,10 +130,16 @@ class Dataset:
         """Rows of X as a user finds them: "lines 7, 12" of the file, or else "rows 5, 10"."""
         from lagp_engine.data.tables.table import list_lines  # and with it pandas
 
-        places = self.kept_rows[list(rows)]
-        if self.design is None:
-            return list_lines(places, "row")
-        return list_lines(self.design.lines[places], self.design.line_word)
+        return list_lines(self.lines[list(rows)], self.line_word)
+
+    @property
+    def lines(self) -> np.ndarray:
+        """For each row of X, its line in the file; without a file, its row as in Python."""
+        return self.kept_rows if self.design is None else self.design.lines[self.kept_rows]
+
+    @property
+    def line_word(self) -> str:
+        return "row" if self.design is None else self.design.line_word
 
     @property
     def kept_rows(self) -> np.ndarray:
@@ -165,6 +172,11 @@ class Dataset:
         low, high = self.X.min(axis=0), self.X.max(axis=0)
         pad = np.where(low == high, np.maximum(np.abs(low), 1) / 2, 0)
         return np.column_stack([low - pad, high + pad])
+
+    @cached_property
+    def counts(self) -> list[bool]:
+        """For each input: whether it looks like a count or a switch, which moves in whole steps."""
+        return [not self.truth and is_count(values) for values in self.X.T]
 
     @property
     def opening_location(self) -> tuple[float, ...]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import IO, TYPE_CHECKING, Any, NamedTuple
@@ -23,6 +24,11 @@ class Saved(NamedTuple):
     table: Table
     design: Design
     view: dict[str, str]  # as in the URL
+
+
+def file_label(response_name: str) -> str:
+    """Of a response's name, only letters and digits reach the file system."""
+    return "-".join(re.findall(r"\w+", response_name))[:40]
 
 
 def extras_of(

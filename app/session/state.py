@@ -16,7 +16,7 @@ from lagp_engine.results import Target
 from lagp_engine.settings import MAX_LOCAL_SIZE
 
 from ..runtime.jobs import Job
-from .building import Builder, Model, opening_axes
+from .building import Builder, Model, opening_axes, opening_location
 from .dataset import Dataset, Recipe
 from .fields import Field
 from .links import Links
@@ -235,7 +235,7 @@ class State(param.Parameterized):
         data, view = model.data, self._wanted.view
         if self.data is None or not _same_space(self.data, data):
             view = {
-                "x": data.opening_location,
+                "x": opening_location(model),
                 "axes": view.get("axes") or opening_axes(model),
                 **view,
             }

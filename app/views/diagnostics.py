@@ -106,7 +106,7 @@ class DiagnosticsView(pn.viewable.Viewer):
     def _show(self, data: Dataset, diagnosis: Diagnosis) -> None:
         self._data, self.diagnosis = data, diagnosis
         height = HEIGHTS[2 if diagnosis.validated else 1]
-        self.figures.draw(partial(diagnosis_figures, diagnosis, data.response_name), 3, height)
+        self.figures.draw(partial(diagnosis_figures, diagnosis, data), 3, height)
         self._scores.compare(_score_rows(diagnosis))
         self.verdict.text, self.warning.text = _verdict(diagnosis), diagnosis.warning
         if count := len(rows := diagnosis.suspects.rows):
@@ -160,6 +160,8 @@ def _verdict(diagnosis: Diagnosis) -> str:
             "flatters runs that lie in lines, clusters or grids."
         )
     how = f"{HELD_OUT[validation.held_out]} held out"
+    if validation.held_out == "runs":  # elsewhere on the page, a run is one row
+        how += " (rows that share their settings)"
     if validation.held_out == "rows" and validation.rmse != validation.leave_one_out_rmse:
         how += " of the learning too"
     elif validation.held_out == "rows":
@@ -174,7 +176,7 @@ def _note(data: Dataset, diagnosis: Diagnosis) -> str:
     check = diagnosis.check
     surprises = int((np.abs(check.standardised[check.known]) > SURPRISING).sum())
     without = ", with that run left out" if check.left_out else ""
-    count = {0: "None is", 1: "One, in red, is"}.get(surprises, f"{surprises:,}, in red, are")
+    count = {0: "None is", 1: "The one in red is"}.get(surprises, f"The {surprises:,} in red are")
     return (
         f"{'The lower row is' if diagnosis.validated else 'Predictions are'} "
         f"{checks.describe(data, check)}. {count} more than {SURPRISING} SD off. "

@@ -36,7 +36,7 @@ def test_an_upload_opens_on_a_profile_that_leads_to_answers(visit):
     assert abs(float(headline.inner_text().rpartition("= ")[2]) - expected) < 0.05
 
     figures.button("Bounds, and inputs to hold fixed").click()
-    page.get_by_role("textbox", name=re.compile(" to$")).last.fill("4")
+    page.get_by_role("textbox", name="to", exact=True).last.fill("4")
     page.keyboard.press("Enter")
     expect(page.locator(".answer-note")).to_contain_text(re.compile(r"maximum is 5\.(39|4)"))
     figures.button("Move x here").click()
@@ -53,3 +53,42 @@ def test_an_upload_opens_on_a_profile_that_leads_to_answers(visit):
     figures.button("On the SD map").click()
     on_map = Figures(page).finished().column("map-sd", "text")
     assert [str(text).strip() for text in on_map] == [str(run) for run in range(1, 11)]
+
+
+def test_a_model_is_saved_and_opens_again_after_a_reload_that_asks_first(visit):
+    page = visit(size=100)
+    open_upload(page)
+    send(page, as_csv([["a", "b", "cost", "gain"], *np.column_stack([X, X.sum(axis=1), Y])]))
+    page.get_by_label("Response: cost").check()
+    expect(page.locator(".upload-choice")).to_contain_text('Response "cost"; inputs "a", "b";')
+    use(page)
+    other = "gain" if "runs of cost" in page.locator(".data-summary").inner_text() else "cost"
+    page.get_by_role("combobox", name="Response").click()
+    page.locator("li", has_text=other).click()
+    headline = page.locator(".headline")
+    expect(headline).to_contain_text(f"{other} = ")
+    before = headline.inner_text()
+    page.get_by_role("textbox", name="a", exact=True).fill("0.9")
+    page.keyboard.press("Enter")
+    expect(headline).not_to_have_text(before)
+    page.get_by_role("button", name="Optimum").click()
+    expect(page.locator(".answer-note")).to_contain_text("The predicted minimum is")
+    shown = headline.inner_text(), page.locator(".answer-table").locator("table").inner_text()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save model").click()
+    assert download.value.suggested_filename == f"runs-{other}.lagp"
+
+    asked = []
+    page.on("dialog", lambda dialog: (asked.append(dialog.type), dialog.accept()))
+    page.reload()
+    assert asked == ["beforeunload"]
+    open_upload(page)
+    model = download.value.path().read_bytes()
+    send(page, model[:-200], "cut.lagp")
+    expect(page.locator(".upload-error")).to_contain_text("damaged")
+    send(page, model, "runs.lagp")
+    page.get_by_role("button", name="Open this model").click()
+    expect(headline).to_have_text(shown[0])
+    expect(page.locator(".answer-table").locator("table")).to_have_text(
+        re.compile(r"\s*".join(map(re.escape, shown[1].split()[:5])))
+    )

@@ -55,7 +55,7 @@ def test_an_untidy_workbook_and_test_points_give_the_scores_of_the_api(visit):
         sheet.append([i + 1, Y[i], *X[i], RNG.random()])
     book.save(file)
 
-    page = visit(tab="diagnostics", size=100)
+    page = visit(size=100)
     open_upload(page)
     send(page, file.getvalue(), "trial.xlsx")
     expect(page.locator(".upload-error")).to_contain_text("No rows of numbers")
@@ -88,7 +88,9 @@ def test_an_untidy_workbook_and_test_points_give_the_scores_of_the_api(visit):
     expect(page.locator(".data-summary")).to_contain_text("trial.xlsx: 50 runs of flow, 2 inputs.")
     mean = lg.Emulator(X[:50], Y[:50]).predict(X[50:]).mean
     rmse = np.sqrt(np.mean((mean - Y[50:]) ** 2))
-    expect(page.get_by_text(re.compile(rf"RMSE\s*{rmse:.3g}"))).to_be_visible()
+    page.get_by_role("tab", name="Diagnostics").click()
+    scores = page.get_by_role("row", name="Test points")
+    expect(scores.locator("[data-score=RMSE]")).to_have_text(f"{rmse:.3g}")
 
 
 def test_a_failed_upload_changes_nothing_and_visitors_stay_apart(visit, tmp_path):
@@ -141,16 +143,17 @@ def test_names_stay_text_on_every_tab_and_in_every_export(visit):
     expect(page.locator("th.name")).to_have_text(NAMES)
     use(page)
     expect(page.locator(".data-summary")).to_contain_text(f"{MARKUP}.csv: 60 runs of {NAMES[2]}")
+    page.get_by_role("tab", name="Local design").click()
     assert f"'{NAMES[1]}" in downloaded(page, "Picks")[0]
 
-    page.get_by_role("button", name="Python").click()
+    page.get_by_role("button", name="Python").locator("visible=true").click()
     code = page.locator(".snippet").locator("pre").inner_text()
     constants = {node.value for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Constant)}
     assert constants >= {*NAMES, f"{MARKUP}.csv"}
     page.keyboard.press("Escape")
 
     notes = {"Surfaces": ".surface-note", "Diagnostics": ".diagnostics-note"}
-    for tab in ("Local design", "Surfaces", "Diagnostics", "Compare"):
+    for tab in ("Local design", "Surfaces", "Diagnostics", "Compare", "Explore"):
         page.get_by_role("tab", name=tab).click()
         if tab in notes:
             # Until this shows, the status and the buttons may still be the last tab's.

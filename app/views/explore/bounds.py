@@ -14,7 +14,18 @@ from lagp_engine.limits import MAX_INPUTS
 from ...plots.profiles import short
 from ...session.fields import number, one_of, several
 from ...session.state import State
-from ..controls import Control, Fold, Item, Note, TypedValue, button, short_label, switch, toolbar
+from ..controls import (
+    Control,
+    Fold,
+    Group,
+    Item,
+    Note,
+    TypedValue,
+    button,
+    short_label,
+    switch,
+    toolbar,
+)
 
 
 class BoundsEditor(param.Parameterized):
@@ -33,7 +44,7 @@ class BoundsEditor(param.Parameterized):
             partial(setattr, self, "fractions"),
         )
         self.fold = Fold("Bounds, and inputs to hold fixed", self._contents)
-        self.summary = Note(css_class="bounds-summary")
+        self.summary = Note(style="body", css_class="bounds-summary")
         state.link(self, "ends", "bounds", several(one_of([None]) | number(), 0, 2 * MAX_INPUTS))
         state.link(self, "fractions")
         state.param.watch(self._follow_data, "data")
@@ -78,19 +89,18 @@ class BoundsEditor(param.Parameterized):
         for axis, name in enumerate(state.data.input_names):
             low, high = (
                 TypedValue(
-                    label, "", number(), partial(self._type, axis, end), state.notify, width=140
+                    word, "", number(), partial(self._type, axis, end), state.notify, width=96
                 )
-                for end, label in enumerate(
-                    f"{short_label(name, 16)} {word}" for word in ("from", "to")
-                )
+                for end, word in enumerate(["from", "to"])
             )
-            hold = switch("Hold at x", "", partial(self._hold, axis), width=110)
+            hold = switch("Hold at x", "", partial(self._hold, axis), width=100)
+            title = Group(Note(short_label(name, 18), "body"), width=140)
             self._rows.append((low, high, hold))
-            cells.append(toolbar(low, high, hold))
+            cells.append(toolbar(title, low, high, hold, label=name, width=470))
         self._fractions.visible = bool(region_of(state.emulator).whole.any())
         reset = button("Reset to the runs' range", partial(setattr, self, "ends", ()))
         self._show()
-        return [toolbar(*cells), toolbar(reset, self._fractions)]
+        return [toolbar(*cells, spaced=True), toolbar(reset, self._fractions)]
 
     def _type(self, axis: int, end: int, value: float) -> None:
         pair = self._box[axis].copy()

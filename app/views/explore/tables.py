@@ -15,45 +15,42 @@ from ..text import inert
 
 CSS = """
 table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums }
-th, td { padding: 3px 12px; text-align: right; border-bottom: 1px solid var(--mui-palette-divider) }
+th, td { padding: 2px 8px; text-align: right; border-bottom: 1px solid var(--mui-palette-divider) }
 td { white-space: nowrap }
-th { max-width: 14em; overflow-wrap: break-word; font-weight: 600 }
-th:first-child { text-align: left; padding-left: 0 }
+th { max-width: 9em; overflow-wrap: break-word; font-weight: 600 }
+th:first-child { max-width: 14em; text-align: left; padding-left: 0 }
 small { color: var(--mui-palette-text-secondary) }
 """
 
 
 def optimum_table(found: lg.Optimum, data: Dataset, of: Target) -> str:
-    region = found.region
+    """A row for each input, so that many fit."""
+    region, best = found.region, short(found.best_y, data.y, 6)
     remarks = np.select(
         [region.low == region.high, found.x == region.low, found.x == region.high],
-        ["held", "lowest", "highest"],
+        ["held", "at lower bound", "at upper bound"],
         "",
     )
-    cells = [
-        f"<small>{remark}</small> {text}" if remark else text
-        for remark, text in zip(remarks, _inputs(found.x, data), strict=True)
-    ]
-    title = f"Predicted {'maximum' if found.maximise else 'minimum'}"
+    [(mean, interval)] = _predicted(found.prediction, of)
+    cells = map("<small>{}</small> {}".format, remarks, _inputs(found.x, data))
+    inputs = zip(map(inert, data.input_names), cells, _inputs(found.best_x, data), strict=True)
     return _table(
-        ["", *_titles(data)],
+        ["", f"Predicted {'maximum' if found.maximise else 'minimum'}", "Best run"],
         [
-            [title, *cells, *_predicted(found.prediction, of)[0]],
-            ["Best run", *_inputs(found.best_x, data), short(found.best_y, data.y, 6), ""],
+            [inert(data.response_name), f"<b>{mean}</b>", f"<b>{best}</b>"],
+            ["95% interval", interval, ""],
+            *inputs,
         ],
     )
 
 
 def runs_table(prediction: lg.Prediction, data: Dataset, of: Target) -> str:
     rows = zip(prediction.locations, _predicted(prediction, of), strict=True)
+    names = [*data.input_names, f"predicted {data.response_name}"]
     return _table(
-        ["Run", *_titles(data, "predicted ")],
+        ["Run", *map(inert, names), "95% interval"],
         [[str(number), *_inputs(x, data), *cells] for number, (x, cells) in enumerate(rows, 1)],
     )
-
-
-def _titles(data: Dataset, prefix: str = "") -> list[str]:
-    return [*map(inert, [*data.input_names, prefix + data.response_name]), "95% interval"]
 
 
 def _inputs(x: np.ndarray, data: Dataset) -> list[str]:

@@ -16,6 +16,7 @@ from ...analyses.answers import Batch, Question
 from ...exports.answers import index_columns, optimum_columns, run_columns
 from ...exports.scripts import script
 from ...plots.influence import MOST_BARS, influence_figures
+from ...plots.whereabouts import RunMap
 from ...runtime.jobs import Job, Run
 from ...session.fields import integer
 from ...session.state import State
@@ -39,6 +40,7 @@ _PURPOSES = {
     "minimise": "These runs have the greatest expected improvement on the lowest so far.",
     "maximise": "These runs have the greatest expected improvement on the highest so far.",
 }
+_HEIGHT = "clamp(250px, 100vh - 460px, 420px)"
 _FILES = {"sensitivity": "sensitivity", "optimum": "optimum", "suggest": "next-runs"}
 
 
@@ -56,20 +58,20 @@ class ExploreView(pn.viewable.Viewer):
         self.answer: Any = None
         self._asked: tuple[lg.Emulator, Question] | None = None
         self._latest: dict[str, tuple[Any, Any]] = {}  # by function: asked, and found
+        self._drawn = ""  # the question whose figures were drawn last
         self.profile, self.bounds = ProfileView(state), BoundsEditor(state)
         self._make_controls()
-        self._warnings = Note(style="error", css_class="answer-warnings")
-        self._note = Note(css_class="answer-note")
+        self._warnings = Note(style="caution", css_class="answer-warnings")
+        self._note = Note(style="body", css_class="answer-note")
         self._figures = FigureGrid(state)
-        self._figure_place = pn.Column(self._figures, sizing_mode="stretch_width", margin=0)
         self._table = pn.pane.HTML(
-            stylesheets=[tables.CSS], sizing_mode="stretch_width", css_classes=["answer-table"]
+            stylesheets=[tables.CSS], styles={"max-width": "100%"}, css_classes=["answer-table"]
         )
         self._csv = csv_download("CSV", "", self._columns)
         for name in self._controls:
             state.link(self, name)
         state.param.watch(self._refresh, ["emulator", "tab"], precedence=1)
-        state.param.watch(self._draw, "interval")
+        state.param.watch(self._draw, ["interval", "axes"], precedence=2)
         self.param.watch(self._refresh, list(self._controls))
         self.bounds.param.watch(self._refresh, ["ends", "fractions"])
         self._refresh()
@@ -83,13 +85,14 @@ class ExploreView(pn.viewable.Viewer):
             self._csv,
             SnippetButton("explore.py", self.script),
         )
-        lines = self.bounds.fold, self.bounds.summary, self._warnings, self._note
+        lines = self.bounds.fold, self.bounds.summary, self._note, self._warnings
         rule = {"border-top": "1px solid var(--mui-palette-divider)", "padding-top": "2px"}
+        # Beside a table where there is room, and else below it.
+        figures = pn.Column(self._figures, styles={"flex": "1 1 340px"}, margin=0)
         return pn.Column(
             self.profile,
             Form(bar, *lines, styles=rule, margin=(4, 4, 0, 4)),
-            self._figure_place,
-            self._table,
+            pn.FlexBox(self._table, figures, sizing_mode="stretch_width", margin=0),
             sizing_mode="stretch_width",
             margin=0,
         )
@@ -164,24 +167,29 @@ class ExploreView(pn.viewable.Viewer):
         self._draw()
 
     def _draw(self, *events: Any) -> None:
-        answer, data, of = self.answer, self._state.data, self._state.interval
-        table = note = ""
+        state, answer = self._state, self.answer
+        data, of, table, note = state.data, state.interval, "", ""
+        run_map = RunMap(data, state.axes, state.emulator.log_inputs)
         if isinstance(answer, lg.Sensitivity):
             note = answer.distribution
-            height = max(230, 80 + 20 * min(len(answer.region.free), MOST_BARS))
-            self._figures.draw(
-                partial(influence_figures, answer, data.response_name), 2, f"{height}px"
-            )
+            height = f"max({_HEIGHT}, {90 + 22 * min(len(answer.region.free), MOST_BARS)}px)"
+            self._figures.draw(partial(influence_figures, answer, data.response_name), 2, height)
         elif isinstance(answer, lg.Optimum):
             note = answer.summary(data.name_rows([answer.best_row]))
             table = tables.optimum_table(answer, data, of)
+            self._figures.draw(lambda: [run_map.with_optimum(answer)], 1, _HEIGHT)
         elif isinstance(answer, Batch):
             note = f"{_PURPOSES[self.goal]} Each allows for those above it."
             table = tables.runs_table(answer.prediction, data, of)
-        else:
+            self._figures.draw(lambda: [run_map.with_next_runs(answer.prediction)], 1, _HEIGHT)
+        elif self._drawn == self.question:
             self._figures.fade()
-        self._figure_place.visible = self.question == "sensitivity"
-        self._table.object, self._note.text = table, note
+        else:
+            self._figures.draw(list, 1)  # another question's would only mislead
+        if answer is not None:
+            self._drawn = self.question
+        self._table.param.update(object=table, visible=bool(table))
+        self._note.text = note
         self._warnings.set_lines(answer.warnings if answer else ())
         self._csv.param.update(disabled=answer is None, filename=f"{_FILES[self.question]}.csv")
         self._use.param.update(visible=self.question == "optimum", disabled=answer is None)

@@ -21,7 +21,7 @@ from ..controls import (
 
 UNFOLDED_INPUTS = 10
 SLIDER_STEPS = 200
-UNSUPPORTED = "The runs do not support this location, so the prediction there is an extrapolation."
+UNSUPPORTED = "The runs do not support this location, so the model extrapolates"
 
 
 class _Input(NamedTuple):
@@ -31,6 +31,7 @@ class _Input(NamedTuple):
     low: float
     high: float
     is_log: bool
+    is_count: bool
 
     def position(self, value: float) -> int:
         warp = math.log if self.is_log else float
@@ -40,7 +41,13 @@ class _Input(NamedTuple):
     def value(self, position: int) -> float:
         low, high, share = self.low, self.high, position / SLIDER_STEPS
         value = low * (high / low) ** share if self.is_log else low + share * (high - low)
-        return min(max(self.rounded(value), low), high)
+        return min(max(float(round(value)) if self.is_count else self.rounded(value), low), high)
+
+    def excess(self, value: float) -> str:
+        """In words, if the value is beyond the runs'."""
+        side, end = ("below", self.low) if value < self.low else ("above", self.high)
+        is_inside = self.low <= value <= self.high
+        return "" if is_inside else f"{short_label(self.name)} is {side} {end:.6g}"
 
     def rounded(self, value: float) -> float:
         """To about a millionth of the scale, which keeps the boxes and the URL short."""
@@ -81,7 +88,7 @@ class LocationPanel(Group):
         self.objects = [*rows, self._unsupported]
 
     def _box(self, axis: int, **look: Any) -> TypedValue:
-        name, low, high, is_log = self._inputs[axis]
+        name, low, high, is_log, _ = self._inputs[axis]
         anywhere = POSITIVE if is_log else number()
         self._boxes[axis] = TypedValue(
             short_label(name),
@@ -120,13 +127,19 @@ class LocationPanel(Group):
     def _position(self, axis: int) -> int:
         return self._inputs[axis].position(self._state.x[axis])
 
+    def _lack_of_support(self) -> str:
+        state = self._state
+        if not state.emulator.extrapolated([state.x])[0]:
+            return ""
+        beyond = [text for text in map(_Input.excess, self._inputs, state.x) if text]
+        return f"{UNSUPPORTED}: {', '.join(beyond[:3]) or 'no run lies near it'}."
+
     def _show(self, *events: Any) -> None:
         state = self._state
         if (inputs := _inputs_of(state)) != self._inputs:
             self._inputs = inputs
             self._build()
-        is_unsupported = state.emulator.extrapolated([state.x])[0]
-        self._unsupported.text = UNSUPPORTED if is_unsupported else ""
+        self._unsupported.text = self._lack_of_support()
         for picker, axis in zip(self._pickers, state.axes, strict=False):
             picker.display(axis)
         for axis, box in self._boxes.items():
@@ -143,6 +156,8 @@ def _inputs_of(state: State) -> list[_Input]:
         for axis, (low, high) in enumerate(data.bounds)
     ]
     return [
-        _Input(name, float(low), float(high), bool(is_log))
-        for name, (low, high), is_log in zip(data.input_names, bounds, logs, strict=True)
+        _Input(name, float(low), float(high), bool(is_log), is_count)
+        for name, (low, high), is_log, is_count in zip(
+            data.input_names, bounds, logs, data.counts, strict=True
+        )
     ]

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 from lagp_app import plots
 from lagp_app.plots.profiles import written
+from lagp_app.plots.whereabouts import RunMap
+from lagp_app.session.dataset import Dataset
 
 import lagp_engine as lg
 from lagp_engine.data import sample
@@ -52,6 +54,16 @@ def test_next_runs_are_marked_on_the_sd_map(emulator):
     runs = np.array([[0.1, 2.0], [0.8, 7.0]])
     sd = plots.surfaces(emulator, cells=4, next_runs=runs)[2]
     assert sd.traverse(lambda labels: labels.array([0, 1]).tolist(), [hv.Labels]) == [runs.tolist()]
+
+
+@pytest.mark.parametrize("axes", [(1, 0), (0,)])
+def test_answers_are_placed_among_the_runs(emulator, axes):
+    run_map = RunMap(Dataset.from_arrays(X, emulator.y), axes, emulator.log_inputs)
+    runs = emulator.predict([[0.1, 2.0], [0.8, 7.0]])
+    dots, _, numbers = run_map.with_next_runs(runs).holoviews()
+    expected = runs.locations[:, ::-1] if len(axes) == 2 else np.c_[[0.1, 0.8], runs.mean]
+    assert numbers.array([0, 1]).tolist() == expected.tolist()
+    assert dots["actual"].tolist() == emulator.y.tolist()
 
 
 @pytest.mark.parametrize(("offset", "scale"), [(0, 1), (1e6, 1), (0, 1e-9), (1e12, 1e6)])

@@ -28,7 +28,7 @@ def test_sweeps_lead_with_whole_runs_held_out():
     assert "whole runs held out" in view.verdict.text
     assert "flatters" in view.verdict.text
     assert view.diagnosis.validated.metrics.rmse == validation.rmse
-    names = [figure.name for figure in diagnosis_figures(view.diagnosis, "y")]
+    names = [figure.name for figure in diagnosis_figures(view.diagnosis, state.data)]
     assert names[::3] == ["validated-agreement", "agreement"]
     view._open_design(Click("validated-agreement", index=5))
     assert state.left_out == validation.rows[5]
@@ -40,8 +40,8 @@ def test_a_wrong_response_is_ringed_and_dropped_only_when_asked():
     y[17] = 1e10
     state, view = diagnosed(X, y)
     assert view.suspects.text == "One response looks wrong, ringed below: row 17."
-    ring = diagnosis_figures(view.diagnosis, "y")[-3].layers[-1]
-    assert (ring.columns["row"].tolist(), len(state.data.y)) == ([17], 48)
+    ring = diagnosis_figures(view.diagnosis, state.data)[-3].layers[-1]
+    assert (ring.columns["line"].tolist(), len(state.data.y)) == ([17], 48)
     view._open_design(Click("agreement", index=ring.columns["index"][0]))
     assert state.left_out == 17
     state.tab = "diagnostics"

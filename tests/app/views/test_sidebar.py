@@ -42,9 +42,30 @@ def test_a_logged_input_slides_through_its_decades_and_stays_positive(state):
 def test_an_unsupported_location_is_pointed_out(state):
     panel = LocationPanel(state)
     state.x = (0.01, 25.0, 0.5)
-    assert said(panel) == UNSUPPORTED
+    assert said(panel) == f"{UNSUPPORTED}: b is above {U[:, 1].max():.6g}."
     state.x = (0.01, 0.5, 0.5)
     assert said(panel) == ""
+
+
+def own_table(X):
+    data = Dataset(name="t", X=X, y=X.sum(axis=1), input_names=("a", "b", "c"))
+    return State(data=data, settings=lg.Settings.paper(scale="range", n=10, fit_theta=False))
+
+
+def test_a_count_opens_on_a_whole_number_and_slides_by_them():
+    state = own_table(np.column_stack([np.arange(100) % 4, U[:, 1:]]))
+    assert state.x[0] == 1
+    [_, slider] = [one for one in LocationPanel(state).walk() if getattr(one, "label", "") == "a"]
+    slider.receive(int(0.6 * SLIDER_STEPS))
+    assert state.x[0] == 2
+
+
+def test_a_table_with_an_empty_middle_opens_on_a_run():
+    X = 0.05 * U + np.arange(100)[:, None] % 2
+    state = own_table(X)
+    assert list(state.x) in X.tolist()
+    panel, state.x = LocationPanel(state), (0.5, 0.5, 0.5)
+    assert said(panel) == f"{UNSUPPORTED}: no run lies near it."
 
 
 def test_every_field_of_the_url_has_a_control_and_the_choices_are_explained(state):

@@ -10,6 +10,7 @@ const NOTES = {
   muted: {fontSize: 12, color: "text.secondary", m: "0 8px 4px"},
   headline: {fontSize: 20, fontWeight: 500},
   heading: {fontSize: 14, fontWeight: 600, m: "10px 6px 4px"},
+  caution: {fontSize: 13, bgcolor: "rgb(230 159 0 / 16%)", borderLeft: "3px solid rgb(230 159 0)", p: "2px 8px"},
   error: {fontSize: 13, color: "error.main"},
 }
 const OUTLINED = {"& .MuiPaper-root": {border: 1, borderColor: "divider"}}
@@ -26,7 +27,10 @@ function itemComponent(React, mui) {
     h("svg", {viewBox: "0 0 24 24", width: "1em", height: "1em", fill: "none", stroke: "currentColor",
       strokeWidth: 2, "aria-hidden": true, style, ...props}, h("path", {d: ICONS[name]}))
   const inner = ({items}, form) => items.map((item) => h(Item, {key: item.key, item, form}))
-  const line = (item, form, style) => h("div", {style: {display: "flex", alignItems: "center", ...style}}, inner(item, form))
+  const line = (item, form, style) => h("div", {
+    role: item.label && "group", "aria-label": item.label,
+    style: {display: "flex", alignItems: "center", ...(item.spaced && {gap: "6px 16px", margin: "8px 0 4px"}), ...style},
+  }, inner(item, form))
 
   /** A label whose help shows under the mouse, and when Tab reaches the control. */
   function useHelp({label, help}, form) {
