@@ -3,7 +3,6 @@
 import ast
 import csv
 import io
-import re
 
 import numpy as np
 import openpyxl
