@@ -20,7 +20,7 @@ _SCROLLING = {"max-height": "760px", "overflow": "hidden auto"}
 
 
 class Explorer(pn.viewable.Viewer):
-    """The four tabs beside their controls."""
+    """The tabs beside their controls."""
 
     def __init__(self, state: State) -> None:
         super().__init__()

@@ -1,15 +1,17 @@
-"""What a visitor waits for, here and in another checkout, by turns: `side_by_side PATH [ROUNDS]`.
+"""What a user waits for, here and in another checkout, by turns: `side_by_side PATH`.
 
-The other checkout needs a `.venv` with the `bench` extra. Each runs its own `latency`,
-`first_surface` and `classroom clicks`, cut short; `classroom arrivals` is this one's for both.
+The other checkout needs a `.venv` with the `bench` extra. Each runs its own benchmarks, cut
+short; only `arrivals` is this one's for both.
 """
 
+import argparse
 import os
 import re
 import subprocess
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from statistics import median
 
@@ -18,31 +20,48 @@ from .timing import print_header, print_row
 
 HERE = Path(__file__).parents[1]
 FIRST_CASE = "b.CASES = dict(list(b.CASES.items())[:1])"
-OWN_RUNS = {
-    "latency": f"{FIRST_CASE}; b.STARTS = 2; b.main()",
-    "first_surface": f"{FIRST_CASE}; b.main()",
-    "classroom": "b.LESSON_SECONDS = 10; b.main(['clicks'])",
+LOCATION_COSTS = """
+b.print_header("What", "Measured")
+for name in b.FUNCTIONS:
+    for method in ("nn", "alc", "mspe"):
+        seconds = b.cost(*b.workload(name, 1000, method=method))
+        b.print_row(f"1000 locations, {method} on {name}", f"{1000 * seconds:.3f} s")
+"""
+# A module of `benchmarks`, and what to do with it as `b`.
+PARTS = {
+    "engine": ("timing", LOCATION_COSTS),
+    "compiling": ("scaling", "b.print_header('What', 'Measured'); b._start_up()"),
+    "latency": ("latency", f"{FIRST_CASE}; b.STARTS = 2; b.main()"),
+    "first_surface": ("first_surface", f"{FIRST_CASE}; b.main()"),
+    "classroom": ("classroom", "b.LESSON_SECONDS = 10; b.main(['clicks'])"),
+    "arrivals": ("classroom", "b.main(['arrivals'])"),
 }
-ARRIVALS = "from benchmarks import serving; serving.LAGP[0] = {python!r}; b.main(['arrivals'])"
 WARM_UP = "import lagp_engine; lagp_engine.warm_up()"
 _TIME = re.compile(r"([\d.]+)[\d., ]* (m?s)\b")  # of several figures, the first
 
 
-def main(other: Path, rounds: int = 1) -> None:
-    pythons = {other: str(_python_of(other)), HERE: sys.executable}
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("other", type=lambda text: Path(text).resolve(), metavar="PATH")
+    parser.add_argument("--rounds", type=int, default=1, help="the medians are shown")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
+    args = parser.parse_args()
+    pythons = {args.other: str(_python_of(args.other)), HERE: sys.executable}
     for checkout, python in pythons.items():
         _output(python, checkout, WARM_UP)
     seconds: dict[str, dict[Path, list[float]]] = defaultdict(lambda: defaultdict(list))
-    for _ in range(rounds):
-        for checkout, name, table in _tables(pythons):
-            print(f"\n{name} in {checkout}\n\n{table}", file=sys.stderr, flush=True)
-            for row, value in _times(table):
-                seconds[row][checkout].append(value)
-    print_header("Seconds", other.name, "This checkout", "Ratio")
+    for _, part, checkout in product(range(args.rounds), args.only, pythons):
+        table = _table(part, checkout, pythons[checkout])
+        print(f"\n{part} in {checkout}\n\n{table}", file=sys.stderr, flush=True)
+        for row, value in _times(table):
+            seconds[row][checkout].append(value)
+    print_header("Seconds", args.other.name, "This checkout", "Ratio")
     for row, found in seconds.items():
         if len(found) == 2:
-            old, new = median(found[other]), median(found[HERE])
+            old, new = median(found[args.other]), median(found[HERE])
             print_row(row, f"{old:.3g}", f"{new:.3g}", f"{new / old:.2f}")
+        elif HERE in found:
+            print_row(row, "–", f"{median(found[HERE]):.3g}", "–")
 
 
 def _python_of(checkout: Path) -> Path:
@@ -52,14 +71,13 @@ def _python_of(checkout: Path) -> Path:
     return python
 
 
-def _tables(pythons: dict[Path, str]) -> Iterator[tuple[Path, str, str]]:
-    for name, script in OWN_RUNS.items():
-        for checkout, python in pythons.items():
-            code = f"import benchmarks.{name} as b; {script}"
-            yield checkout, name, _output(python, checkout, code)
-    for checkout, python in pythons.items():
-        code = f"import benchmarks.classroom as b; {ARRIVALS.format(python=python)}"
-        yield checkout, "arrivals", _output(sys.executable, HERE, code)
+def _table(part: str, checkout: Path, python: str) -> str:
+    module, script = PARTS[part]
+    code = f"import benchmarks.{module} as b\n{script}"
+    if part != "arrivals":
+        return _output(python, checkout, code)
+    its_server = f"from benchmarks import serving; serving.LAGP[0] = {python!r}"
+    return _output(sys.executable, HERE, f"{its_server}\n{code}")
 
 
 def _output(python: str, folder: Path, code: str) -> str:
@@ -79,6 +97,4 @@ def _times(table: str) -> Iterator[tuple[str, float]]:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) not in (2, 3):
-        sys.exit(__doc__)
-    main(Path(sys.argv[1]).resolve(), *map(int, sys.argv[2:]))
+    main()

@@ -12,7 +12,7 @@ from weakref import WeakKeyDictionary
 import panel as pn
 from bokeh.document import Document
 from bokeh.document.events import MessageSentEvent
-from panel.custom import JSComponent
+from panel.custom import Child, JSComponent
 from panel.io import server
 from panel.io.application import Application
 from panel.io.document import unlocked as in_one_message
@@ -21,7 +21,7 @@ from panel.io.server import get_server
 from panel.io.state import set_curdoc as as_current
 from panel.util import edit_readonly
 
-__all__ = ["Application", "FunctionHandler", "as_current", "get_server", "in_one_message"]
+__all__ = ["Application", "Child", "FunctionHandler", "as_current", "get_server", "in_one_message"]
 
 T = TypeVar("T")
 _taught: WeakKeyDictionary[Document, set[type]] = WeakKeyDictionary()

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import stdtr
 
 from .. import warm_up
-from .contenders import LOCAL_ROWS, Outcome, Rules, Trial, admit
+from .contenders import LOCAL_ROWS, SPARSITIES, Outcome, Rules, Trial, admit
 from .problems import Problem
 from .running import Progress, Remember, forget, no_progress, share_of
 
@@ -99,8 +99,11 @@ def play(
     """
     names, notes = admit(names, problem.size)
     repetitions = repetitions if problem.varies else 1
-    for name in LOCAL_ROWS.keys() & names or ["nn"]:  # or a row would be charged for the compiler
-        warm_up(rules.settings.replace(**rules.changes(name)))
+    for name in names:  # or a row would be charged for the compiler
+        if name in LOCAL_ROWS:
+            warm_up(rules.local.replace(**rules.changes(name)))
+        elif name not in SPARSITIES:
+            warm_up(rules.automatic)
     outcomes: dict[str, tuple[Outcome, ...]] = {}
     for repetition in range(repetitions):
         trial = Trial(problem, repetition, rules)

@@ -90,6 +90,8 @@ def test_stop_keeps_the_table_and_an_upload_is_scored_on_held_out_rows(visit, tm
     page.get_by_role("button", name="Upload a table").click()
     page.get_by_label("Table of runs").set_input_files(tmp_path / "runs.csv")
     page.get_by_role("button", name="Use this table").click()
+    expect(page.get_by_role("tab", name="Explore")).to_have_attribute("aria-selected", "true")
+    page.get_by_role("tab", name="Compare").click()
     expect_done(page, "One repetition, with 64 rows to fit and 16 held out")
     expected = mean_rmse(errors([problems.from_table(X, y).draw(0)], lg.Settings(method="nn")))
     assert float(page.locator(".league td").nth(3).inner_text()) == pytest.approx(expected, 0.006)

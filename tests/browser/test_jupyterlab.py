@@ -94,7 +94,6 @@ def test_the_plots_and_explore_work_in_jupyterlab(browser, notebook):
         page.get_by_text("| Idle").wait_for()
         page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
         page.locator(".lagp-stepper").wait_for()
-        page.screenshot(path="/tmp/plots/n1.png")
         expect(page.locator('[data-mime-type="application/vnd.jupyter.stderr"]')).to_have_count(0)
         assert set(page.evaluate(TITLES)) >= {
             "Local designs, in the order chosen",
@@ -110,9 +109,9 @@ def test_the_plots_and_explore_work_in_jupyterlab(browser, notebook):
         np.testing.assert_allclose(shown.column("standardised", "residual"), residuals[rows])
 
         page.get_by_role("tab", name="Surfaces").click()
+        page.locator("[data-figure=map-mean]").wait_for()
         shown.until("map-mean", "title.text", "Mean of y")
         assert len(shown.finished().column("map-sd", "image")) == 99**2
-        page.screenshot(path="/tmp/plots/n2.png")
         page.mouse.click(*shown.pixel("map-sd", 0.25, 0.75))
         expect(page.get_by_role("textbox", name="x1")).to_have_value(re.compile(r"^0\.2[45]"))
     assert not faults

@@ -10,9 +10,8 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 import param
-from panel.custom import Child
 
-from ...runtime.panel_internals import BOKEH_INTERNALS, Component, undelayed
+from ...runtime.panel_internals import BOKEH_INTERNALS, Child, Component, undelayed
 from .. import style
 
 _FOLDER = Path(__file__).parent / "js"

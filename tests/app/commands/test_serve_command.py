@@ -96,8 +96,8 @@ def test_the_address_that_it_prints_for_ipv6_serves_the_page(tmp_path):
 
 def test_the_page_says_so_for_as_long_as_the_engine_compiles(monkeypatch):
     state, compiled = State({"size": "100"}), threading.Event()
-    monkeypatch.setattr(lg, "is_compiled", compiled.is_set, raising=False)
-    monkeypatch.setattr(lg, "warm_up", compiled.wait, raising=False)
+    monkeypatch.setattr(lg, "is_compiled", lambda settings=None: compiled.is_set())
+    monkeypatch.setattr(lg, "warm_up", lambda settings: compiled.wait())
     form = Notices(state).__panel__()
     state.served = True
     state.adjust(n=10)

@@ -12,6 +12,7 @@ from numba.core.errors import NumbaError
 
 import lagp_engine as lg
 from lagp_engine.kernels import compiler, numba_internals
+from lagp_engine.kernels.anchored import predict_anchored
 
 
 def says_compiled(before="", **environment):
@@ -36,6 +37,15 @@ def test_a_theta_for_each_input_compiles_apart(monkeypatch):
     monkeypatch.setattr(predict_batch, "overloads", {})
     assert lg.is_compiled()
     assert not lg.is_compiled(lg.Settings(local_theta="per_input"))
+
+
+def test_warming_up_for_anchors_covers_their_kernel(monkeypatch):
+    lg.warm_up(lg.Settings())
+    assert lg.is_compiled(lg.Settings())
+    monkeypatch.setattr(compiler, "cached_signatures", lambda function: [])
+    monkeypatch.setattr(predict_anchored, "overloads", {})
+    assert lg.is_compiled(lg.Settings.paper())
+    assert not lg.is_compiled(lg.Settings.paper(anchors=20))
 
 
 def test_the_private_options_still_take_effect():

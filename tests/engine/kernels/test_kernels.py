@@ -1,5 +1,7 @@
 """The compiled building blocks."""
 
+from functools import partial
+
 import naive
 import numba
 import numpy as np
@@ -13,8 +15,8 @@ import lagp_engine as lg
 from lagp_engine.kernels.lanes import WIDTH
 from lagp_engine.kernels.predict import correlate_panels
 from lagp_engine.kernels.tree import build_tree, nearest_sites
+from lagp_engine.learning.ascent import Prior, with_prior
 from lagp_engine.learning.hyperparameters import left_out_likelihood, ordered_likelihood
-from lagp_engine.learning.vecchia import Prior
 from lagp_engine.settings import KERNELS
 
 
@@ -68,12 +70,13 @@ def test_the_global_likelihoods_gradient_agrees_with_differences(kernel, likelih
     extra = np.arange(120) % 3
     observed = np.column_stack([y, 1 + extra, 0.004 * extra, 1 + extra / 2])
     logs = np.log([0.3, 2.0, 0.8, 0.01])
-    objective, prior = likelihood(X, observed, kernel, logs - 0.3), Prior(logs + 1, 2.0, 3.0)
+    objective = partial(
+        with_prior, likelihood(X, observed, kernel, logs - 0.3), Prior(logs + 1, 2.0, 3.0)
+    )
     differences = [
-        (objective(logs + h, prior).value - objective(logs - h, prior).value) / 2e-5
-        for h in 1e-5 * np.eye(4)
+        (objective(logs + h).value - objective(logs - h).value) / 2e-5 for h in 1e-5 * np.eye(4)
     ]
-    assert_allclose(objective(logs, prior).gradient, differences, rtol=1e-5)
+    assert_allclose(objective(logs).gradient, differences, rtol=1e-5)
 
 
 def test_after_warming_up_nothing_is_left_to_compile():

@@ -17,7 +17,7 @@ SMALL = small_paper_model(method="template")
 
 
 def offsets_of(emulator):
-    return emulator._solver._template(emulator.nugget, new_pulse())
+    return emulator._solver.template(emulator.nugget, new_pulse())
 
 
 @pytest.mark.parametrize("X", [GRID, uniform(600) ** 3, uniform(5000, 5), uniform(10, 1)], ids=len)
