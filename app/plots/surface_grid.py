@@ -84,6 +84,9 @@ def _long_title(surface: Surface, quantity: str) -> str:
     if quantity not in surface.values:
         tested = surface.residuals is not None and not surface.residuals.left_out
         return "Test residuals" if tested else "Leave-one-out residuals"
+    thetas = surface.values["theta"]
+    if quantity == "log_theta" and surface.theta_of is None and thetas.min() == thetas.max():
+        return f"θ = {thetas[0]:.3g} everywhere"
     titles = {"sd": "Standard deviation", "size": "Design size n(x)"}
     titles["mean"] = f"Mean of {plain_label(surface.data.response_name, 12)}"
     return titles.get(quantity, _title(surface, quantity))

@@ -180,6 +180,8 @@ def test_an_upload_shows_residuals_and_diagnostics_lead_to_the_outlier(visit):
     page.get_by_role("button", name="Upload a table").click()
     page.get_by_label("Table of runs").set_input_files(file)
     page.get_by_role("button", name="Use this table").click()
+    expect(page.get_by_role("tab", name="Explore")).to_have_attribute("aria-selected", "true")
+    page.get_by_role("tab", name="Surfaces").click()
     left_out = lg.Emulator(X, y).leave_one_out()
     residuals, shown = y - left_out.mean, Figures(page)
     expect(page.locator(".surface-note")).to_contain_text("leave-one-out, at all 80 design points")
@@ -198,7 +200,7 @@ def test_an_upload_shows_residuals_and_diagnostics_lead_to_the_outlier(visit):
     page.mouse.click(
         *shown.pixel("standardised", left_out.mean[17], residuals[17] / left_out.sd[17])
     )
-    expect(page.locator(".design-status")).to_contain_text("x is row 17")
+    expect(page.locator(".remarks")).to_contain_text("x is row 17")
     expect(page.get_by_role("textbox", name=re.compile(r"^a\b"))).to_have_value(
         re.compile(f"^{X[17, 0]}"[:6])
     )

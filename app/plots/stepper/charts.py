@@ -138,6 +138,7 @@ def _distance(designs: Designs) -> Chart:
     target = "the path" if designs.request.view == "path" else "x"
     unit = "distance" if designs.emulator.settings.scale == "none" else "scaled distance"
     chart = Chart(f"Each pick’s distance from {target}", "pick", unit)
+    chart.line(None, [1, _ends(designs)[1]], np.zeros(2), width=1)
     for name in designs.traces:
         picks = designs.picks_of(name)
         chart.dot(name, picks["pick"], picks["distance"], size=6)

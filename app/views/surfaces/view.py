@@ -30,6 +30,7 @@ from .words import note, score_rows, verdict
 # Seconds for which a browser that is setting up the figures gets a core to itself.
 SETTING_UP = 0.7
 SLICE_HEIGHT = "clamp(200px, 100vh - 25vw - 150px, 22vw)"
+ONE_LINE = {"white-space": "nowrap", "flex": "none", "line-height": "17px"}
 CURVE_HEIGHT = "max(240px, min(50vh - 92px, 33vw))"
 
 
@@ -45,7 +46,13 @@ class SurfacesView(pn.viewable.Viewer):
         self._controls = SurfaceControls(state, self.options)
         self.figures = FigureGrid(state, self._open_design)
         self._scores = Scores()
-        self._verdict = PlainText(kind="heading", css_classes=["surface-verdict"], width=140)
+        self._verdict = PlainText(
+            kind="heading",
+            css_classes=["surface-verdict"],
+            styles=ONE_LINE,
+            width=None,
+            margin=(0, 0, 0, 10),
+        )
         self._note = PlainText(kind="muted", css_classes=["surface-note"], margin=(0, 10))
         self._grid_csv = csv_download("CSV", "surface.csv", self._surface_columns)
         self._points_csv = csv_download("Points CSV", "points.csv", self._query_columns)
@@ -60,11 +67,10 @@ class SurfacesView(pn.viewable.Viewer):
             self._grid_csv, self._points_csv, SnippetButton("surface.py", self.script)
         )
         progress = JobProgress(self.job, self._start)
-        status = wrapping_row(
-            self._scores, self._verdict, progress, Form(exports, sizing_mode=None)
-        )
+        status = wrapping_row(self._scores, progress, Form(exports, sizing_mode=None))
+        words = pn.Row(self._verdict, self._note, sizing_mode="stretch_width")
         return pn.Column(
-            self._controls.form, status, self._note, self.figures, sizing_mode="stretch_width"
+            self._controls.form, status, words, self.figures, sizing_mode="stretch_width"
         )
 
     def script(self) -> str:

@@ -37,7 +37,7 @@ def note(shown: Shown, marks: Marks, is_pinned: bool) -> str:
     if surface.residuals is not None:
         basis = checks.describe(surface.data, surface.residuals)
         sentences.append(f"No true function is known, so residuals and scores are {basis}.")
-    elif "error" in surface.values:
+    elif "error" in surface.values and pinned is None:
         sentences.append("Error is the mean minus the true function.")
     is_map = len(surface.plane.axes) == 2
     draws_runs = is_map and len(surface.data.y) <= FEW_RUNS
@@ -47,9 +47,7 @@ def note(shown: Shown, marks: Marks, is_pinned: bool) -> str:
         extent = f"{share:.0%}" if share >= 0.01 else "under 1%"
         sentences.append(f"Hatched ({extent}): too far from the runs to trust.")
     if len(request.emulator.anchors):
-        sentences.append(
-            "With anchors, θ is each design's estimate, but the mean uses a global one."
-        )
+        sentences.append("With anchors, the local θ is mapped but not used.")
     if marks.next_runs is not None:
         sentences.append(f"{'Numbers' if is_map else 'Dotted lines'} on the SD are the next runs.")
     if surface.queries is not None and surface.queries is not surface.residuals:

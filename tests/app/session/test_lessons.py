@@ -13,6 +13,8 @@ from lagp_app.views.design import DesignView
 from lagp_app.views.sidebar.lessons import LessonView
 from lagp_app.views.surfaces.controls import SurfaceOptions
 
+from lagp_engine.analysis.sobol import sensitivity
+
 SPIKE = (0.8, 0.6)
 STEPS = [(name, i + 1) for name, lesson in LESSONS.items() for i in range(len(lesson.steps))]
 FIGURES = [(PAPER, i + 1) for i in range(len(TOURS[PAPER].steps))]
@@ -218,9 +220,10 @@ def test_eight_dimensions_and_scaling():
     assert (data.X.shape, plain.state.x) == ((4000, 8), (0.5,) * 8)
     assert plain.distances("nn")[0] > 0.25
 
-    relevance = dict(zip(data.input_names, state_of("scaling", 2).emulator.relevance, strict=True))
-    assert relevance["rw"] == 1
-    assert max(relevance["r"], relevance["Tu"]) < 0.05
+    found = sensitivity(state_of("scaling", 2).emulator)
+    shares = dict(zip(data.input_names, found.total, strict=True))
+    assert shares["rw"] == pytest.approx(0.8, abs=0.1)
+    assert max(shares["r"], shares["Tu"], shares["Tl"]) < 0.01
 
     assert [data.input_names[axis] for axis in scaled.state.axes] == ["rw", "r"]
     for method in ("nn", "alc"):
@@ -228,8 +231,9 @@ def test_eight_dimensions_and_scaling():
         assert 2 / 3 < rw / r < 3 / 2
         rw, r = scaled.sites(method).std(axis=0)[:2]
         assert rw < r / 2
+        assert scaled.error(method) < plain.error(method) / 10
 
-    assert Surface("scaling", 4).rmse < Surface("scaling", 4, model="paper").rmse / 10
+    assert Surface("scaling", 4).rmse < Surface("scaling", 4, model="paper").rmse / 50
 
 
 def test_leave_one_out_flatters_sweeps():

@@ -57,8 +57,8 @@ def uploaded(folder, tab, second_file=None):
         points[2][0] = ""
         table = write_table(folder / "points.csv", [NAMES[i] for i in second_file], points)
         queries = select_queries(table, design)
-    state = State(SMALL | {"tab": tab})
-    state.use_upload(design, queries)
+    state = State(SMALL)
+    state.use_upload(design, queries, tab=tab)
     return state
 
 

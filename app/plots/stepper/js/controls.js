@@ -2,7 +2,7 @@
 
 const PLAY_INTERVAL = 220 // ms
 const TAKES_KEYS = "input:not([type=range], [type=checkbox]), textarea, select, [contenteditable], [role=listbox], [role=menu], [role=dialog]"
-const OWN_KEYS = "[role=application]" // the map, and a player's panel
+const OWN_KEYS = "[role=application]" // a plot, and a player's panel
 const CONTROLS = "a, input:not(.size), [role=tab], [role=combobox]"
 
 export const CONTROLS_HTML = `

@@ -33,7 +33,7 @@ export class Overview extends Figure {
     plot.on_event("panstart", (event) => (this.stroke = this.inside(event) ? [this.locate(event)] : null))
     plot.on_event("pan", (event) => this.stroke && this.drag(event))
     plot.on_event("panend", () => this.stroke && this.release())
-    Object.assign(this.element, {tabIndex: 0, role: "application", onkeydown: (event) => this.press(event)})
+    this.element.onkeydown = (event) => this.press(event)
   }
 
   /** The arrow keys move x. For a path they move its marker, and Enter makes that a corner. */
