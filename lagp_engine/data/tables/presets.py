@@ -1,7 +1,7 @@
 """A first guess at a table's response and inputs, from the columns' names and values."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -26,6 +26,8 @@ _RESPONSE += r"[_ ]?\d*"
 _NUMBERED_X, _NUMBERED_Y = r"x_?\d+", r"y_?\d*"
 _WEIGHTS = r"weights|wts|(?:case|sample|obs|row|fit|freq)[_ .]?weights?"
 _WEIGHT = r"w|wt|wgt|weight"  # or a mass
+_QUANTITY = re.compile(r"[-+]?[\d.,]*\d\s*((?:°|[^\W\d_])\S{0,9})")
+_SAMPLED_CELLS = 100
 
 
 class Presets:
@@ -72,6 +74,11 @@ class Presets:
                 f"{quote(name)} is the response because it comes last, but it is spread like an "
                 "input. Check the response, or choose none if the table holds inputs alone."
             )
+        elif likelier := self._only_measured(free):
+            self._doubt(
+                f"{quote(name)} is the response because it comes last, but only {quote(likelier)} "
+                "is not spread like an input. Check the response."
+            )
         return name
 
     def inputs(self, responses: Sequence[str]) -> list[str]:
@@ -100,6 +107,12 @@ class Presets:
             if name not in used and name in self._unused:
                 by_reason.setdefault(self._unused[name], []).append(name)
         parts = [f"{list_names(names, 6)} ({reason})" for reason, names in by_reason.items()]
+        for name in by_reason.get("text", ()):
+            if cell := _with_unit(self._table.frame[name].dropna()[:_SAMPLED_CELLS]):
+                self._doubt(
+                    f"{quote(name)} is not used, as it holds text such as {quote(cell)}. To use "
+                    "it, move the unit into its name."
+                )
         known = f"The columns are taken as those of {self._export.tool}."
         return [known] * bool(self._export.tool) + [f"Not used: {'; '.join(parts)}."] * bool(parts)
 
@@ -202,6 +215,14 @@ class Presets:
         present = self._present(name)
         return (is_uniform(present) or is_planned(present)) and not self._follows(name, names)
 
+    def _only_measured(self, names: Sequence[str]) -> str | None:
+        """An earlier column that is not laid out, if all the others are."""
+        values = {name: self._present(name) for name in names}
+        uneven = [n for n, v in values.items() if not (is_uniform(v) or is_planned(v))]
+        if len(names) > 2 and len(uneven) == 1 and uneven[0] != self._last_measured(names):
+            return uneven[0] if self._follows(uneven[0], names) else None
+        return None
+
     def _follows(self, name: str, names: Sequence[str]) -> bool:
         others = [other for other in names if other != name][: limits.MAX_INPUTS]
         return follows(self._values(name), self._table.frame[others].to_numpy(float))
@@ -232,6 +253,14 @@ def no_response(table: Table) -> InputError:
         f"No column can be the response: {table.name} seems to hold inputs alone, or no other "
         f"numbers that vary. Name the response if it is among {list_names(table.names)}."
     )
+
+
+def _with_unit(cells: Iterable[object]) -> str | None:
+    """One of the cells, if most are a number and one of a few units."""
+    found = [_QUANTITY.fullmatch(str(cell)) for cell in cells]
+    quantities = [match for match in found if match]
+    is_quantity = 2 * len(quantities) > len(found) and len({q[1] for q in quantities}) <= 3
+    return quantities[0][0] if is_quantity else None
 
 
 def _named_outputs(names: Sequence[str]) -> list[str]:

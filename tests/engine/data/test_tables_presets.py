@@ -186,6 +186,20 @@ def test_each_response_keeps_its_own_rows_and_is_no_input(read):
     assert cost.lines[:2].tolist() == [2, 5]
 
 
+def test_a_response_that_does_not_come_last_is_pointed_out(read):
+    p, q = np.meshgrid(np.arange(6.0), np.arange(7.0))
+    table = pd.DataFrame({"wear": np.exp(q / 2 + p / 9).ravel(), "p": p.ravel(), "q": q.ravel()})
+    [doubt] = cautions(select_design(read(table.to_csv(index=False))))
+    assert 'only "wear" is not spread like an input' in doubt
+
+
+def test_numbers_with_units_are_not_left_out_in_silence(read):
+    columns = {"gap": [f"{a:.2f} mm" for a in A], "id": [f"{i}f{i}a" for i in range(len(A))]}
+    text = pd.DataFrame(columns | {"p": A, "y": RESULT}).to_csv(index=False)
+    [doubt] = cautions(select_design(read(text)))
+    assert doubt.startswith(f'"gap" is not used, as it holds text such as "{A[0]:.2f} mm"')
+
+
 def test_a_column_beyond_a_named_response_is_no_input_in_silence(read):
     table = read(csv_of("p=a,q=b,loss=result,minutes=noise"))
     [doubt] = cautions(select_design(table, response="loss"))
