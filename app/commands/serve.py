@@ -6,7 +6,6 @@ import gc
 import ipaddress
 import re
 import socket
-import threading
 from typing import Any
 
 import lagp_engine as lg
@@ -81,8 +80,6 @@ def _parse_prefix(text: str) -> str:
 
 def _listen(host: str, port: int, prefix: str) -> Any:
     gc.disable()  # importing makes millions of objects and no garbage; hosting turns it on again
-    # The engine loads, or compiles, while the web libraries are imported.
-    threading.Thread(target=lambda: lg.warm_up(), name="lagp-warm-up", daemon=True).start()
     from ..runtime.hosting import make_server
     from ..views.page import open_page, prepare_the_rest
 

@@ -42,6 +42,8 @@ export const bokeh = {
   async draw(root, element) {
     ignoreCssVariables(root.document)
     const view = await Bokeh.require("core/build_views").build_view(root)
+    // Every label would ask the browser for this, and make it work out all styles. Ours are in px.
+    Object.defineProperty(view, "base_font_size", {value: null})
     view.build(element)
     if (root.toolbar) openToKeys(view, element)
     return view
@@ -80,7 +82,7 @@ export const bokeh = {
 
   /** React, Material UI and Emotion, as panel-material-ui has loaded them for an ancestor. */
   async materialBundle(view) {
-    while (!view.model.bundle) view = view.parent
+    while (!view.model.bundle || view.model.bundle.startsWith("lagp ")) view = view.parent
     const {bundle, esm} = view.model
     return (await view._module_cache.get(bundle === "url" ? esm : bundle)).default
   },

@@ -3,6 +3,7 @@
 import asyncio
 import gc
 import logging
+import sys
 import threading
 import time
 import warnings
@@ -15,6 +16,8 @@ from bokeh.settings import settings
 from tornado.iostream import StreamClosedError
 from tornado.websocket import WebSocketClosedError
 
+import lagp_engine as lg
+
 from .panel_internals import Application, FunctionHandler, get_server, list_scripts_once
 from .scheduler import LONGEST_TURN, scheduler
 
@@ -25,8 +28,11 @@ SESSION_OPTIONS: dict[str, Any] = {
     # A page that has been closed does not wait that long: see `Visitor`.
     "check_unused_sessions_milliseconds": 10_000,
 }
+HEAD_START = 0.5  # seconds that a waiting browser gets, before the engine loads
 QUIET_MOMENT = 4.0  # seconds without a first visitor
 HOPS = 50  # rounds of the event loop: more than a click takes to come in, or its answer to go out
+
+is_starting = threading.Event()  # until the engine has been loaded, or compiled
 
 
 def make_server(
@@ -37,6 +43,8 @@ def make_server(
     gc.freeze()
     gc.set_threshold(50_000)
     gc.enable()
+    # After each read and write, the loop would wait 5 ms for a busy thread to let go of Python.
+    sys.setswitchinterval(0.001)
     for name in ("asyncio", "bokeh.server.views.ws"):
         logging.getLogger(name).addFilter(_is_news)
     # BokehJS repeats a model that reached it after the page when it first names it. No harm done.
@@ -50,8 +58,17 @@ def make_server(
     server = get_server(
         {"/": Application(pages)}, compress_response=True, **SESSION_OPTIONS, **address
     )
+    is_starting.set()
+    threading.Thread(target=_load_engine, name="lagp-warm-up", daemon=True).start()
     threading.Thread(target=pages.after_the_first, args=[when_quiet], daemon=True).start()
     return server
+
+
+def _load_engine() -> None:
+    """A first page is sent without its model, which is built while the browser reads scripts."""
+    time.sleep(HEAD_START)
+    lg.warm_up()
+    is_starting.clear()
 
 
 class PageQueue(FunctionHandler):

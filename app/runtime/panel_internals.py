@@ -41,7 +41,9 @@ class Component(JSComponent):
             taught.add(kind)
             if doc.roots:
                 doc.callbacks.trigger_on_change(MessageSentEvent(doc, "class", kind))
-        return super()._get_properties(doc) | {"_defs": []}
+        # Unless it is called a bundle, the browser transpiles the script, and for every instance.
+        bundle = f"lagp {type(self).__qualname__} {len(self._esm)}"
+        return super()._get_properties(doc) | {"_defs": [], "bundle": bundle}
 
 
 def undelayed(component: T) -> T:

@@ -8,6 +8,7 @@ import numpy as np
 import lagp_engine as lg
 
 from ..runtime.cache import shared
+from ..runtime.hosting import is_starting
 from ..runtime.jobs import Run
 from .dataset import Dataset, Recipe
 from .fields import changed_settings
@@ -55,6 +56,8 @@ class Builder:
 
     def is_quick(self, source: Recipe | Dataset, settings: lg.Settings) -> bool:
         """Whether the page can wait for it."""
+        if is_starting.is_set():
+            return False
         if (earlier := self._earlier(source)) and earlier.settings == settings:
             return lg.is_compiled(settings)
         size = source.size if isinstance(source, Recipe) else len(source.X)

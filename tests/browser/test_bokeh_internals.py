@@ -21,6 +21,8 @@ MISSING = """(element) => {
     watch: Bokeh.Panel.ReactiveESM.prototype.watch,
     Float64NDArray: Bokeh.require("core/util/ndarray").Float64NDArray,
     color2rgba: Bokeh.require("core/util/color").color2rgba,
+    base_font_size: "base_font_size" in Object.getPrototypeOf(plot),
+    bundle: String(Bokeh.Panel.ReactiveESM.prototype.compile).includes("this.bundle"),
     events_el: plot.canvas_view.events_el,
     on_tap: plot.canvas_view.ui_event_bus.on_tap,
     has_finished: plot.has_finished,
