@@ -116,10 +116,9 @@ class Designs:
         if self.request.leave_out is not None and self.request.view != "path":
             remarks.append(f"x is row {self.request.leave_out}, which these designs leave out.")
         if (anchors := len(self.emulator.anchors)) and self.request.view != "game":
-            remarks.append(
-                f"Each prediction also uses {anchors:,} anchors, so the methods differ less. "
-                "Switch Anchors off to compare the local designs alone."
-            )
+            if anchors < len(self.data.y):  # otherwise the verdict says so
+                remarks.append(f"Each prediction also uses {anchors:,} anchors.")
+            remarks.append("Switch Anchors off to compare the local designs alone.")
         if self.request.view == "game" and self.picks != self.request.picks:
             remarks.append("Picks that are not open candidates at this x are ignored.")
         predictions = [trace.prediction for trace in self.traces.values()]

@@ -29,7 +29,7 @@ class JobProgress(Group):
         self._show()
 
     def __panel__(self) -> Form:
-        return Form(self, align="center", styles={"flex": "1 1 270px", "--gap": "3px 4px"})
+        return Form(self, align="center", styles={"flex": "1 1 180px", "--gap": "3px 4px"})
 
     def _press(self) -> None:
         if self._job.status == "running":

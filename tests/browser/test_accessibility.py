@@ -40,3 +40,32 @@ def test_axe_finds_nothing_serious(visit, theme):
     expect(page.get_by_role("button", name="Use this table")).to_be_enabled()
     faults["Upload"] = serious_faults(page)
     assert {place: found for place, found in faults.items() if found} == {}
+
+
+def tab_to(page, control):
+    for _ in range(60):
+        page.keyboard.press("Tab")
+        if control.evaluate("(node) => node.matches(':focus')"):
+            return
+    pytest.fail(f"Tab never reaches {control}")
+
+
+def test_tab_reaches_the_folded_sections_and_the_other_tabs(visit):
+    page = visit(size=400, n=10, cells=5)
+    page.locator(".lagp-stepper canvas").first.wait_for()
+    search = page.get_by_role("navigation").get_by_role("button", name="Search", exact=True)
+    tab_to(page, search)
+    page.keyboard.press("Enter")
+    expect(search).to_have_attribute("aria-expanded", "true")
+
+    tab_to(page, page.get_by_role("button", name="Back", exact=True))
+    page.keyboard.press("Space")
+    expect(page.locator(".reading")).to_have_text("j = 10 sites")
+    tab_to(page, page.locator("summary", has_text="Table of picks"))
+    page.keyboard.press("Enter")
+    expect(page.locator(".sites tbody tr")).to_have_count(10)
+
+    tab_to(page, page.get_by_role("tab", name="Local design"))
+    page.keyboard.press("ArrowRight")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("tab", name="Surfaces")).to_have_attribute("aria-selected", "true")

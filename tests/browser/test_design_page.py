@@ -279,6 +279,40 @@ def test_a_drawn_path_gets_a_joint_design_to_step_through(visit, paper):
     assert score(page, "joint") == pytest.approx(np.nanmax(joint.scores[-1]), rel=0.01)
 
 
+def test_inputs_alone_get_designs_and_then_a_test_function(visit):
+    X = np.random.default_rng(0).random((120, 2))
+    text = "\n".join(["a,b", *(f"{a!r},{b!r}" for a, b in X.tolist())])
+    page = drawn(visit(size=400, n=10))
+    page.get_by_role("button", name="Upload a table").click()
+    file = {"name": "plan.csv", "mimeType": "text/csv", "buffer": text.encode()}
+    page.get_by_label("Table of runs").set_input_files(file)
+    page.get_by_role("checkbox", name=re.compile(r"\bb\b"), checked=True).uncheck()
+    page.get_by_role("button", name="Use this table").click()
+    expect(page.locator(".problem")).to_contain_text("of the 120 runs should predict the response")
+    expect(page.get_by_role("button", name="MSPE", exact=True)).to_be_disabled()
+    expect(page.locator(".prediction")).to_have_count(0)
+    assert readout(page, "alc", ".left span") < readout(page, "nn", ".left span")
+
+    page.get_by_role("tab", name="Surfaces").click()
+    page.get_by_role("button", name="Try Gramacy").click()
+    page.get_by_role("tab", name="Local design").click()
+    expect(page.locator(".verdict")).to_contain_text("The truth is")
+    expect(page.locator(".miss b")).to_have_count(3)
+
+
+def test_the_anchors_can_be_switched_off(visit):
+    page = drawn(visit(plan="lhs", size=500, n=20, anchors=60, methods="alc", x="0.3,-0.4"))
+    X, y = get_function("gramacy-lee").design(plan="lhs", size=500)
+    for anchors in (60, 0):
+        mean = (
+            lg.Emulator(X, y, lg.Settings.paper(n=20, anchors=anchors)).predict([[0.3, -0.4]]).mean
+        )
+        expect(page.locator(".key", has_text="anchor")).to_have_count(int(anchors > 0))
+        error = abs(mean[0] - get_function("gramacy-lee")((0.3, -0.4))[0])
+        assert readout(page, "alc", ".miss b") == pytest.approx(error, rel=0.05)
+        page.get_by_role("button", name="Anchors", exact=True).click()
+
+
 def test_a_saved_page_steps_with_no_server_and_no_network(visit, new_page, paper, tmp_path):
     page = drawn(visit(x="0.5,0.5", step=30))
     saved = downloaded(page, page.get_by_role("button", name="Save as page"), tmp_path)

@@ -20,7 +20,7 @@ ROUNDING = 1e-14  # of an eigenvalue of K
 
 
 def _eigenvalues(designs: Designs) -> Chart:
-    chart = Chart("Eigenvalues of K above η", "rank", "eigenvalue", log="y")
+    chart = Chart("Eigenvalues of K above η (dashed)", "rank", "eigenvalue", log="y")
     most = max(spectra.above_nugget.max() for spectra in designs.spectra.values())
     ranks = np.arange(1, np.clip(most + 3, *RANKS) + 1)
     lowest = max(LOWEST_EIGENVALUE * _nugget(designs), ROUNDING)
@@ -32,6 +32,7 @@ def _eigenvalues(designs: Designs) -> Chart:
         chart.remark(name, sizes, [f": {count}" for count in counts.tolist()])
     if nugget := _nugget(designs):
         chart.line(None, ranks[[0, -1]], [nugget, nugget], dashed="η")
+        del chart.key["η"]  # the title has it, and the counts need the room
     return chart
 
 

@@ -64,7 +64,8 @@ class LocationPanel(Group):
         self._boxes: dict[int, TypedValue] = {}
         self._sliders: dict[int, Control] = {}
         self._pickers: list[Control] = []
-        state.param.watch(self._show, ["emulator", "x", "axes"])
+        # Last, so that the designs for a new x are under way meanwhile.
+        state.param.watch(self._show, ["emulator", "x", "axes"], precedence=1)
         self._show()
 
     def _build(self) -> None:

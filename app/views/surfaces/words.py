@@ -77,6 +77,7 @@ def _in_words(name: str, value: Any) -> str:
     """As the tab's own controls put it, or else as the setting is written in a link."""
     return {
         "fit_theta": "local θ" if value else "one θ",
+        "local_theta": "θ per input" if value == "per_input" else "common θ",
         "stages": f"stage {value}",
         "smooth": f"θ smoothed ({value})" if value else "raw θ",
         "grow": f"{value}% grown" if value else "none grown",

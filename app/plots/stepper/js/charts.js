@@ -5,8 +5,8 @@ import {Figure, field, fill, points} from "./figures.js"
 import {extent, latest, rowOf} from "./format.js"
 
 const MARGIN = 0.05 // of an axis
-const KEY_MARGIN = 0.28 // for each line of the key
-const KEY_ENTRIES = 4 // on a line
+const KEY_MARGIN = 0.25 // for each line of the key
+const KEY_ENTRIES = 3 // on a line
 
 export class Chart extends Figure {
   constructor(element, log) {

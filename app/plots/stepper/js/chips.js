@@ -1,9 +1,9 @@
 // Where the numbered chips of the picks go: on their sites, and nudged apart where they touch.
 
 const RADII = [8.5, 12] // px, the least that holds two digits, and the most
-const NUDGES = 24
+const NUDGES = 40
 const MOST_COVER = 0.45 // of the frame, beyond which chips are hopeless
-const MOST_DRIFT = 0.7 // radii that the typical chip may lie from its place
+const MOST_DRIFT = 1.3 // radii that the typical chip may lie from its place
 
 const gap = (a, b) => Math.hypot(a.x - b.x, a.y - b.y)
 const median = (values) => values.sort((a, b) => a - b)[values.length >> 1]

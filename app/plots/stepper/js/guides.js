@@ -9,6 +9,7 @@ const BACKDROP_BANDS = 12
 export const SD_RAMPS = {false: ["#fffbe6", "#3d3554"], true: ["#17151f", "#d9d2ae"]} // by darkness
 
 const tickText = new Function("tick", "ticks", SHORT_TICKS)
+const withScales = (labels, {log}) => labels.map((label, axis) => label + (log[axis] ? " (log scale)" : ""))
 
 /** About `count` round values from `low` to `high`. */
 function roundValues(low, high, count, log) {
@@ -41,7 +42,7 @@ export function drawAxes(pen, projection, labels, {ink, muted, rule}) {
       pen.text(words, ...(axis ? [left - 10, at] : [at, bottom + 11]), look)
     }
   }
-  const [across, up] = labels.map((label, axis) => label + (projection.log[axis] ? " (log scale)" : ""))
+  const [across, up] = withScales(labels, projection)
   pen.text(across, left + width / 2, bottom + 24, {colour: ink, size: 12})
   pen.text(up, 9, top + height / 2, {colour: ink, size: 12, upright: true})
 }
@@ -49,9 +50,10 @@ export function drawAxes(pen, projection, labels, {ink, muted, rule}) {
 /** The edge of the core and that of the lens. Their distances stand in the key, clear of the picks. */
 export function drawRings(pen, lens, labels, {muted, paper}) {
   const {width, height} = lens.frame
+  const [across, up] = withScales(labels, lens)
   for (const distance of [lens.core, lens.reach]) pen.circle(...lens.ring(distance), {stroke: muted, dash: [2, 3]})
-  pen.text(`${labels[0]} →`, width - 4, height - 8, {colour: muted, size: 12, align: "right", halo: paper})
-  pen.text(`${labels[1]} →`, 9, height - 4, {colour: muted, size: 12, align: "left", upright: true, halo: paper})
+  pen.text(`${across} →`, width - 4, height - 8, {colour: muted, size: 12, align: "right", halo: paper})
+  pen.text(`${up} →`, 9, height - 4, {colour: muted, size: 12, align: "left", upright: true, halo: paper})
 }
 
 /** Hairs through x, which the chips would otherwise hide; or the path. */

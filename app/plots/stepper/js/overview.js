@@ -15,6 +15,7 @@ export class Overview extends Figure {
     this.send = send
     this.stroke = null // the points of a drag that is under way
     this.plot.setv({min_border_left: 42, toolbar_location: null})
+    if (log.includes("x")) this.axes[0].ticker.desired_num_ticks = 2 // their labels are long
     this.mapper = make("LinearColorMapper", {palette: SEQUENTIAL, low: 0, high: 1})
     const box = {image: field("image"), x: field("x"), y: field("y"), dw: field("dw"), dh: field("dh")}
     this.image = this.layer("Image", {...box, color_mapper: this.mapper})

@@ -87,10 +87,10 @@ export class DesignPanel {
       }
       drawTarget(pen, projection, scene)
       if (isLens) drawRings(pen, projection, space.labels, theme)
-      this.drawPicks(step, theme)
       for (const {ellipses, colour} of group.filter(({ellipses}) => ellipses)) {
         drawEllipse(pen, projection, scene, ellipses[Number(step > scene.n)], {stroke: legible(colour, theme), width: 2})
       }
+      this.drawPicks(step, theme)
       if (this.cursor !== null) pen.circle(this.spots[this.cursor].x, this.spots[this.cursor].y, 8, {stroke: theme.ink, width: 2.5})
     })
     if (!isLens) drawAxes(pen, projection, space.labels, theme)
@@ -146,7 +146,7 @@ export class DesignPanel {
       const words = {colour: layer ? theme.ink : "#000000", size: Math.round(1.27 * radius), bold: true}
       chips.slice(0, step).forEach(({x, y, spot, place, numbered}, pick) => {
         if (!spot.visible) return
-        if (!numbered || lift) pen[shape](spot.x, spot.y, 3.4 + 1.6 * layer, layer ? {stroke: colour, width: 1.3} : {fill: strong, stroke: theme.paper, width: 0.6})
+        if (!numbered || lift) pen[shape](spot.x, spot.y, Math.max(3.4, spot.radius + 1) + 1.6 * layer, layer ? {stroke: colour, width: 1.3} : {fill: strong, stroke: theme.paper, width: 0.6})
         if (!numbered) return
         if (Math.hypot(x - place.x, y - place.y) > radius) pen.line([[x, y], [spot.x, spot.y]], {stroke: NEUTRAL})
         pen[shape](x, y - lift, radius - (shape === "square" ? 1.2 : 0.5), look)

@@ -107,7 +107,7 @@ export function scoresHtml(scene, step) {
   const centre = scene.truth ?? all.reduce((sum, {mean}) => sum + mean, 0) / all.length
   const reach = Math.max(...all.map(({mean, margin}) => Math.abs(mean - centre) + margin)) || 1
   const percent = (value) => `${(50 + (48 * (value - centre)) / reach).toFixed(1)}%`
-  const most = Math.max(...all.map(({left}) => left)) || 1
+  const most = Math.max(...all.map(({design, left}) => (all.length > 1 ? left : design.left[0]))) || 1
   return all.map(({design, size, mean, margin, error, left, condition, isBound}) => {
     const aim = size < Math.min(step, scene.n) ? `ended at ${size} sites` : AIMS[design.name]
     const variance = `<p class="left" title="${VARIANCE_HELP}">variance left v(x) = <b>η + <span>${formatNumber(left)}</span></b></p>`
