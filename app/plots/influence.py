@@ -66,7 +66,7 @@ def _bars(indices: lg.Sensitivity) -> Figure:
 
 
 def _effects(indices: lg.Sensitivity, response_name: str) -> Figure:
-    top = _ranked(indices)[: len(COLOURS)]
+    top = _ranked(indices)[: min(len(indices.notable), len(COLOURS))]
     effects, names = indices.effects[top], [indices.region.names[axis] for axis in top]
     margin = 0.08 * np.ptp(effects) or max(abs(indices.mean), 1) / 2
     low, high = effects.min() - margin, effects.max() + margin

@@ -35,6 +35,12 @@ def opening_location(model: Model) -> tuple[float, ...]:
     return tuple(middle.tolist())
 
 
+def within_domain(model: Model, x: tuple[float, ...]) -> tuple[float, ...]:
+    """A logarithm needs a value above 0: another model's x may have none, and takes the runs'."""
+    undefined = model.emulator.log_inputs & (np.array(x) <= 0)
+    return tuple(np.where(undefined, model.data.X.min(axis=0), x).tolist()) if any(undefined) else x
+
+
 def opening_axes(model: Model, **options: Any) -> tuple[int, ...]:
     """A visitor's own table opens on the two inputs that matter most."""
     is_modelled = model.data.key is None and model.data.has_response

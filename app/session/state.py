@@ -16,7 +16,7 @@ from lagp_engine.results import Target
 from lagp_engine.settings import MAX_LOCAL_SIZE
 
 from ..runtime.jobs import Job
-from .building import Builder, Model, opening_axes, opening_location
+from .building import Builder, Model, opening_axes, opening_location, within_domain
 from .dataset import Dataset, Recipe
 from .fields import Field
 from .links import Links
@@ -240,7 +240,7 @@ class State(param.Parameterized):
                 **view,
             }
         if model.emulator is not self.emulator:
-            view = view | {"next_runs": None}
+            view = view | {"next_runs": None, "x": within_domain(model, view.get("x", self.x))}
         self._builder.keep(model)
         self._wanted = _Wanted(data, model.settings, {})
         self.param.update(**model._asdict(), **view)

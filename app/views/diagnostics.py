@@ -163,7 +163,7 @@ def _verdict(diagnosis: Diagnosis) -> str:
     if validation.held_out == "runs":  # elsewhere on the page, a run is one row
         how += " (rows that share their settings)"
     if validation.held_out == "rows" and validation.rmse != validation.leave_one_out_rmse:
-        how += " of the learning too"
+        how += ", even while the lengthscales were learned"
     elif validation.held_out == "rows":
         return f"Validated with {how}: on this design, plain leave-one-out is a fair test."
     verdict = f"Validated on {len(validation.rows):,} cases, with {how}."

@@ -12,11 +12,14 @@ _MOST_PIECES = 24
 _SMOOTHING_ROUNDS = 4
 
 
-def main_effects(region: Region, points: Floats, responses: Floats) -> tuple[Floats, Floats]:
+def main_effects(
+    region: Region, points: Floats, responses: Floats, totals: Floats
+) -> tuple[Floats, Floats]:
     """Values of each input and the effect at them, both (d, 65), from a sample of the region.
 
     With independent inputs, the best additive fit is the sum of the main effects. So any even
-    sample gives them, as one spline for each input.
+    sample gives them, as one spline for each input. No effect varies by more than its input's
+    share in `totals`: beyond that, the spline has fitted the other inputs' interactions.
     """
     free, mean, sd = region.free, responses.mean(), responses.std() or 1.0
     pieces = int(np.clip(len(points) / (len(free) + 2) / 10, 2, _MOST_PIECES))
@@ -31,7 +34,9 @@ def main_effects(region: Region, points: Floats, responses: Floats) -> tuple[Flo
     inputs = region.points(np.tile(np.linspace(0, 1, _POINTS)[:, None], len(region.names)))
     effects = np.full(inputs.T.shape, mean)
     for axis, drawn, seen, weight in zip(free, bases(inputs), sampled, weights, strict=True):
-        effects[axis] += drawn @ weight - (seen @ weight).mean()
+        fitted, most = seen @ weight, sd * np.sqrt(totals[axis])
+        shrinkage = most / fitted.std() if fitted.std() > most else 1.0
+        effects[axis] += shrinkage * (drawn @ weight - fitted.mean())
     return inputs.T, effects
 
 

@@ -44,7 +44,7 @@ def profile(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Profile:
-    """Vary one input at a time over its bounds. Each curve also passes through x.
+    """Vary one input at a time over its bounds, and on to x if that is beyond them.
 
     Args:
         inputs: Their positions, in the order wanted; all if None.
@@ -54,14 +54,18 @@ def profile(
     location = checked_locations(x, dimension, emulator.input_names, "x")
     if len(location) != 1:
         raise InputError(f"x holds {len(location)} locations. Give one.")
+    if any(undefined := region.logged & (location[0] <= 0)):
+        raise InputError(
+            f"The model takes the logarithm of {region.listed(undefined)}. Give x above 0 there."
+        )
     axes = [checked_count("inputs", axis, 0, dimension - 1) for axis in _all(inputs, dimension)]
     if points is None:
         points = int(np.clip(_LOCATIONS // max(len(axes), 1), _FEWEST_POINTS, _MOST_POINTS))
     points = checked_count("points", points, 2, MAX_POINTS)
 
-    paths = [location]
+    paths, reach = [location], region.widened_to(location[0])
     for axis in axes:
-        values = np.union1d(region.steps(axis, points), location[:, axis])
+        values = np.union1d(reach.steps(axis, points), location[:, axis])
         paths.append(np.where(np.arange(dimension) == axis, values[:, None], location))
     predicted = emulator.predict(np.concatenate(paths), threads, progress=progress)
     ends = np.cumsum([len(path) for path in paths])

@@ -1,7 +1,7 @@
 """The box of inputs that a question is about, and points spread evenly over it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any, TypeAlias
 
@@ -56,6 +56,9 @@ class Region:
     def contains(self, points: Floats) -> NDArray[np.bool_]:
         return np.asarray(((points >= self.low) & (points <= self.high)).all(axis=-1))
 
+    def widened_to(self, point: Floats) -> "Region":
+        return replace(self, low=np.minimum(self.low, point), high=np.maximum(self.high, point))
+
     def spread(self, count: int, generator: np.random.Generator, copies: int = 1) -> Floats:
         """Shares (copies, count, d) from one scrambled Sobol sequence. `count` is a power of 2."""
         from scipy.stats import qmc  # slow to import
@@ -63,7 +66,8 @@ class Region:
         free = self.free
         drawn = qmc.Sobol(copies * len(free), rng=generator).random(count)
         shares = np.zeros((copies, count, len(self.names)))
-        shares[:, :, free] = np.stack(np.hsplit(drawn, copies))
+        # An input's copies take neighbouring coordinates, which the sequence spreads best together.
+        shares[:, :, free] = drawn.reshape(count, len(free), copies).transpose(2, 0, 1)
         return shares
 
     def steps(self, axis: int, count: int) -> Floats:

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 MAX_SAMPLES = 2**16
 MAX_VALUES = 50_000_000  # locations × inputs, which is what the sample takes in memory
-_FEWEST_SAMPLES, _LOCATIONS = 1024, 12_288  # by default
+_FEWEST_SAMPLES, _LOCATIONS = 1024, 20_480  # by default
 _PILOT, _NEGLIGIBLE = 256, 0.02
 _RESAMPLES = 200
 _MOST_EXTRAPOLATED = 0.2
@@ -63,6 +63,11 @@ class Sensitivity:
         return np.argsort(-self.total, kind="stable")
 
     @property
+    def notable(self) -> Integers:
+        """Of `order`, those whose total does not round to 0.00; at least the first."""
+        return self.order[: max(int((self.total >= 0.005).sum()), 1)]
+
+    @property
     def distribution(self) -> str:
         """What the indices assume of the inputs."""
         return self.region.distribution()
@@ -70,9 +75,9 @@ class Sensitivity:
     @property
     def summary(self) -> str:
         """The leading inputs with their total indices, and what those assume."""
-        leading = [axis for axis in self.order[:_MOST_NAMED] if self.total[axis] >= 0.005]
+        leading = self.notable[:_MOST_NAMED]
         listed = ", ".join(f"{self.region.names[axis]} {self.total[axis]:.2f}" for axis in leading)
-        return f"Greatest total indices: {listed or 'none is above 0'}. {self.distribution}"
+        return f"Greatest total indices: {listed}. {self.distribution}"
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
@@ -115,7 +120,7 @@ def sensitivity(
     effort.finish()
 
     points, responses, unsupported = sample.everything()
-    effect_inputs, effects = main_effects(region, points, responses)
+    effect_inputs, effects = main_effects(region, points, responses, shares[2, 1])
     extrapolated = float(unsupported.mean())
     return Sensitivity(
         first=shares[0, 0],

@@ -39,7 +39,7 @@ def test_an_upload_opens_on_a_profile_that_leads_to_answers(visit):
     page.get_by_role("textbox", name="to", exact=True).last.fill("4")
     page.keyboard.press("Enter")
     expect(page.locator(".answer-note")).to_contain_text(re.compile(r"maximum is 5\.(39|4)"))
-    figures.button("Move x here").click()
+    figures.button("Profile this point").click()
     expect(headline).to_contain_text(re.compile(r"= 5\.(39|4)"))
     expect(page.locator(".answer-table")).to_contain_text(MARKUP)
 

@@ -89,14 +89,14 @@ class BoundsEditor(param.Parameterized):
         for axis, name in enumerate(state.data.input_names):
             low, high = (
                 TypedValue(
-                    word, "", number(), partial(self._type, axis, end), state.notify, width=96
+                    word, "", number(), partial(self._type, axis, end), state.notify, width=112
                 )
                 for end, word in enumerate(["from", "to"])
             )
             hold = switch("Hold at x", "", partial(self._hold, axis), width=100)
-            title = Group(Note(short_label(name, 18), "body"), width=140)
+            title = Group(Note(short_label(name, 30), "body"), width=120)
             self._rows.append((low, high, hold))
-            cells.append(toolbar(title, low, high, hold, label=name, width=470))
+            cells.append(toolbar(title, low, high, hold, label=name, width=472))
         self._fractions.visible = bool(region_of(state.emulator).whole.any())
         reset = button("Reset to the runs' range", partial(setattr, self, "ends", ()))
         self._show()
@@ -123,8 +123,8 @@ class BoundsEditor(param.Parameterized):
     def _show(self, *events: Any) -> None:
         box, names = self._box, self._state.data.input_names
         for (low, high, hold), (start, end) in zip(self._rows, box.tolist(), strict=False):
-            low.display(short(start, (start, end), 6))
-            high.display(short(end, (start, end), 6))
+            low.display(short(start, (start, end), 5))
+            high.display(short(end, (start, end), 5))
             hold.display(start == end)
         self._fractions.display(self.fractions)
         changed = [

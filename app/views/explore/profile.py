@@ -61,7 +61,7 @@ class ProfileView(pn.viewable.Viewer):
             "Show the runs behind this number.",
         )
         words = toolbar(self._headline, self._interval, self._doubt, grows=True)
-        top = Form(toolbar(words, self._page, behind), self._note, margin=(2, 4, 0, 4))
+        top = Form(toolbar(words, self._page, behind), self._note, margin=(5, 4, 0, 4))
         return pn.Column(top, self.figures, sizing_mode="stretch_width", margin=0)
 
     def _refresh(self, *events: Any) -> None:

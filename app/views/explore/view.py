@@ -40,7 +40,7 @@ _PURPOSES = {
     "minimise": "These runs have the greatest expected improvement on the lowest so far.",
     "maximise": "These runs have the greatest expected improvement on the highest so far.",
 }
-_HEIGHT = "clamp(250px, 100vh - 460px, 420px)"
+_HEIGHT = "clamp(240px, 100vh - 470px, 420px)"
 _FILES = {"sensitivity": "sensitivity", "optimum": "optimum", "suggest": "next-runs"}
 
 
@@ -86,7 +86,7 @@ class ExploreView(pn.viewable.Viewer):
             SnippetButton("explore.py", self.script),
         )
         lines = self.bounds.fold, self.bounds.summary, self._note, self._warnings
-        rule = {"border-top": "1px solid var(--mui-palette-divider)", "padding-top": "2px"}
+        rule = {"border-top": "1px solid var(--mui-palette-divider)", "padding-top": "5px"}
         # Beside a table where there is room, and else below it.
         figures = pn.Column(self._figures, styles={"flex": "1 1 340px"}, margin=0)
         return pn.Column(
@@ -118,7 +118,7 @@ class ExploreView(pn.viewable.Viewer):
                 "Runs", "", integer(1, MAX_NEXT_RUNS), setter("count"), self._state.notify, width=64
             ),
         }
-        self._use = button("Move x here", self._move_x, "Show the profile through this point.")
+        self._use = button("Profile this point", self._move_x, "Move x to the optimum.")
         self._map = button(
             "On the SD map", partial(setattr, self._state, "tab", "surfaces"), "Open Surfaces."
         )

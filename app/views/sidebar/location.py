@@ -50,9 +50,10 @@ class _Input(NamedTuple):
         return "" if is_inside else f"{short_label(self.name)} is {side} {end:.6g}"
 
     def rounded(self, value: float) -> float:
-        """To about a millionth of the scale, which keeps the boxes and the URL short."""
-        size = abs(value) or self.low if self.is_log else self.high - self.low
-        return round(value, 6 - math.floor(math.log10(size)))
+        """To about a millionth of the range, or five digits of a log scale: that fits the box."""
+        if self.is_log:
+            return float(f"{value:.5g}")
+        return round(value, 6 - math.floor(math.log10(self.high - self.low)))
 
 
 class LocationPanel(Group):

@@ -33,10 +33,19 @@ def labelled(panel, label):
 def test_a_logged_input_slides_through_its_decades_and_stays_positive(state):
     panel, rates = LocationPanel(state), state.data.X[:, 0]
     labelled(panel, "rate (log scale)").receive(SLIDER_STEPS // 4)
-    assert state.x[0] == pytest.approx(rates.min() ** 0.75 * rates.max() ** 0.25, rel=1e-5)
+    assert state.x[0] == float(f"{rates.min() ** 0.75 * rates.max() ** 0.25:.5g}")
     labelled(panel, "rate").receive("-1")
     assert state.x[0] > 0
     assert state.notices[-1].startswith("rate must be")
+
+
+def test_a_location_that_a_logarithm_cannot_take_moves_to_the_runs(state):
+    automatic = state.settings
+    state.change(settings=lg.Settings.paper(), x=(-1.0, 0.5, 0.5))
+    state.change(settings=automatic)
+    assert state.x == (state.data.X[:, 0].min(), 0.5, 0.5)
+    with pytest.raises(lg.InputError, match="logarithm of rate"):
+        lg.profile(state.emulator, [-1, 0.5, 0.5])
 
 
 def test_an_unsupported_location_is_pointed_out(state):

@@ -27,6 +27,12 @@ def test_each_curve_moves_one_input_and_passes_through_x(bowl):
         assert curve.var.tolist() == bowl.predict(curve.locations).var.tolist()
 
 
+def test_a_curve_is_computed_all_the_way_to_a_far_x(bowl):
+    along = lg.profile(bowl, [30.0, 0.0], points=31).curves[0].locations[:, 0]
+    assert along[-1] == 30
+    assert np.diff(along).max() < 1.01
+
+
 def test_a_profile_marks_what_is_unsupported_and_steps_evenly_in_a_log(band, decades):
     curve = lg.profile(band, pd.Series({"b": 0.5, "a": 0.5})).curves[0]
     offset = np.abs(curve.locations[:, 0] - 0.5)

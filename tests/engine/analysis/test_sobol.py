@@ -84,3 +84,11 @@ def test_a_model_of_noise_is_warned_of(quick):
     noise = np.random.default_rng(0).normal(size=200)
     found = lg.sensitivity(quick(lambda a, b: noise, [UNIT] * 2), samples=32)
     assert "no better than their mean" in found.warnings[0]
+
+
+def test_an_idle_input_among_many_has_a_flat_main_effect(quick):
+    box = [(0, 1)] * 2 + [(0, 1e-6)] * 8
+    emulator = quick(lambda a, b, *idle: 4 * (a - 0.5) * (b - 0.5) + a, box, scale="none")
+    indices = lg.sensitivity(emulator, samples=128)
+    assert set(indices.notable) == {0, 1}
+    assert np.ptp(indices.effects[2:]) < 0.01 * np.ptp(indices.effects[0])

@@ -85,7 +85,7 @@ function itemComponent(React, mui) {
 
     progress: ({item}) => h("div", {className: "job-status", style: {fontSize: 13, padding: "0 6px"}},
       item.fraction !== null && h("progress", {value: item.fraction, "aria-label": "Progress", style: {width: 90, marginRight: 6}}),
-      h("span", {role: item.alert ? "alert" : "status"}, item.words)),
+      h(mui.Box, {component: "span", role: item.alert ? "alert" : "status", sx: item.alert ? NOTES.error : {}}, item.words)),
 
     text({item, form}) {
       const [draft, setDraft] = React.useState(null)
