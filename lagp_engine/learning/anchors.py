@@ -11,7 +11,7 @@ from .effort import Effort
 from .exact import ExactLikelihood, mean_at
 from .folds import Holdout
 from .hyperparameters import GlobalFit, wide_prior
-from .trials import loss
+from .trials import Errors
 
 # Up to this many sites, all are anchors: no local site then adds to the cost of a location.
 ALL_UP_TO, USUAL_COUNT = 640, 480
@@ -75,7 +75,7 @@ def _loss_of(
             return np.inf
         errors.append(observed[targets, 0] - mean_at(solution, points[targets] * gp.stretch(logs)))
     whole = ExactLikelihood(points[anchors], observed[anchors], kernel, logs)
-    return loss(whole.left_out_errors(logs), np.concatenate(errors))
+    return Errors.of(whole.left_out_errors(logs), np.concatenate(errors)).loss
 
 
 def refit_shifts(

@@ -1,13 +1,12 @@
 """The automatic model: fit it with anchors and without, and let held-out sites choose."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..running.uncertainty import NoiseField
+from ..running.noise import NoiseField
 from ..settings import KERNELS, LOCAL_FACTOR_PRIOR, LOCAL_FACTOR_RANGE, Settings
 from . import anchors as anchoring
 from .effort import Effort
@@ -15,7 +14,7 @@ from .folds import Holdout, thinned
 from .hyperparameters import GlobalFit, best_local_fit, fit_locally
 from .noise import noise_field, weighted
 from .spreading import farthest_first, seeded_sample
-from .trials import fold_by_fold, loss, one_by_one, trial_solver
+from .trials import Errors, fold_by_fold, one_by_one, trial_solver
 
 # The choice is made at the usual settings, so that all methods and sizes share one model.
 _USUAL = Settings(
@@ -27,6 +26,8 @@ _TRIED, _SCREENED = 400, 3000
 # tuned on the very sites that they are tried on. Otherwise anchors have to earn their cost.
 _EXACT_ALLOWANCE, _ANCHOR_HANDICAP = 0.1, 0.05
 _NOISE_ALLOWANCE = 0.01
+# Of the log likelihood for each anchor: a lead of Matérn 5/2 over 3/2 that rules out roughness.
+_SMOOTHER = 0.5
 
 
 @dataclass(frozen=True)
@@ -50,45 +51,44 @@ class Learner:
         """Each kernel is fitted alone, so that asking for the chosen one gives the same model."""
         count = anchoring.anchor_count(anchors, len(self.points)) if per_input else 0
         has_signal = len(self.points) > 2 and np.ptp(self.observed[:, 0]) > 0
-        if not count or (anchors == "auto" and not has_signal):
-            fit = self._fit_without_anchors(kernel, per_input, [])[0]
-            return (
-                self._with_noise(Learned(fit.kernel, fit.logs)) if per_input else Learned(*fit[:2])
-            )
-
-        order = farthest_first(self.points, anchoring.fitted_count(count), self.seed)
-        given = (self.points[order[:count]], self.observed[order[:count]])
-        names = KERNELS if kernel == "auto" else (kernel,)
-
-        def fit_with_anchors() -> GlobalFit:
-            fits = [anchoring.fit_on_anchors(*given, name, self.effort) for name in names]
-            best = max(fits, key=lambda fit: fit.log_likelihood)
-            sites = (self.points, self.observed, order, count)
-            return anchoring.refined(best, *sites, self.holdout, self.effort)
-
-        if anchors != "auto" or len(self.points) <= _USUAL.n:
-            (fit,) = self.effort.run([fit_with_anchors], 0.5)
-            return self._with_noise(Learned(fit.kernel, fit.logs, np.sort(order[:count])))
-        local, (fit,) = self._fit_without_anchors(kernel, per_input, [fit_with_anchors])
-        rivals = Learned(*local[:2]), Learned(fit.kernel, fit.logs, np.sort(order[:count]))
-        without, with_anchors = (self._loss(rival) for rival in rivals)
+        count *= has_signal or anchors != "auto"
+        does_without = not count or (anchors == "auto" and len(self.points) > _USUAL.n)
+        rivals = self._rivals(kernel, per_input, count, does_without)
+        if len(rivals) == 1:
+            return self._with_noise(rivals[0]) if per_input else rivals[0]
+        without, with_anchors = (self._errors(rival) for rival in rivals)
+        log_ratio = with_anchors.loss - without.loss
         allowance = _EXACT_ALLOWANCE if count == len(self.points) else -_ANCHOR_HANDICAP
-        chosen = rivals[with_anchors < without + allowance]
-        return self._with_noise(replace(chosen, error_ratio=float(np.exp(with_anchors - without))))
+        chosen = rivals[log_ratio < allowance and not _costs_nearby(with_anchors, without)]
+        return self._with_noise(replace(chosen, error_ratio=float(np.exp(log_ratio))))
 
-    def _fit_without_anchors(
-        self, kernel: str, per_input: bool, beside: list[Callable[[], GlobalFit]]
-    ) -> tuple[GlobalFit, list[GlobalFit]]:
-        """The two rough kernels are tried only if the smoothest loses. Also runs `beside`."""
-        fit = partial(fit_locally, self.points, self.observed, per_input, self.seed, self.effort)
-        smooth, rough = (KERNELS[:2], KERNELS[2:]) if kernel == "auto" else ((kernel,), ())
-        fits = self.effort.run([partial(fit, name) for name in smooth] + beside, 0.45)
-        fits, others = fits[: len(smooth)], fits[len(smooth) :]
-        if best_local_fit(fits) is not fits[0]:
-            fits += self.effort.run([partial(fit, name) for name in rough], 0.4)
-        return best_local_fit(fits), others
+    def _rivals(
+        self, kernel: str, per_input: bool, count: int, does_without: bool
+    ) -> list[Learned]:
+        """The best model without anchors, if asked for; then that with `count`, if there are any."""
+        names = KERNELS if kernel == "auto" else (kernel,)
+        sites, effort = (self.points, self.observed), self.effort
+        local = [partial(fit_locally, *sites, per_input, self.seed, effort, name) for name in names]
+        smooth, rough = (local[:2], local[2:]) if does_without else ([], [])
+        on_anchors: list[partial[GlobalFit]] = []
+        if count:
+            order = farthest_first(self.points, anchoring.fitted_count(count), self.seed)
+            given = (self.points[order[:count]], self.observed[order[:count]])
+            on_anchors = [partial(anchoring.fit_on_anchors, *given, name, effort) for name in names]
+        fits = effort.run(smooth + on_anchors, 0.45)
+        fits, anchored = fits[: len(smooth)], fits[len(smooth) :]
 
-    def _loss(self, model: Learned) -> float:
+        later = rough if rough and _may_be_rough(fits, anchored, count) else []
+        if count:
+            best = max(anchored, key=lambda fit: fit.log_likelihood)
+            later.append(
+                partial(anchoring.refined, best, *sites, order, count, self.holdout, effort)
+            )
+        fits += effort.run(later, 0.3)
+        rivals = [Learned(*fits.pop()[:2], np.sort(order[:count]))] if count else []
+        return [Learned(*best_local_fit(fits)[:2]), *rivals] if fits else rivals
+
+    def _errors(self, model: Learned) -> Errors:
         observed, nugget = self.observed, float(np.exp(model.logs[-1]))
         if model.noise:
             observed = weighted(observed, model.noise.shares(self.points))
@@ -99,10 +99,10 @@ class Learner:
         near = one_by_one(solver, self.points[sites], sites, nugget, self.effort, 0.08)
         errors = observed[sites, 0] - near.mean[:, 0]
         if not (folds := thinned(self.holdout.folds, _TRIED)):
-            return loss(errors, None)
+            return Errors.of(errors)
         far = fold_by_fold(solver, self.points.__getitem__, folds, nugget, self.effort, 0.08)
         targets = np.concatenate([fold.targets for fold in folds])
-        return loss(errors, observed[targets, 0] - far.mean[:, 0])
+        return Errors.of(errors, observed[targets, 0] - far.mean[:, 0])
 
     def _with_noise(self, model: Learned) -> Learned:
         """Let the noise vary if the data show it, and the predictions get no worse."""
@@ -124,4 +124,23 @@ class Learner:
             )
             task = partial(anchoring.fit_on_anchors, *given, model.kernel, self.effort)
             varying = replace(varying, logs=self.effort.run([task], 0.05)[0].logs)
-        return varying if self._loss(varying) < self._loss(model) + _NOISE_ALLOWANCE else model
+        if np.median(self.observed[:, 1]) > 1:  # Replicates show the noise itself.
+            return varying
+        is_no_worse = self._errors(varying).loss < self._errors(model).loss + _NOISE_ALLOWANCE
+        return varying if is_no_worse else model
+
+
+def _may_be_rough(smooth: list[GlobalFit], anchored: list[GlobalFit], count: int) -> bool:
+    """Local fits are dear, so the two rough kernels get one only if nothing speaks against them."""
+    if anchored and anchored[1].log_likelihood > anchored[2].log_likelihood + _SMOOTHER * count:
+        return False
+    return best_local_fit(smooth) is not smooth[0]
+
+
+def _costs_nearby(one: Errors, other: Errors) -> bool:
+    """Whether a modest gain for new groups is paid for within the known ones, where it shows."""
+    if one.far is None or other.far is None:
+        return False
+    return one.near > max(np.exp(_EXACT_ALLOWANCE) * other.near, one.far / 4) and (
+        one.far > other.far / 2
+    )

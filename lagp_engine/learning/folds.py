@@ -30,6 +30,8 @@ class Fold(NamedTuple):
 class Holdout(NamedTuple):
     kind: str  # "rows", "runs", "levels", "clusters" or "blocks"
     folds: tuple[Fold, ...] = ()
+    groups: int = 0  # how many were held out
+    axes: tuple[Integers, ...] = ()  # the inputs that a run keeps fixed, or each that has levels
 
 
 def holdout_for(points: Floats, seed: int) -> Holdout:
@@ -38,8 +40,8 @@ def holdout_for(points: Floats, seed: int) -> Holdout:
     levels = {
         axis: values for axis, column in enumerate(points.T) if len(values := _levels(column)) > 1
     }
-    if (runs := _runs(points, levels)) is not None:
-        return Holdout("runs", folds_of(runs, seed))
+    if runs := _runs(points, levels):
+        return _in_groups("runs", runs[0], seed)._replace(axes=(runs[1],))
 
     sample = points[seeded_sample(len(points), _SAMPLE, seed)]
     spacing, gaps = _spacing_and_gaps(sample, levels, seed)
@@ -48,8 +50,13 @@ def holdout_for(points: Floats, seed: int) -> Holdout:
     if np.any(gaps > _UNEVEN * spacing) and (not coarse or gaps[1] > steps[coarse[-1]]):
         return _clusters_or_blocks(points, spacing, gaps, seed)
     if coarse:
-        return Holdout("levels", _level_folds(points, levels, coarse[-_LEVEL_FOLDS:], seed))
+        folds = _level_folds(points, levels, coarse[-_LEVEL_FOLDS:], seed)
+        return Holdout("levels", folds, len(folds), tuple(np.array(coarse)[:, None]))
     return Holdout("rows")
+
+
+def _in_groups(kind: str, groups: Integers, seed: int) -> Holdout:
+    return Holdout(kind, folds_of(groups, seed), min(int(groups.max()) + 1, _TARGETS))
 
 
 def folds_of(groups: Integers, seed: int) -> tuple[Fold, ...]:
@@ -76,8 +83,8 @@ def _levels(column: Floats) -> Floats:
     return values if np.median(counts) >= _FEWEST_MEMBERS else values[:0]
 
 
-def _runs(points: Floats, levels: dict[int, Floats]) -> Integers | None:
-    """Groups that keep two or more inputs fixed together, while the others are swept."""
+def _runs(points: Floats, levels: dict[int, Floats]) -> tuple[Integers, Integers] | None:
+    """Groups that keep two or more inputs fixed while the others are swept; and those inputs."""
     by_count = sorted(levels, key=lambda axis: -len(levels[axis]))
     for first in by_count[:3]:
         groups, partners = np.searchsorted(levels[first], points[:, first]), []
@@ -86,11 +93,11 @@ def _runs(points: Floats, levels: dict[int, Floats]) -> Integers | None:
             distinct, finer = np.unique(pairs, return_inverse=True)
             if axis != first and len(distinct) < _SPLITS * (groups.max() + 1):
                 groups = finer
-                partners.append(len(levels[axis]))
+                partners.append(axis)
         count = groups.max() + 1
-        is_shared = 3 * sum(partners) >= len(levels[first])
+        is_shared = 3 * sum(len(levels[axis]) for axis in partners) >= len(levels[first])
         if is_shared and _FEWEST_GROUPS <= count <= len(points) / _FEWEST_MEMBERS:
-            return groups
+            return groups, np.array([first, *partners])
     return None
 
 
@@ -141,6 +148,6 @@ def _clusters_or_blocks(points: Floats, spacing: Floats, gaps: Floats, seed: int
     piece = connected_components(between < link)[1]
     spread_out = piece[: max(np.sum(radius > link), _FEWEST_GROUPS)]
     if np.bincount(spread_out).max() <= len(spread_out) / _FEWEST_MEMBERS:
-        return Holdout("clusters", folds_of(piece[nearest_centres(points, centres)[0]], seed))
+        return _in_groups("clusters", piece[nearest_centres(points, centres)[0]], seed)
     count = max(np.sum(radius > 1.5 * gaps[1]), min(2 * _FOLDS, len(centres)))
-    return Holdout("blocks", folds_of(nearest_centres(points, centres[:count])[0], seed))
+    return _in_groups("blocks", nearest_centres(points, centres[:count])[0], seed)

@@ -47,9 +47,14 @@ def validated_logs(
     single = [np.arange(len(wide)) == axis for axis in np.flatnonzero(wide)]
     none, every, *others = judged([wide & False, wide, *(wide & ~one for one in single)])
     choice = wide.copy()
-    choice[wide] = [other[0] < every[0] + _CLEAR_GAIN for other in others]
+    choice[wide] = [not _is_better(other, every) for other in others]
     chosen = every if choice.sum() == wide.sum() else judged([choice])[0]
-    return choice & (chosen[0] > none[0] + _CLEAR_GAIN and chosen[1] < none[1])
+    return choice & _is_better(chosen, none)
+
+
+def _is_better(one: tuple[float, float], other: tuple[float, float]) -> bool:
+    """By the likelihood and by the left-out errors."""
+    return one[0] > other[0] + _CLEAR_GAIN and one[1] < other[1]
 
 
 def _skewness(values: Floats) -> float:

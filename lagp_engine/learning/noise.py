@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..kernels.predict import Batch
-from ..running.uncertainty import NOISE_KERNEL, NoiseField
+from ..running.noise import NOISE_KERNEL, NoiseField
 from .ascent import Prior, maximise
 from .effort import Effort
 from .exact import ExactLikelihood

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Integers
 from ..kernels.problem import Tree
-from ..kernels.tree import nearest_distances, points_of, without_sites
+from ..kernels.tree import build_tree, nearest_distances, points_of, without_sites
+from ..running.support import Levels
 from .folds import Holdout
 from .spreading import seeded_sample
 
@@ -26,6 +27,15 @@ def reach_of(tree: Tree, holdout: Holdout, seed: int) -> float:
     return _ALLOWANCE * max(
         float(np.quantile(np.minimum(part, 1e300), _QUANTILE)) for part in found
     )
+
+
+def levels_of(points: Floats, axes: Integers) -> Levels:
+    values = np.take(points, axes, axis=1)
+    # Sorting whole rows is slow, and equal rows have equal sums.
+    sums = sum(np.sqrt(k + 2.5) * column for k, column in enumerate(values.T))
+    values = values[np.unique(sums, return_index=True)[1]]
+    tree, some = build_tree(values), seeded_sample(len(values), _SAMPLE, 0)
+    return Levels(axes, tree, float(np.median(nearest_distances(tree, values[some], skip=some))))
 
 
 def margin_for(sites: int) -> float:

@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -75,21 +76,29 @@ def fold_by_fold(
             report(k + done / max(total, 1), len(folds))
 
         parts.append(_run(_without(solver, held, shift, template), request, effort, report_fold))
-    return joined(parts)
+    return _joined(parts)
 
 
-def joined(parts: Sequence[Batch]) -> Batch:
+def _joined(parts: Sequence[Batch]) -> Batch:
     return Batch._make(map(np.concatenate, zip(*parts, strict=True)))
 
 
-def loss(of_rows: Floats, of_groups: Floats | None) -> float:
-    """The log of the RMSE. With groups held out too, both count; but errors beside a row's own
-    run count only as far as they are not lost among those of a new run."""
-    near = _rms(of_rows)
-    if of_groups is None:
-        return float(np.log(near))
-    far = _rms(of_groups)
-    return float(np.log(far) + np.log(near + 0.3 * far)) / 2
+class Errors(NamedTuple):
+    """The RMSE with rows held out alone, and with whole groups if there are any."""
+
+    near: float
+    far: float | None
+
+    @classmethod
+    def of(cls, of_rows: Floats, of_groups: Floats | None = None) -> "Errors":
+        return cls(_rms(of_rows), None if of_groups is None else _rms(of_groups))
+
+    @property
+    def loss(self) -> float:
+        """In logs. Errors beside a row's own run count as far as a new run's do not hide them."""
+        if self.far is None:
+            return float(np.log(self.near))
+        return float(np.log(self.far) + np.log(self.near + 0.3 * self.far)) / 2
 
 
 def _rms(errors: Floats) -> float:
@@ -135,4 +144,4 @@ def _run(
         for start, batch in results:
             parts[start], done = batch, done + len(batch.size)
             report(done, count)
-    return joined([parts[start] for start in sorted(parts)])
+    return _joined([parts[start] for start in sorted(parts)])

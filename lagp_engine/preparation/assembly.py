@@ -12,8 +12,8 @@ from ..learning.effort import Effort
 from ..learning.spreading import farthest_first, seeded_sample
 from ..learning.trials import one_by_one
 from ..running.anchoring import anchors_of
+from ..running.calibration import Calibration
 from ..running.solver import Solver
-from ..running.uncertainty import Calibration
 from ..settings import Settings
 from ..validation import Validation
 from .notes import design_notes

@@ -17,8 +17,8 @@ from ..learning.folds import holdout_for
 from ..learning.logarithms import LOG_SAMPLE, spans_decades, validated_logs
 from ..learning.noise import weighted
 from ..learning.spreading import seeded_sample
-from ..learning.support import margin_for, one_at_a_time_base, reach_of
-from ..running.uncertainty import Support
+from ..learning.support import levels_of, margin_for, one_at_a_time_base, reach_of
+from ..running.support import Support
 from ..settings import Settings
 from .checks import Names
 from .replicates import pooled_sites, separate_sites
@@ -88,6 +88,7 @@ class PreparedDesign:
         self.holdout = holdout_for(points, recipe.seed)
         self.fold_shifts: list[Floats] | None = None  # see `validating`
         base = one_at_a_time_base(points, recipe.seed)
+        levels = tuple(levels_of(points, axes) for axes in self.holdout.axes)
         self.learned = known.learned(self) if known else self._learn(points, effort)
         if self.learned and self.learned.noise:
             observed = weighted(self.sites.observed, self.learned.noise.shares(points))
@@ -101,7 +102,8 @@ class PreparedDesign:
         only_values = X[0].copy()
         only_values[self.space.columns] = np.nan
         reach = reach_of(self.design.tree, self.holdout, recipe.seed)
-        self.support = Support(reach, margin_for(self.site_count), only_values, base)
+        margin, is_learned = margin_for(self.site_count), recipe.scale == "learned"
+        self.support = Support(reach, margin, only_values, base, levels, is_learned)
 
     @property
     def site_count(self) -> int:

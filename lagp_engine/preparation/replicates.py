@@ -80,9 +80,10 @@ def _first_near_site(points: Floats, y: Floats) -> Integers | None:
     def leaders(sites: Integers, bound: float) -> tuple[Integers, float]:
         distance, near = tree.query(points[sites], k, distance_upper_bound=bound)
         near = np.where(np.isfinite(distance), near, sites[:, None])
-        are_copies = np.logical_and.accumulate(y[near] == y[sites, None], axis=1)[:, :-1]
-        # A constant response is no sign of a copy.
-        tightness = np.where(are_copies & (np.ptp(y) > 0), _TIGHT_FOR_COPIES, _TIGHT)
+        agree = np.logical_and.accumulate(y[near] == y[sites, None], axis=1)
+        # Where the next site agrees too, the response is flat, and tells nothing of copies.
+        are_copies = agree[:, :-1] & (~agree[:, 1:] | np.isinf(distance[:, 1:]))
+        tightness = np.where(are_copies, _TIGHT_FOR_COPIES, _TIGHT)
         ends_group = distance[:, :-1] < np.minimum(tightness * distance[:, 1:], _FARTHEST)
         in_group = np.logical_or.accumulate(ends_group[:, ::-1], axis=1)[:, ::-1]
         needed = np.where(ends_group, distance[:, :-1] / tightness, 0.0).max()

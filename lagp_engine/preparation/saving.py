@@ -17,7 +17,8 @@ from ..errors import InputError
 from ..learning.choice import Learned
 from ..learning.effort import Effort
 from ..results import Prediction, arrays_of
-from ..running.uncertainty import Calibration, NoiseField
+from ..running.calibration import Calibration, Curve
+from ..running.noise import NoiseField
 from ..settings import KERNELS, MAX_ANCHORS, Settings
 from ..storage import PREDICTIONS
 from ..validation import HELD_OUT, Validation
@@ -25,14 +26,15 @@ from .assembly import Assembly, Findings, assembled
 from .checks import checked_design, checked_rows
 from .prepared import PreparedDesign, Recipe
 from .resolve import resolved
+from .validating import calibration_of
 
 _VALIDATED = "validation_"
 EMULATORS = Format(
     name="lagp-emulator",
     version=1,
     shapes={
-        "X": ("f", 2),
-        **dict.fromkeys(("y", "logs", "log_shares", "log_factors"), ("f", 1)),
+        **dict.fromkeys(("X", "curve", "curve_between"), ("f", 2)),
+        **dict.fromkeys(("y", "logs"), ("f", 1)),
         "logged": ("b", 1),
         "anchors": ("i", 1),
         "noise_centres": ("f", 2),
@@ -61,11 +63,11 @@ def write_emulator(place: Place, saved: Saved) -> None:
         "input_names": data.names,
         "extras": _checked_extras(saved.extras),
         "anchor_theta": findings.anchor_theta,
-        "far_variance": calibration.far_variance,
         "notes": findings.notes,
     }
     arrays: dict[str, Any] = {"X": data.X, "y": data.y, "logged": data.space.logged}
-    arrays |= {"log_shares": calibration.log_shares, "log_factors": calibration.log_factors}
+    for name, curve in {"curve": calibration.curve, "curve_between": calibration.between}.items():
+        arrays[name] = curve and np.stack([curve.log_shares, curve.log_factors])
     if learned:
         header |= {"kernel": learned.kernel, "error_ratio": learned.error_ratio}
         arrays |= {"logs": learned.logs, "anchors": data.sites.first_row[learned.anchors]}
@@ -151,20 +153,25 @@ class _Recalled:
 def _findings(
     header: dict[str, Any], arrays: dict[str, Any], data: PreparedDesign, wanted: Settings
 ) -> Findings:
-    shares, factors = arrays["log_shares"], arrays["log_factors"]
-    is_curve = 0 < len(shares) == len(factors) <= _MOST_KNOTS and (np.diff(shares) >= 0).all()
-    _require(is_curve and np.abs(factors).max() < _LARGEST_LOG, "its calibration is not possible")
-    far_variance = header["far_variance"] and _positive(header["far_variance"])
-    calibration = Calibration(shares, factors, float(far_variance))
-    validation = (
-        _validation(header["validation"], arrays, data, wanted) if wanted.calibrate else None
-    )
+    calibration, validation = Calibration(), None
+    if wanted.calibrate:
+        settings = resolved(wanted, data)[0]
+        between = _curve(arrays["curve_between"]) if "curve_between" in arrays else None
+        calibration = calibration_of(data, settings, _curve(arrays["curve"]), between)
+        validation = _validation(header["validation"], arrays, data, settings)
     notes = tuple(map(str, header["notes"]))
     return Findings(_positive(header["anchor_theta"]), calibration, validation, notes)
 
 
+def _curve(values: np.ndarray) -> Curve:
+    shares, factors = values
+    is_curve = 0 < len(shares) <= _MOST_KNOTS and (np.diff(shares) >= 0).all()
+    _require(is_curve and np.abs(values).max() < _LARGEST_LOG, "its calibration is not possible")
+    return Curve(shares, factors)
+
+
 def _validation(
-    figures: dict[str, Any], arrays: dict[str, Any], data: PreparedDesign, wanted: Settings
+    figures: dict[str, Any], arrays: dict[str, Any], data: PreparedDesign, settings: Settings
 ) -> Validation:
     own = {
         name: arrays[_VALIDATED + name]
@@ -180,7 +187,7 @@ def _validation(
         held_out=figures["held_out"],
         rows=rows,
         actual=data.y[rows],
-        prediction=Prediction(**own, settings=resolved(wanted, data)[0], input_names=data.names),
+        prediction=Prediction(**own, settings=settings, input_names=data.names),
         leave_one_out_rmse=float(figures["leave_one_out_rmse"]),
         leave_one_out_coverage=float(figures["leave_one_out_coverage"]),
         overall_mean=float(data.y.mean()),

@@ -8,21 +8,22 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..kernels.predict import Batch
 from ..learning.anchors import USUAL_COUNT, refit_shifts
-from ..learning.calibration import calibrated
+from ..learning.calibration import Misses, curve_of, misses_of
 from ..learning.effort import Effort
 from ..learning.folds import Holdout, folds_of, thinned
 from ..learning.hyperparameters import GlobalFit
 from ..learning.spreading import farthest_first, seeded_sample
-from ..learning.trials import fold_by_fold, joined, one_by_one
+from ..learning.trials import fold_by_fold, one_by_one
 from ..results import Prediction
+from ..running.calibration import Calibration, Curve
 from ..running.solver import Solver
-from ..running.uncertainty import Calibration
+from ..settings import Settings
 from ..validation import Validation, rmse_and_coverage
 from .prepared import PreparedDesign
 from .resolve import EXTRA_CANDIDATES
 
 # Large designs make each case dear. The seconds are the solver's guess, the same on every machine.
-_MOST_CASES, _FEWEST_CASES, _SECONDS = 1500, 40, 1.0
+_MOST_CASES, _FEWEST_CASES, _SECONDS = 1500, 40, 0.45
 _GROUPS_SHARE = 0.4
 # With fewer rows for each parameter, leaving one out would have changed what was learned.
 _ROWS_PER_PARAMETER, _FEWEST_TO_REFIT = 25, 10
@@ -43,35 +44,50 @@ def validate(
     of_groups = round(_GROUPS_SHARE * count) if holdout.folds else 0
     alone = _left_out_alone(data, trial, nugget, count - of_groups, effort)
 
+    def predicted(calibration: Calibration, rows: Integers, batch: Batch) -> Prediction:
+        calibrated = dataclasses.replace(solver, calibration=calibration)
+        prediction = calibrated.prediction_of(batch, data.X[rows], keep_sites=False)
+        return dataclasses.replace(prediction, left_out=rows, input_names=data.names)
+
+    def misses(cases: Cases, groups: int = 0) -> Misses:
+        raw = predicted(Calibration(), *cases)
+        return misses_of(raw, data.y[cases.rows], cases.batch.variance[:, 0], groups)
+
+    between, leading = None, alone
     if holdout.folds:
         holdout = holdout._replace(folds=thinned(holdout.folds, of_groups))
         leading = _held_out_in_folds(data, trial, nugget, holdout, effort)
-        rows, batch = np.append(alone.rows, leading.rows), joined([alone.batch, leading.batch])
-    elif _learned_from_few(data):
-        folds = thinned(folds_of(np.arange(data.site_count), settings.seed), count)
-        rows, batch = leading = _held_out_in_folds(
-            data, trial, nugget, Holdout("rows", folds), effort
-        )
+        near, far = misses(alone), misses(leading, holdout.groups)
+        # On a swept line or a grid, v(x) is small just beside it too, where errors are not.
+        curve = curve_of(near) if holdout.axes else curve_of(near, far)
+        between = curve_of(far, in_bands=False) if holdout.axes else None
     else:
-        rows, batch = leading = alone
+        if _learned_from_few(data):
+            folds = thinned(folds_of(np.arange(data.site_count), settings.seed), count)
+            leading = _held_out_in_folds(data, trial, nugget, Holdout("rows", folds), effort)
+        curve = curve_of(misses(leading))
 
-    def predicted(solver: Solver, rows: Integers, batch: Batch) -> Prediction:
-        prediction = solver.prediction_of(batch, data.X[rows], keep_sites=False)
-        return dataclasses.replace(prediction, left_out=rows, input_names=data.names)
-
-    raw = predicted(solver, rows, batch)
-    calibration = calibrated(raw, data.y[rows], batch.variance[:, 0], float(data.y.var()))
-    solver = dataclasses.replace(solver, calibration=calibration)
-    rmse, coverage = rmse_and_coverage(predicted(solver, *alone), data.y[alone.rows])
+    calibration = calibration_of(data, settings, curve, between)
+    rmse, coverage = rmse_and_coverage(predicted(calibration, *alone), data.y[alone.rows])
+    without_groups = dataclasses.replace(calibration, curve=between or curve)
     return calibration, Validation(
         held_out=holdout.kind,
         rows=leading.rows,
         actual=data.y[leading.rows],
-        prediction=predicted(solver, *leading),
+        prediction=predicted(without_groups, *leading),
         leave_one_out_rmse=rmse,
         leave_one_out_coverage=coverage,
         overall_mean=float(data.y.mean()),
     )
+
+
+def calibration_of(
+    data: PreparedDesign, settings: Settings, curve: Curve, between: Curve | None
+) -> Calibration:
+    """Next to the data, errors are noise: the curve's first factor is that of the noise."""
+    variance = float(data.y.var())
+    mean = float(data.y.mean()) if variance and settings.mean == "constant" else None
+    return Calibration(curve, between, float(curve.log_factors[0]), variance, mean)
 
 
 def _left_out_alone(

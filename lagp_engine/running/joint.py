@@ -28,13 +28,15 @@ def joint_prediction(solver: Solver, path: Floats, batch: Batch, gp: LocalGP) ->
     remaining = prior - (u.T * inverse) @ u
 
     around = solver.surroundings(path, batch)
-    parts = solver.variances(batch.psi, batch.df, batch.variance[0], nugget, around)
+    parts = solver.moments(
+        batch.mean[0], batch.psi, batch.df, batch.variance[0], nugget, path, around
+    )
     signal, doubt = np.sqrt(parts.signal), np.sqrt(parts.doubt)
     cov = (remaining + remaining.T) / 2 * np.outer(signal, signal) + prior * np.outer(doubt, doubt)
     np.fill_diagonal(cov, parts.total)
     return JointPrediction(
         locations=path,
-        mean=batch.mean[0] * solver.y_unit,
+        mean=parts.mean,
         var=cov.diagonal().copy(),
         cov=cov,
         df=max(float(batch.df[0]), LOWEST_DF),

@@ -31,11 +31,11 @@ def replayed(
     batch, _ = dataclasses.replace(solver, settings=settings, searches=False).run(request)
     psi, df, nugget = (values[:, None] for values in (batch.psi, batch.df, batch.nugget))
     around = solver.surroundings(points, Batch._make(values[:1] for values in batch))
-    parts = solver.variances(psi, df, batch.variance, nugget, around)
+    parts = solver.moments(batch.mean, psi, df, batch.variance, nugget, points, around)
     return Replay(
-        mean=batch.mean * solver.y_unit,
+        mean=parts.mean,
         var=parts.total,
-        noise_var=parts.noise,
+        noise_var=np.broadcast_to(parts.noise, parts.total.shape),
         df=np.maximum(batch.df, LOWEST_DF)[:, None],
         share_left=batch.variance,
     )

@@ -22,14 +22,14 @@ from ..kernels.tree import nearest_distances
 from ..results import Prediction
 from ..settings import KERNELS, METHODS, SLOPE_METHODS, Settings
 from .anchoring import anchor
+from .calibration import Calibration, Moments
+from .noise import NoiseField
 from .space import Space
+from .support import Support, Surroundings
 from .templates import central_point, template_of
-from .uncertainty import Calibration, NoiseField, Support, Surroundings, Variances
 
 # With fewer, the Student-t has no variance. Only designs of a few rows fall below it.
 LOWEST_DF = 3.0
-# Of the sides of the design's box. So close to it, the GP's own variance is wide enough.
-_NEAR_BOX = 0.1
 
 
 class Request(NamedTuple):
@@ -204,11 +204,12 @@ class Solver:
 
     def prediction_of(self, batch: Batch, locations: Floats, keep_sites: bool) -> Prediction:
         around = self.surroundings(locations, batch)
-        parts = self.variances(batch.psi, batch.df, batch.variance[:, 0], batch.nugget, around)
+        raw = (batch.mean[:, 0], batch.psi, batch.df, batch.variance[:, 0], batch.nugget)
+        parts = self.moments(*raw, locations, around)
         thetas = self.thetas_of(batch, locations.shape[1])
         return Prediction(
             locations=locations,
-            mean=batch.mean[:, 0] * self.y_unit,
+            mean=parts.mean,
             var=parts.total,
             df=np.maximum(batch.df, LOWEST_DF),
             noise_var=parts.noise,
@@ -233,27 +234,28 @@ class Solver:
 
     def surroundings(self, locations: Floats, batch: Batch | None = None) -> Surroundings:
         """Without the rows that `batch` left out: its design's for each, or its only one's."""
-        unit, points = self.space.unit(locations), self.space.scaled(locations)
-        skip = -1 if batch is None else np.where(batch.rest[:, 1] == 0, batch.held_out, -1)
-        noise = self.noise.shares(unit) if self.noise else np.ones(len(points))
         if self.support is None:
-            return Surroundings(noise, np.zeros(len(points)), np.zeros(len(points), bool))
+            zeros = np.zeros(len(locations))
+            return Surroundings(zeros > 0, zeros, zeros, zeros)
+        skip = -1 if batch is None else np.where(batch.rest[:, 1] == 0, batch.held_out, -1)
+        points = self.space.scaled(locations)
         gap = nearest_distances(self.design.tree, points, np.full(len(points), skip))
-        beyond = np.linalg.norm(np.maximum(np.abs(unit - 0.5) - 0.5, 0.0), axis=1) - _NEAR_BOX
-        if self.settings.scale == "learned":  # Distances are then in lengthscales.
-            beyond = np.maximum(beyond, gap - self.support.reach)
-        return Surroundings(noise, beyond, self.support.is_lacking(locations, unit, gap))
+        return self.support.around(locations, self.space.unit(locations), gap)
 
-    def variances(
-        self, psi: Floats, df: Floats, share: Floats, nugget: Floats | float, around: Surroundings
-    ) -> Variances:
+    def moments(
+        self,
+        mean: Floats,
+        psi: Floats,
+        df: Floats,
+        share: Floats,
+        nugget: Floats | float,
+        locations: Floats,
+        around: Surroundings,
+    ) -> Moments:
         """Calibrated and in the user's units, from v(x) and σ² = ψ / (df − 2). All broadcast."""
         sigma2 = psi / (np.maximum(df, LOWEST_DF) - 2) * self.y_unit**2
-        factor, noise_factor = self.calibration.factors(share), self.calibration.noise_factor
-        noise = nugget * around.noise_share
-        own = sigma2 * (factor * share + np.maximum(factor, noise_factor) * noise)
-        doubt = self.calibration.doubt(own, around.beyond)
-        return Variances(own + doubt, sigma2 * (noise_factor * noise), sigma2 * factor, doubt)
+        noise = self.noise.shares(self.space.unit(locations)) if self.noise else np.ones(1)
+        return self.calibration.moments(mean * self.y_unit, sigma2, share, nugget * noise, around)
 
     def correlations(self, points: Floats, theta: float, input_thetas: Floats) -> Floats:
         """The matrix of correlations among scaled points, at one design's θ as in a `Batch`."""

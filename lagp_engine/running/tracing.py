@@ -69,11 +69,11 @@ def trace_of(
         shown = Steps._make(
             part[n0:] for part in anchored_steps(solver.design, solver.anchors, batch)
         )
-    around = solver.surroundings(request.locations.reshape(-1, request.locations.shape[-1]), batch)
-    psi, df, share = (values[:, None] for values in (shown.psi, shown.df, shown.variance))
-    parts = solver.variances(
-        psi, df, share, solver.anchors.nugget if solver.anchors else nugget, around
-    )
+    path = request.locations.reshape(-1, request.locations.shape[-1])
+    mean, share, psi, df = (values[:, None] for values in shown)
+    final_nugget = solver.anchors.nugget if solver.anchors else nugget
+    around = solver.surroundings(path, batch)
+    parts = solver.moments(mean, psi, df, share, final_nugget, path, around)
 
     pool, squared = _pool(solver, batch, work)
     order = np.lexsort((pool, squared))
@@ -105,7 +105,7 @@ def trace_of(
         pool=solver.first_row[pool],
         distance=distance,
         sizes=np.arange(n0, size + 1),
-        mean=shown.mean * solver.y_unit,
+        mean=parts.mean.mean(axis=1),
         var=parts.total.mean(axis=1),
         noise_var=parts.noise.mean(axis=1),
         df=np.maximum(shown.df, LOWEST_DF),

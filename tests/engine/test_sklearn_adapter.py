@@ -30,7 +30,7 @@ def test_it_is_the_emulator():
 
 
 def test_pipeline_grid_search_and_cross_validation():
-    pipeline = make_pipeline(StandardScaler(), LocalGPRegressor(kernel="gaussian"))
+    pipeline = make_pipeline(StandardScaler(), LocalGPRegressor(kernel="gaussian", anchors=0))
     assert cross_val_score(pipeline, X, y, cv=3).min() > 0.98
     search = GridSearchCV(pipeline, {"localgpregressor__n": [6, 40]}, cv=3).fit(X, y)
     assert search.best_params_ == {"localgpregressor__n": 40}

@@ -16,6 +16,7 @@ from lagp_engine.kernels.lanes import WIDTH
 from lagp_engine.kernels.predict import correlate_panels
 from lagp_engine.kernels.tree import build_tree, nearest_sites
 from lagp_engine.learning.ascent import Prior, with_prior
+from lagp_engine.learning.exact import ExactLikelihood
 from lagp_engine.learning.hyperparameters import left_out_likelihood, ordered_likelihood
 from lagp_engine.settings import KERNELS
 
@@ -64,7 +65,7 @@ def test_neighbours_are_exact_with_ties_by_row(count, dimension, k, levels, seed
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
-@pytest.mark.parametrize("likelihood", [ordered_likelihood, left_out_likelihood])
+@pytest.mark.parametrize("likelihood", [ordered_likelihood, left_out_likelihood, ExactLikelihood])
 def test_the_global_likelihoods_gradient_agrees_with_differences(kernel, likelihood):
     X, y = wavy_design(120, 3, noise=0.05)
     extra = np.arange(120) % 3

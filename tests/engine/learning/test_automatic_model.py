@@ -1,5 +1,7 @@
 """What the automatic model learns."""
 
+import threading
+
 import naive
 import numpy as np
 import pytest
@@ -7,9 +9,10 @@ from designs import coverage, rmse, uniform, wave, wavy_design
 
 import lagp_engine as lg
 from lagp_engine.data import get_function
+from lagp_engine.studies.exact import predict_exact
 
 
-@pytest.mark.parametrize("kernel", ["gaussian", "matern32"])
+@pytest.mark.parametrize("kernel", ["gaussian", "matern32", "matern12"])
 def test_it_recovers_the_process_that_drew_the_data(kernel):
     X, lengths = uniform(1200), np.array([0.1, 0.4])
     K = naive.correlation(X / lengths, X / lengths, 1.0, kernel) + 1e-4 * np.eye(len(X))
@@ -17,7 +20,7 @@ def test_it_recovers_the_process_that_drew_the_data(kernel):
     emulator = lg.Emulator(X * [1, 500], y)
     assert emulator.settings.kernel == kernel
     assert emulator.lengthscales == pytest.approx(lengths * [1, 500], rel=0.3)
-    assert 3e-5 < emulator.nugget < 3e-4
+    assert kernel == "matern12" or 3e-5 < emulator.nugget < 3e-4  # Roughness hides so little.
 
 
 def test_an_idle_input_has_no_relevance():
@@ -50,7 +53,7 @@ def test_borehole():
     borehole = get_function("borehole")
     Q, truth = borehole.design(size=1000, seed=1)
     prediction = lg.Emulator(*borehole.design()).predict(Q)
-    assert rmse(prediction, truth) < 0.045
+    assert rmse(prediction, truth) < 0.018
     assert 0.92 <= coverage(prediction, truth) <= 0.98
 
 
@@ -81,8 +84,33 @@ def test_skewed_inputs_get_a_kernel_that_does_not_swing(seed):
     assert rmse(prediction, response[1000:]) < 0.4 * response.std()
 
 
-def test_a_grid_gets_a_note_on_its_intervals():
-    surface = get_function("gramacy-lee")
-    for plan in ("grid", "lhs"):
-        notes = lg.Emulator(*surface.design(plan=plan, size=100)).notes
-        assert any("design is a grid" in note for note in notes) == (plan == "grid")
+def test_a_few_hundred_rows_do_as_well_as_an_exact_gp():
+    (X, y), Q = wavy_design(250, 4), uniform(200, 4)
+    emulator = lg.Emulator(X, y)
+    prediction = emulator.predict(Q, keep_sites=True)
+    assert rmse(prediction, wave(Q)) < 1.1 * rmse(predict_exact(emulator, Q), wave(Q))
+    assert {len(set(sites)) for sites in prediction.sites} == {50}
+    assert "One exact GP takes in all 250 sites" in emulator.summary
+
+
+def test_anchors_stay_away_where_they_do_not_help():
+    X = uniform(1200)
+    emulator = lg.Emulator(X, np.exp(-((X - 0.3) ** 2).sum(axis=1) / 0.003))
+    assert (emulator.settings.anchors, len(emulator.anchors)) == (0, 0)
+    assert "without anchors" in emulator.summary
+
+
+def test_building_reports_progress_and_stops_when_told():
+    X, y = wavy_design(150, noise=0.05)
+    shares = []
+    lg.Emulator(X, y, progress=lambda done, total: shares.append(done / total))
+    assert shares == sorted(shares)
+    assert len(set(shares)) > 5
+    assert shares[-1] == 1
+
+    def stop(done, total):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        lg.Emulator(X, y, progress=stop)
+    assert not [thread for thread in threading.enumerate() if "lagp-build" in thread.name]

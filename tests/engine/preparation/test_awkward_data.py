@@ -1,5 +1,7 @@
 """The automatic model on the inputs that break GP packages."""
 
+import dataclasses
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -49,7 +51,10 @@ def test_units_do_not_matter_for_a_deterministic_code(powers, gridded):
 
 def test_a_constant_input_is_ignored_with_a_note(plain):
     emulator = lg.Emulator(np.insert(X, 1, 3.7, axis=1), y)
-    assert_same_bits(emulator.predict(np.insert(Q, 1, 99, axis=1), keep_sites=True), plain)
+    prediction = emulator.predict(np.insert(Q, 1, 99, axis=1), keep_sites=True)
+    assert_same_bits(dataclasses.replace(prediction, locations=Q), plain)
+    assert prediction.extrapolated.all()
+    assert_array_equal(emulator.extrapolated(np.insert(Q, 1, 3.7, axis=1)), plain.extrapolated)
     assert "Input 2 (X[:, 1]) is constant, and is ignored." in emulator.notes
     assert emulator.relevance[1] == 0
 
@@ -102,6 +107,27 @@ def test_conflicting_replicates(noise, method):
     assert len(np.unique(sites[prediction.sites[0]], axis=0)) == 50
     assert prediction.mean[0] == pytest.approx(repeats.mean(), abs=0.03)
     assert prediction.sd[0] == pytest.approx(repeats.std(), rel=0.25)
+
+
+@pytest.mark.parametrize("decimals", [4, 6, 9])
+def test_rounded_copies_change_nothing(plain, decimals):
+    emulator = lg.Emulator(np.vstack([X, X.round(decimals)]), np.tile(y, 2))
+    assert "The 600 rows lie at 300 sites; replicates are pooled." in emulator.notes
+    assert_allclose(emulator.predict(Q).mean, plain.mean, atol=1e-3)
+    assert_allclose(emulator.predict(Q).sd, plain.sd, rtol=0.02)
+
+
+def test_replicates_with_a_jitter_in_their_inputs_are_pooled():
+    generator = np.random.default_rng(3)
+    sites = np.repeat(X[:60], 4, axis=0) + 1e-7 * generator.standard_normal((240, 2))
+    emulator = lg.Emulator(sites, wave(sites) + 0.1 * generator.standard_normal(240))
+    assert "The 240 rows lie at 60 sites; replicates are pooled." in emulator.notes
+    assert np.sqrt(emulator.predict(Q).noise_var.mean()) == pytest.approx(0.1, rel=0.2)
+
+
+def test_close_rows_on_a_flat_response_are_no_copies():
+    sites = np.append(np.linspace(0, 1, 30), 0.001)
+    assert lg.Emulator(sites, np.zeros(31)).settings.n == 31
 
 
 @pytest.mark.parametrize("mean", MEANS)

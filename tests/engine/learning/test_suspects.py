@@ -1,0 +1,50 @@
+"""Responses that look wrong are named, and features of the function are not."""
+
+import numpy as np
+import pytest
+from designs import uniform, wave, wavy_design
+
+import lagp_engine as lg
+
+WRONG = [7, 40, 111, 180]
+
+
+@pytest.mark.parametrize("penalty", [1e10, -1e30, 99999.0])
+@pytest.mark.parametrize("failed", [WRONG, list(range(0, 200, 4))])
+def test_penalties_for_failed_runs(penalty, failed):
+    X, y = wavy_design(200)
+    y[failed] = penalty
+    emulator = lg.Emulator(X, y)
+    assert emulator.suspect_rows.tolist() == failed
+    assert len(emulator.y) == 200
+
+
+@pytest.mark.parametrize("noise", [0.0, 0.05])
+@pytest.mark.parametrize("dimension", [2, 4])
+def test_typing_errors(noise, dimension):
+    X, y = wavy_design(300, dimension, noise)
+    y += 5
+    y[WRONG] *= [10, -1, 0.1, 2]
+    assert lg.Emulator(X, y).suspect_rows.tolist() == WRONG
+
+
+def test_a_stray_among_replicates():
+    X = uniform(50).repeat(4, axis=0)
+    y = wave(X) + 0.03 * np.random.default_rng(0).standard_normal(200)
+    y[41] += 2
+    assert lg.Emulator(X, y).suspect_rows.tolist() == [41]
+
+
+@pytest.mark.parametrize(
+    "f",
+    [
+        lambda X: wave(X) + 3 * (X.sum(axis=1) > 1),
+        lambda X: 1.0 * (X[:, 0] > 0.8),
+        lambda X: np.exp(12 * X[:, 0]),
+        lambda X: wave(X) + 0.3 * np.random.default_rng(0).standard_normal(len(X)),
+    ],
+    ids=["jump", "step", "decades", "noise"],
+)
+def test_what_the_function_does_is_not_suspect(f):
+    X = uniform(300)
+    assert not len(lg.Emulator(X, f(X)).suspect_rows)
