@@ -98,5 +98,5 @@ def _dots(
 ) -> Layer:
     columns = {name: points[name][chosen] for name in (x, y, *points)}
     rows = [(word, "@line"), *RESIDUAL_ROWS, ("standardised", "@standardised")]
-    look = {"fill_color": colour, "line_color": colour, "fill_alpha": 0.4} | look
-    return Layer(hv.Scatter, columns, hover=rows, **look)
+    usual: dict[str, Any] = {"fill_color": colour, "line_color": colour, "fill_alpha": 0.4}
+    return Layer(hv.Scatter, columns, hover=rows, **(usual | look))

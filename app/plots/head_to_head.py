@@ -34,8 +34,8 @@ def head_to_head_figures(
         return {
             "xlabel": names[axes[0]],
             "ylabel": names[axes[1]] if is_map else label,
-            "xlim": _with_margin(*bounds[axes[0]], logs[0]),
-            "ylim": _with_margin(*bounds[axes[1]], logs[1])
+            "xlim": _with_margin(*bounds[axes[0]], log=logs[0]),
+            "ylim": _with_margin(*bounds[axes[1]], log=logs[1])
             if is_map
             else _with_margin(-reach, reach),
             "logx": logs[0],
@@ -95,7 +95,7 @@ def ratio_label(doublings: int) -> str:
     return f"{digit}e{int(power)}".replace("-", "−")
 
 
-def _with_margin(low: float, high: float, log: bool = False) -> Limits:
+def _with_margin(low: float, high: float, *, log: bool = False) -> Limits:
     if log:
         return tuple(np.exp(_with_margin(math.log(low), math.log(high))))
     margin = (high - low) / 70  # so that dots on the boundary are whole

@@ -42,7 +42,7 @@ class Component(JSComponent):
             if doc.roots:
                 doc.callbacks.trigger_on_change(MessageSentEvent(doc, "class", kind))
         # Unless it is called a bundle, the browser transpiles the script, and for every instance.
-        bundle = f"lagp {type(self).__qualname__} {len(self._esm)}"
+        bundle = f"lagp {type(self).__qualname__} {len(str(self._esm))}"
         return super()._get_properties(doc) | {"_defs": [], "bundle": bundle}
 
 

@@ -60,7 +60,7 @@ def curve_of(*misses: Misses, in_bands: bool = True) -> Curve:
 
 
 def _bands(order: np.ndarray) -> list[np.ndarray]:
-    far = []
+    far: list[np.ndarray] = []
     for size in _FIRST_BANDS:
         if len(order) >= 3 * size:
             order, band = np.split(order, [-size])

@@ -50,7 +50,7 @@ class Learner:
     def learn(self, kernel: str, anchors: int | str, per_input: bool) -> Learned:
         """Each kernel is fitted alone, so that asking for the chosen one gives the same model."""
         count = anchoring.anchor_count(anchors, len(self.points)) if per_input else 0
-        has_signal = len(self.points) > 2 and np.ptp(self.observed[:, 0]) > 0
+        has_signal = len(self.points) > 2 and bool(np.ptp(self.observed[:, 0]))
         count *= has_signal or anchors != "auto"
         does_without = not count or (anchors == "auto" and len(self.points) > _USUAL.n)
         rivals = self._rivals(kernel, per_input, count, does_without)
@@ -65,7 +65,7 @@ class Learner:
     def _rivals(
         self, kernel: str, per_input: bool, count: int, does_without: bool
     ) -> list[Learned]:
-        """The best model without anchors, if asked for; then that with `count`, if there are any."""
+        """The best model without anchors, if asked for; then that with `count`, if any."""
         names = KERNELS if kernel == "auto" else (kernel,)
         sites, effort = (self.points, self.observed), self.effort
         local = [partial(fit_locally, *sites, per_input, self.seed, effort, name) for name in names]

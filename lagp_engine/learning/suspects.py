@@ -17,6 +17,7 @@ _PENALTY_RATIO, _PENALTY_VALUES, _WILD_RATIO = 100.0, 3, 1e4
 _SCREENED, _EXTREMES, _DESIGN_SIZE = 100_000, 1_000, 45
 _UNUSUAL, _WRONG = 5.0, 7.0  # in robust standard deviations
 _NEIGHBOURS, _COMPANY, _STANDS_OUT = 12, 2, 5.0
+_AROUND, _OUTLASTS, _LEVEL = 24, 3.3, 0.01
 # Of the response's spread. A smaller error does no harm, however exact the rest.
 _MATERIAL = 0.1
 
@@ -49,7 +50,7 @@ def lone_sites(solver: Solver, X: Floats, nugget: float, effort: Effort) -> Inte
     response, count = solver.design.observed[:, 0], len(solver.first_row)
     if count < 2 * _NEIGHBOURS:
         return np.zeros(0, np.int64)
-    n = min(_DESIGN_SIZE, count)
+    n, tree = min(_DESIGN_SIZE, count), solver.design.tree
     quick = solver.settings.replace(
         method="nn", n0=n, n=n, candidates=n, fit_theta=False, nugget=nugget, tolerance=None
     )
@@ -59,8 +60,13 @@ def lone_sites(solver: Solver, X: Floats, nugget: float, effort: Effort) -> Inte
         """As they are, and in units of the model's SD at its overall σ."""
         batch = one_by_one(solver, X[solver.first_row[sites]], sites, nugget, effort, 0.5)
         errors = np.abs(response[sites] - batch.mean[:, 0])
-        noise = batch.nugget / solver.design.observed[sites, 3]
+        # Not by the site's weight: wrong values may have passed for a patch of noise.
+        noise = batch.nugget / solver.design.observed[sites, 1]
         return errors, errors / np.sqrt(batch.variance[:, 0] + noise + 1e-14)
+
+    def without(sites: Integers) -> Solver:
+        rest = without_sites(tree, np.isin(np.arange(count), sites))
+        return dataclasses.replace(solver, design=solver.design._replace(tree=rest))
 
     by_size = np.argsort(response, kind="stable")
     extremes = np.append(by_size[:_EXTREMES], by_size[-_EXTREMES:])
@@ -73,17 +79,28 @@ def lone_sites(solver: Solver, X: Floats, nugget: float, effort: Effort) -> Inte
         return unusual
 
     # A wrong value spoils its neighbours' predictions too, so look again without all of them.
-    tree = solver.design.tree
     near = nearest_sites(tree, points_of(tree, unusual), _NEIGHBOURS, skip=unusual)
-    rest = without_sites(tree, np.isin(np.arange(count), unusual))
-    solver = dataclasses.replace(solver, design=solver.design._replace(tree=rest))
     others = np.setdiff1d(screened[seeded_sample(len(screened), 500, quick.seed)], unusual)
     again = np.union1d(np.append(unusual, near), others)
     errors, scores = np.zeros((2, count))
-    errors[again], scores[again] = errors_of(solver, again)
+    errors[again], scores[again] = errors_of(without(unusual), again)
     company = np.sort(errors[near], axis=1)[:, -1 - _COMPANY]
     is_wrong = scores[unusual] > _WRONG * _MAD_TO_SD * np.median(scores[others])
-    return unusual[is_wrong & (errors[unusual] > np.maximum(_STANDS_OUT * company, least))]
+    lone = unusual[is_wrong & (errors[unusual] > np.maximum(_STANDS_OUT * company, least))]
+    if not len(lone):
+        return lone
+
+    # Without a wrong value, all is well around it. At a jump, the surprise passes to a neighbour.
+    sound = without(lone)
+    around = nearest_sites(
+        sound.design.tree, points_of(tree, lone), min(_AROUND, count - len(lone))
+    )
+    heirs, place = np.unique(around, return_inverse=True)
+    inherited = np.array(errors_of(sound, heirs))[:, place.reshape(around.shape)].max(axis=2)
+    outlasts = (errors_of(sound, lone) > _OUTLASTS * inherited).all(axis=0)
+    steps = np.sort(np.abs(response[around] - response[lone, None]), axis=1)
+    is_on_plateau = steps[:, _COMPANY] < _LEVEL * errors[lone]
+    return lone[outlasts & ~is_on_plateau]
 
 
 def _spread(y: Floats) -> float:

@@ -71,9 +71,10 @@ class Calibration:
 
         doubt = 0.0 * signal
         if self.far_mean is not None:
-            pull = around.remoteness * self._pull(mean, signal * share, signal)
-            shift = pull * (self.far_mean - mean)
-            doubt = pull * self.far_variance + (1 - pull) * shift * (self.far_mean - mean)
+            way = self.far_mean - mean
+            pull = around.remoteness * self._pull(way, signal * share, signal)
+            shift = pull * way
+            doubt = pull * self.far_variance + (1 - pull) * shift * way
             mean, signal = mean + shift, (1 - pull) * signal
         own = signal * share + scatter + doubt
         # Sites on a flat edge would claim no variance at any distance.
@@ -82,12 +83,12 @@ class Calibration:
         pure_noise = sigma2 * noise * np.exp(self.log_noise_factor)
         return Moments(mean, own + more, pure_noise, signal, doubt + more)
 
-    def _pull(self, mean: Floats, variance: Floats, prior_variance: Floats) -> Floats:
+    def _pull(self, way: Floats, variance: Floats, prior_variance: Floats) -> Floats:
         """The weight of the responses' mean, were their spread the prior in place of the GP's.
 
         A smooth fit has a far wider prior, and so swings wildly where the data end.
         """
-        certain = (mean - self.far_mean) ** 2 - _SWING**2 * variance
+        certain = way**2 - _SWING**2 * variance
         spread = np.maximum(certain, 2 * self.far_variance)
         odds = np.maximum(variance / spread - variance / np.maximum(prior_variance, spread), 0.0)
         return odds / (1 + odds)

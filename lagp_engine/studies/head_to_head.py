@@ -53,7 +53,7 @@ class HeadToHead:
             np.geomspace if log else np.linspace for log in np.broadcast_to(logs, len(axes))
         ]
         edges = np.array(
-            [space(*bounds[k], levels + 1) for k, space in zip(axes, spacings, strict=True)]
+            [space(*bounds[k], num=levels + 1) for k, space in zip(axes, spacings, strict=True)]
         )
         places = [
             np.digitize(self.locations[:, k], row[1:-1]) for k, row in zip(axes, edges, strict=True)

@@ -19,8 +19,11 @@ def test_it_recovers_the_process_that_drew_the_data(kernel):
     y = np.linalg.cholesky(K) @ np.random.default_rng(0).standard_normal(len(X))
     emulator = lg.Emulator(X * [1, 500], y)
     assert emulator.settings.kernel == kernel
-    assert emulator.lengthscales == pytest.approx(lengths * [1, 500], rel=0.3)
-    assert kernel == "matern12" or 3e-5 < emulator.nugget < 3e-4  # Roughness hides so little.
+    found = emulator.lengthscales / [1, 500]
+    assert found[1] / found[0] == pytest.approx(4, rel=0.3)
+    if kernel != "matern12":  # One rough draw tells neither its range from its variance, nor its η.
+        assert found == pytest.approx(lengths, rel=0.3)
+        assert 3e-5 < emulator.nugget < 3e-4
 
 
 def test_an_idle_input_has_no_relevance():

@@ -40,11 +40,14 @@ def test_a_stray_among_replicates():
     [
         lambda X: wave(X) + 3 * (X.sum(axis=1) > 1),
         lambda X: 1.0 * (X[:, 0] > 0.8),
+        lambda X: wave(X) + 2 * (X[:, 1] > 0.4),
+        lambda X: wave(X) + 2 * (np.hypot(*(X[:, :2] - 0.5).T) < 0.3),
         lambda X: np.exp(12 * X[:, 0]),
         lambda X: wave(X) + 0.3 * np.random.default_rng(0).standard_normal(len(X)),
     ],
-    ids=["jump", "step", "decades", "noise"],
+    ids=["jump", "step", "ledge", "disc", "decades", "noise"],
 )
-def test_what_the_function_does_is_not_suspect(f):
-    X = uniform(300)
+@pytest.mark.parametrize("dimension", [2, 4])
+def test_what_the_function_does_is_not_suspect(f, dimension):
+    X = uniform(300, dimension)
     assert not len(lg.Emulator(X, f(X)).suspect_rows)
