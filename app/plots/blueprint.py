@@ -153,15 +153,16 @@ def _blueprint(figure: Figure) -> str:
     for axis, limits in (("x", figure.xlim), ("y", figure.ylim)):
         if not limits:
             setattr(plot, f"{axis}_range", DataRange1d())
-    roles = _roles(plot)
+    roles, tapped = _roles(plot), []
     for place, (layer, part) in enumerate(zip(figure.layers, drawn.subplots.values(), strict=True)):
         renderer = part.handles["glyph_renderer"]
         _read_by_name(renderer, layer)
         roles[f"source {place}"], roles[f"glyph {place}"] = [renderer.data_source], [renderer.glyph]
         roles[f"hover {place}"] = [t for t in plot.select(HoverTool) if renderer in t.renderers]
-        if "index" in layer.columns:  # of several points under a click, the top one is reported
-            tap = {"behavior": "inspect", "callback": CustomJS(code=_REPORT_POINT)}
-            plot.add_tools(TapTool(renderers=[renderer], visible=False, **tap))
+        tapped += [renderer] * ("index" in layer.columns)
+    if tapped:  # By one tool, as no second would be active. The top point is reported last.
+        tap = {"behavior": "inspect", "callback": CustomJS(code=_REPORT_POINT)}
+        plot.add_tools(TapTool(renderers=tapped, visible=False, **tap))
     for event in figure.reports:
         plot.js_on_event(event, CustomJS(code=_REPORT_PLACE))
     plot.js_on_event("rangesupdate", CustomJS(code=_REPORT_ZOOM))

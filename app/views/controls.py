@@ -170,6 +170,13 @@ def toggles(
     return _Options("toggles", label, "", choose, options=dict(options), **look)
 
 
+def ticks(
+    label: str, options: Mapping[str, Any], choose: Callable[[Any], None], **look: Any
+) -> Control:
+    """A box to tick for each option, with `label` for screen readers."""
+    return _Options("ticks", label, "", choose, options=dict(options), **{"value": []} | look)
+
+
 def switch(label: str, help: str, choose: Callable[[Any], None], **look: Any) -> Control:
     return Control("switch", label, help, choose, **{"value": False} | look)
 

@@ -204,10 +204,12 @@ class DesignView(pn.viewable.Viewer):
             self._state.notify(event.new)
 
     def _shown(self) -> Designs:
-        if self.designs is None:  # a button was pressed before the first answer came
-            assert self._asked is not None
-            return find_designs(*self._asked)
-        return self.designs
+        """A button may be pressed before the answer has come, while that for other data shows."""
+        assert self._asked is not None
+        shown = None if self.stepper.stale else self.designs
+        if shown and (shown.data, shown.request) == (self._asked.data, self._asked.request):
+            return shown
+        return find_designs(*self._asked)
 
     def _picks_table(self) -> Columns:
         designs = self._shown()

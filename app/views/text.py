@@ -20,6 +20,11 @@ def inert(text: str) -> str:
     return escape(text).replace("$", "$\u200b").replace("\\", "\\\u200b")
 
 
+def show_html(pane: pn.pane.HTML, html: str) -> None:
+    """An empty pane takes no room. Not by `visible`, which breaks one that is yet to be drawn."""
+    pane.param.update(object=html, styles=pane.styles | {"display": "block" if html else "none"})
+
+
 class PlainText(pn.viewable.Viewer):
     """Shows `text` letter for letter, and takes no room while it is empty."""
 
@@ -38,7 +43,7 @@ class PlainText(pn.viewable.Viewer):
 
     @param.depends("text", watch=True, on_init=True)
     def _render(self) -> None:
-        self._pane.param.update(object=inert(self.text), visible=bool(self.text))
+        show_html(self._pane, inert(self.text))
 
     def __panel__(self) -> pn.pane.HTML:
         return self._pane

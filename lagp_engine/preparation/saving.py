@@ -182,6 +182,7 @@ def _validation(
     fits = {len(values) for values in own.values()} == {len(rows)} and len(rows) > 0
     fits = fits and np.array_equal(own["locations"], data.X[rows])
     is_sound = own["var"].min(initial=0) >= 0 and own["df"].min(initial=3) > 2
+    is_sound = is_sound and np.abs(own["mean"]).max(initial=0) < 1e150
     _require(fits and is_sound and figures["held_out"] in HELD_OUT, "its validation does not fit X")
     return Validation(
         held_out=figures["held_out"],

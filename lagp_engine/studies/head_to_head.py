@@ -49,11 +49,12 @@ class HeadToHead:
         """
         per_axis = (len(self.locations) / _POINTS_PER_CELL) ** (1 / len(axes))
         levels = int(np.clip(per_axis, 2, _MAX_CELLS_PER_AXIS))
-        spacings = [
-            np.geomspace if log else np.linspace for log in np.broadcast_to(logs, len(axes))
-        ]
+        sides = zip(bounds[list(axes)], np.broadcast_to(logs, len(axes)), strict=True)
         edges = np.array(
-            [space(*bounds[k], num=levels + 1) for k, space in zip(axes, spacings, strict=True)]
+            [
+                (np.geomspace if log else np.linspace)(low, high, levels + 1)
+                for (low, high), log in sides
+            ]
         )
         places = [
             np.digitize(self.locations[:, k], row[1:-1]) for k, row in zip(axes, edges, strict=True)

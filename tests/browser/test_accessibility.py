@@ -27,7 +27,8 @@ def serious_faults(page):
 
 @pytest.mark.parametrize("theme", ["default", "dark"])
 def test_axe_finds_nothing_serious(visit, theme):
-    page, faults = visit(function="borehole", size=200, cells=20, theme=theme), {}
+    small = {"size": 200, "cells": 20, "repetitions": 2, "rows": "nn,alc", "test_size": 50}
+    page, faults = visit(function="friedman", n=20, theme=theme, **small), {}
     for tab, title in TABS.items():
         page.get_by_role("tab", name=title).click()
         page.locator(f".tab-{tab}").locator("canvas:visible").first.wait_for()

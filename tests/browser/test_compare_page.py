@@ -36,7 +36,7 @@ def plotted(page, figure, column):
 
 def expect_done(page, words):
     expect(page.locator(".compare-note")).to_contain_text(words)
-    expect(page.locator(".job-status")).to_have_text("Done")
+    expect(Figures(page).status).to_have_text("Done")
 
 
 def test_the_three_studies_show_the_engines_numbers(visit):

@@ -291,7 +291,7 @@ def test_inputs_alone_get_designs_and_then_a_test_function(visit):
     expect(page.locator(".problem")).to_contain_text("of the 120 runs should predict the response")
     expect(page.get_by_role("button", name="MSPE", exact=True)).to_be_disabled()
     expect(page.locator(".prediction")).to_have_count(0)
-    assert readout(page, "alc", ".left span") < readout(page, "nn", ".left span")
+    assert 0 < readout(page, "alc", ".left span") <= readout(page, "nn", ".left span") < 0.01
 
     page.get_by_role("tab", name="Surfaces").click()
     page.get_by_role("button", name="Try Gramacy").click()

@@ -20,7 +20,7 @@ def test_an_upload_opens_on_a_profile_that_leads_to_answers(visit):
     use(page)
     figures = Figures(page)
     figures.element = figures.element.first
-    headline = page.locator(".headline")
+    headline = page.locator(".profile-headline")
     expect(headline).to_contain_text(f"{NAMES[2]} = ")
     figures.button("Optimum").click()
     figures.button("Maximum").click()
@@ -65,7 +65,7 @@ def test_a_model_is_saved_and_opens_again_after_a_reload_that_asks_first(visit):
     other = "gain" if "runs of cost" in page.locator(".data-summary").inner_text() else "cost"
     page.get_by_role("combobox", name="Response").click()
     page.locator("li", has_text=other).click()
-    headline = page.locator(".headline")
+    headline = page.locator(".profile-headline")
     expect(headline).to_contain_text(f"{other} = ")
     before = headline.inner_text()
     page.get_by_role("textbox", name="a", exact=True).fill("0.9")

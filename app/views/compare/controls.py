@@ -2,26 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-import panel as pn
-import panel_material_ui as pmui
 import param
 
 from lagp_engine.studies.contenders import CONTENDERS, USUAL
 
 from ...plots.style import METHOD_LABELS
 from ...session.state import State
-from ..scores import wrapping_row
+from ..controls import Control, Group, Item, choice, ticks, toggles, toolbar
 
 STUDIES = {"League table": "league", "Error against j": "convergence", "Who wins where": "map"}
-_COMPACT = {"size": "small", "margin": (8, 0, 2, 10)}
-_ONE_LINE = {"& .MuiToggleButton-root": {"height": "35px", "whiteSpace": "nowrap"}}
-_TICK_BOXES = {
-    "& .MuiFormControlLabel-label": {"fontSize": "13px"},
-    "& .MuiFormControlLabel-root": {"margin": "0 8px 0 0"},
-    "& .MuiCheckbox-root": {"padding": "2px"},
-    "& .MuiSvgIcon-root": {"fontSize": "18px"},
+_USED = {
+    "league": ("repetitions", "test_size", "rows"),
+    "convergence": ("curve_repetitions", "curves"),
+    "map": ("map_of", "map_against", "repetitions", "test_size"),
 }
 
 
@@ -55,58 +52,33 @@ class CompareOptions(param.Parameterized):
         return [name for name in cls.param if name != "name"]
 
 
-class CompareControls(pn.viewable.Viewer):
-    """Shows the widgets that the chosen study uses."""
+class CompareControls(Group):
+    """Shows the controls that the chosen study uses."""
 
-    def __init__(self, options: CompareOptions) -> None:
-        super().__init__()
+    def __init__(self, options: CompareOptions, *beside: Item) -> None:
+        def made(kind: Callable[..., Control], name: str, *words: str, **look: Any) -> Control:
+            choices = options.param[name].get_range()
+            choose = partial(setattr, options, name)
+            self._controls[name] = kind(*words, choices, choose, **look)
+            return self._controls[name]
+
         self._options = options
-        self._study = pmui.RadioButtonGroup.from_param(
-            options.param.study,
-            label="",
-            variant="outlined",
-            align="center",
-            width=360,
-            sx=_ONE_LINE,
-            **_COMPACT,
+        self._controls: dict[str, Control] = {}
+        held_out = "Of a table, at most a fifth is held out."
+        first_line = toolbar(
+            made(toggles, "study", "Study", width=360),
+            made(choice, "map_of", "Map of", "The method that wins where it is blue.", width=136),
+            made(choice, "map_against", "Against", "It wins where it is red.", width=136),
+            made(choice, "repetitions", "Repetitions", "Each has new test points.", width=104),
+            made(choice, "test_size", "Test points", held_out, width=104),
+            made(choice, "curve_repetitions", "Repetitions", "Each is a new location.", width=104),
+            *beside,
         )
-        scored = ("league", "map")
-        self._selects = {
-            self._select("map_of", "Map of", 136, "The method that wins where it is blue."): (
-                "map",
-            ),
-            self._select("map_against", "Against", 136, "It wins where it is red."): ("map",),
-            self._select("repetitions", "Repetitions", 112, "Each has new test points."): scored,
-            self._select(
-                "test_size", "Test points", 112, "Of a table, at most a fifth is held out."
-            ): scored,
-            self._select(
-                "curve_repetitions", "Repetitions", 112, "Each is one new test location."
-            ): ("convergence",),
-        }
-        self._boxes = {self._tick("rows"): ("league",), self._tick("curves"): ("convergence",)}
-        options.param.watch(self._refresh, "study")
+        super().__init__(first_line, made(ticks, "rows", "Rows"), made(ticks, "curves", "Curves"))
+        options.param.watch(self._refresh, options.fields())
         self._refresh()
 
-    def __panel__(self) -> pn.Column:
-        choices = wrapping_row(self._study, *self._selects)
-        return pn.Column(choices, *self._boxes, sizing_mode="stretch_width", margin=0)
-
     def _refresh(self, *events: Any) -> None:
-        for widget, studies in (self._selects | self._boxes).items():
-            widget.visible = self._options.study in studies
-
-    def _select(self, name: str, label: str, width: int, description: str) -> pmui.Select:
-        return pmui.Select.from_param(
-            self._options.param[name], label=label, width=width, description=description, **_COMPACT
-        )
-
-    def _tick(self, name: str) -> pmui.CheckBoxGroup:
-        return pmui.CheckBoxGroup.from_param(
-            self._options.param[name],
-            label="",
-            inline=True,
-            sx=_TICK_BOXES,
-            sizing_mode="stretch_width",
-            margin=(4, 10, 0, 8),
-        )
+        used = ("study", *_USED[self._options.study])
+        for name, control in self._controls.items():
+            control.display(getattr(self._options, name), visible=name in used)

@@ -20,10 +20,10 @@ from ...plots.head_to_head import head_to_head_figures
 from ...plots.league import accuracy_figure
 from ...runtime.jobs import Job, Run
 from ...session.state import State
+from ..controls import Form
 from ..export import csv_download
 from ..figures import Click, FigureGrid
 from ..progress import JobProgress
-from ..scores import wrapping_row
 from ..text import PlainText
 from .controls import CompareControls, CompareOptions
 
@@ -60,9 +60,9 @@ class CompareView(pn.viewable.Viewer):
         self._refresh()
 
     def __panel__(self) -> pn.Column:
+        controls = CompareControls(self.options, JobProgress(self.job, self._start), self._csv)
         return pn.Column(
-            CompareControls(self.options),
-            wrapping_row(JobProgress(self.job, self._start), self._csv),
+            Form(controls, margin=(2, 6, 0, 6)),
             self._note,
             self._results,
             self._key,
@@ -128,7 +128,7 @@ class CompareView(pn.viewable.Viewer):
 
     def _show_league(self, league: League) -> None:
         self.figures.draw(lambda: [accuracy_figure(league)], 1, "400px")
-        self._table.param.update(object=as_html(league), styles={})
+        self._table.param.update(object=as_html(league), styles={"opacity": "1"})
         self._note.text = caption(league, self._comparison.summary)
 
     def _show_convergence(self, study: Convergence) -> None:

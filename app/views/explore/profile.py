@@ -42,7 +42,7 @@ class ProfileView(pn.viewable.Viewer):
         self.profile: lg.Profile | None = None
         self._asked: _Asked | None = None
         self._orders: dict[lg.Emulator, list[int]] = {}
-        self._headline = Note(style="headline", css_class="headline")
+        self._headline = Note(style="headline", css_class="profile-headline")
         self._interval, self._doubt = Note(style="body"), Note(style="error", css_class="doubt")
         self._note = Note(css_class="profile-note")
         self._page = choice("Inputs, by influence", "", {"": 0}, self._refresh, width=150)

@@ -24,6 +24,7 @@ from ..controls import Form, Note, TypedValue, button, choice, switch, toggles, 
 from ..export import SnippetButton, csv_download
 from ..figures import FigureGrid
 from ..progress import JobProgress
+from ..text import show_html
 from . import tables
 from .bounds import BoundsEditor
 from .profile import ProfileView
@@ -188,7 +189,7 @@ class ExploreView(pn.viewable.Viewer):
             self._figures.draw(list, 1)  # another question's would only mislead
         if answer is not None:
             self._drawn = self.question
-        self._table.param.update(object=table, visible=bool(table))
+        show_html(self._table, table)
         self._note.text = note
         self._warnings.set_lines(answer.warnings if answer else ())
         self._csv.param.update(disabled=answer is None, filename=f"{_FILES[self.question]}.csv")

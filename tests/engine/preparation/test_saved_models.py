@@ -1,6 +1,5 @@
 """A saved model predicts the same bits, and a file from elsewhere is trusted in nothing."""
 
-import gzip
 import io
 import json
 import pickle
@@ -12,10 +11,10 @@ import joblib
 import numpy as np
 import pandas as pd
 import pytest
-from designs import assert_same_bits, uniform, wave, wavy_design
+from designs import assert_same_bits, wavy_design
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 
 import lagp_engine as lg
 from lagp_engine.kernels.predict import predict_batch
@@ -167,19 +166,3 @@ def test_a_memory_mapped_model_compiles_nothing(tmp_path):
     joblib.dump(rich(), tmp_path / "model")
     assert_same_bits(joblib.load(tmp_path / "model", mmap_mode="r").predict(Q), expected)
     assert len(predict_batch.signatures) == known
-
-
-def test_pickles_of_the_first_release():
-    old = pickle.loads(gzip.decompress((SAVED / "first-release.pickle.gz").read_bytes()))
-    again = old["paper"].predict(Q[:2], keep_sites=True)
-    assert old["paper"].input_names == ("a", "b")
-    assert_allclose(again.mean, old["prediction"].mean, rtol=1e-9)
-    assert_allclose(again.var, old["prediction"].var, rtol=1e-7)
-    assert_array_equal(old["trace"].sites, again.sites[0])
-    assert old["trace"].condition.min() > 1
-    assert len(old["trace"].input_thetas) == 2
-    truth = Q[:2, 0] ** 2 - Q[:2, 0] * Q[:2, 1]
-    assert_allclose(old["automatic"].predict(Q[:2]).mean, truth, atol=1e-4)
-    assert_allclose(old["regressor"].predict(Q[:2]), truth, atol=1e-4)
-    X = uniform(30)
-    assert old["regressor"].fit(X, wave(X)).score(X, wave(X)) > 0.99

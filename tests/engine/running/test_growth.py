@@ -104,7 +104,7 @@ def test_the_sample_of_each_version_opens_and_grows(version, local_theta, names)
 
 def test_a_first_release_prediction_of_the_automatic_model_grows_without_anchors():
     loaded = lg.load_prediction(Path(__file__).parents[1] / "saved" / "version-1-automatic.npz")
-    X = np.array([[10 ** (i / 4), j / 12] for i in range(13) for j in range(13)])
+    X = np.array([[10 ** (i / 100), i * 0.618034 % 1] for i in range(200)])
     y = np.log(X[:, 0]) * X[:, 1] + X[:, 1] ** 2
     today = lg.Emulator(X, y)
     assert len(today.anchors)
@@ -113,7 +113,7 @@ def test_a_first_release_prediction_of_the_automatic_model_grows_without_anchors
         grown = emulator.grow(loaded, 30)
         assert (grown.settings.anchors, grown.settings.transform) == (0, "none")
         assert_array_equal(grown.sites[:, :12], loaded.sites)
-        assert_allclose(grown.mean, loaded.mean, atol=0.1)
+        assert_allclose(grown.mean, loaded.mean, atol=0.01)
 
 
 def test_a_failed_write_leaves_the_old_file(prediction, tmp_path, monkeypatch):

@@ -116,6 +116,13 @@ function itemComponent(React, mui) {
       sx: {"& button": {whiteSpace: "nowrap", width: "auto", flexGrow: 1, py: "4px", fontSize: 13}},
     }, item.options.map((option) => h(mui.ToggleButton, {key: option, value: option}, option))),
 
+    ticks: ({item, form}) => h(mui.FormGroup, {row: true, role: "group", "aria-label": item.label}, item.options.map((option) => {
+      const others = item.value.filter((one) => one !== option)
+      const onChange = (event, on) => form.send(item.key, on ? [...others, option] : others)
+      const control = h(mui.Checkbox, {checked: item.value.includes(option), onChange, sx: {p: "2px", "& svg": {fontSize: 18}}})
+      return h(mui.FormControlLabel, {key: option, label: option, control, sx: {m: "0 8px 0 0", "& span": {fontSize: 13}}})
+    })),
+
     switch({item, form}) {
       const {label, watching} = useHelp(item, form)
       const control = h(mui.Switch, {size: "small", checked: item.value, onChange: (event, on) => form.send(item.key, on)})
