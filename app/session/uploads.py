@@ -14,6 +14,7 @@ import param
 
 from lagp_engine import InputError, is_saved_emulator
 from lagp_engine.data.tables import Caution, Design, Queries, Table, select_designs, select_queries
+from lagp_engine.data.tables.plans import is_laid_out
 from lagp_engine.data.tables.reading import read_file
 from lagp_engine.data.tables.table import OptionError
 
@@ -152,6 +153,9 @@ class Upload(param.Parameterized):
         return [note for note in dict.fromkeys(notes) if isinstance(note, Caution)]
 
     def pick(self, inputs: list[str], responses: list[str]) -> None:
+        if not responses:  # A former response that is spread like an input becomes one.
+            former = [design for design in self.designs if design.has_response]
+            inputs = inputs + [one.response_name for one in former if is_laid_out(one.y)]
         self.param.update(inputs=[n for n in inputs if n not in responses], responses=responses)
         self._choose()
 

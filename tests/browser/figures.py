@@ -27,6 +27,7 @@ class Figures:
         self.status = page.locator(".job-status").locator("visible=true")
 
     def finished(self):
+        expect(self.element).to_have_count(1)  # another tab's may still show
         expect(self.status).to_have_text("Done")
         expect(self.element).to_have_attribute("aria-busy", "false")
         expect(self.page.locator("#loader")).to_be_hidden()

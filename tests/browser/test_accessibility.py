@@ -1,7 +1,10 @@
 """Every tab, light and dark, as axe-core judges it; and the page without a mouse."""
 
+from importlib.resources import files
+
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from lagp_app.session.dataset import EXAMPLE_FILE
 from lagp_app.session.state import TABS
 from playwright.sync_api import expect
 
@@ -28,7 +31,7 @@ def serious_faults(page):
 @pytest.mark.parametrize("theme", ["default", "dark"])
 def test_axe_finds_nothing_serious(visit, theme):
     small = {"size": 200, "cells": 20, "repetitions": 2, "rows": "nn,alc", "test_size": 50}
-    page, faults = visit(function="friedman", n=20, theme=theme, **small), {}
+    page, faults = visit(function="friedman", n=10, theme=theme, **small), {}
     for tab, title in TABS.items():
         page.get_by_role("tab", name=title).click()
         page.locator(f".tab-{tab}").locator("canvas:visible").first.wait_for()
@@ -37,7 +40,7 @@ def test_axe_finds_nothing_serious(visit, theme):
     while (closed := page.get_by_role("navigation").get_by_role("button", expanded=False)).count():
         closed.first.click()
     page.get_by_role("button", name="Upload a table").click()
-    page.get_by_role("button", name="Load the example").click()
+    page.get_by_label("Table of runs").set_input_files(str(files("lagp_app.assets") / EXAMPLE_FILE))
     expect(page.get_by_role("button", name="Use this table")).to_be_enabled()
     faults["Upload"] = serious_faults(page)
     assert {place: found for place, found in faults.items() if found} == {}

@@ -93,5 +93,7 @@ def test_stop_keeps_the_table_and_an_upload_is_scored_on_held_out_rows(visit, tm
     expect(page.get_by_role("tab", name="Explore")).to_have_attribute("aria-selected", "true")
     page.get_by_role("tab", name="Compare").click()
     expect_done(page, "One repetition, with 64 rows to fit and 16 held out")
-    expected = mean_rmse(errors([problems.from_table(X, y).draw(0)], lg.Settings(method="nn")))
+    expected = mean_rmse(
+        errors([problems.from_table(X, y).draw(0)], lg.Settings(method="nn", anchors=0))
+    )
     assert float(page.locator(".league td").nth(3).inner_text()) == pytest.approx(expected, 0.006)

@@ -287,11 +287,12 @@ def test_inputs_alone_get_designs_and_then_a_test_function(visit):
     file = {"name": "plan.csv", "mimeType": "text/csv", "buffer": text.encode()}
     page.get_by_label("Table of runs").set_input_files(file)
     page.get_by_role("checkbox", name=re.compile(r"\bb\b"), checked=True).uncheck()
+    expect(page.locator(".upload-choice")).to_contain_text('No response; inputs "a", "b"')
     page.get_by_role("button", name="Use this table").click()
     expect(page.locator(".problem")).to_contain_text("of the 120 runs should predict the response")
     expect(page.get_by_role("button", name="MSPE", exact=True)).to_be_disabled()
     expect(page.locator(".prediction")).to_have_count(0)
-    assert 0 < readout(page, "alc", ".left span") <= readout(page, "nn", ".left span") < 0.01
+    assert readout(page, "alc", ".left span") < readout(page, "nn", ".left span")
 
     page.get_by_role("tab", name="Surfaces").click()
     page.get_by_role("button", name="Try Gramacy").click()

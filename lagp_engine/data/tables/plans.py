@@ -22,6 +22,10 @@ def is_uniform(values: Floats) -> bool:
     return len(values) >= 30 and _unevenness(values) < _UNIFORM
 
 
+def is_laid_out(values: Floats) -> bool:
+    return is_uniform(values) or is_planned(values)
+
+
 def follows(values: Floats, others: Floats) -> bool:
     """Whether a parabola in each column of `others` explains a third of the values' variance."""
     table = np.column_stack([others, values])[:: 1 + len(values) // _MOST_ROWS]

@@ -8,7 +8,7 @@ import numpy as np
 from ... import limits
 from ...arrays import Floats
 from ...errors import InputError
-from .plans import follows, is_planned, is_uniform
+from .plans import follows, is_laid_out, is_planned
 from .table import ROW_NAMES, Caution, Table, list_names, quote
 from .tool_exports import AX, PLAN, export_of, matching
 
@@ -212,13 +212,12 @@ class Presets:
         return is_laid_out and not self._follows(last, names)
 
     def _looks_drawn(self, name: str, names: Sequence[str]) -> bool:
-        present = self._present(name)
-        return (is_uniform(present) or is_planned(present)) and not self._follows(name, names)
+        return is_laid_out(self._present(name)) and not self._follows(name, names)
 
     def _only_measured(self, names: Sequence[str]) -> str | None:
         """An earlier column that is not laid out, if all the others are."""
         values = {name: self._present(name) for name in names}
-        uneven = [n for n, v in values.items() if not (is_uniform(v) or is_planned(v))]
+        uneven = [n for n, v in values.items() if not is_laid_out(v)]
         if len(names) > 2 and len(uneven) == 1 and uneven[0] != self._last_measured(names):
             return uneven[0] if self._follows(uneven[0], names) else None
         return None
