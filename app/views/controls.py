@@ -70,6 +70,7 @@ class Control(Item):
     label = param.String()
     value = param.Parameter()
     disabled = param.Boolean(False)
+    doubted = param.Boolean(False, doc="Marks a box or a choice as the likely cause of an error.")
 
     def __init__(
         self, kind: str, label: str, help: str, choose: Callable[[Any], None], **look: Any
@@ -83,7 +84,7 @@ class Control(Item):
 
     def describe(self) -> dict[str, Any]:
         shown = {"label": self.label, "value": self.value, "disabled": self.disabled}
-        return super().describe() | shown
+        return super().describe() | shown | ({"doubted": True} if self.doubted else {})
 
     def receive(self, value: Any) -> None:
         if type(value) is type(self.value):

@@ -297,6 +297,8 @@ def test_inputs_alone_get_designs_and_then_a_test_function(visit):
     page.get_by_role("tab", name="Surfaces").click()
     page.get_by_role("button", name="Try Gramacy").click()
     page.get_by_role("tab", name="Local design").click()
+    expect(page.locator(".verdict")).to_contain_text("Every run is an anchor")
+    page.get_by_role("button", name="Anchors", exact=True).click()
     expect(page.locator(".verdict")).to_contain_text("The truth is")
     expect(page.locator(".miss b")).to_have_count(3)
 

@@ -1,10 +1,12 @@
 """The upload: a table of runs, an optional table of points, and the button that uses them."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
+import param
 
 from lagp_engine import limits
 from lagp_engine.data.tables import Caution, Design, Queries
@@ -12,6 +14,7 @@ from lagp_engine.data.tables.table import count_of
 
 from ...session.state import State
 from ...session.uploads import Upload, UploadedFile
+from ..controls import Control, Form, choice, toolbar
 from ..progress import JobProgress
 from ..text import PlainText
 from .file_drop import FileDrop
@@ -28,18 +31,6 @@ POINTS_HELP = (
 )
 _NOTES = {"font-size": "13px", "line-height": "1.4", "max-height": "96px", "overflow-y": "auto"}
 _WIDE = {"sizing_mode": "stretch_width", "margin": 0}
-_OPTION = {
-    "size": "small",
-    "width": 150,
-    "margin": (12, 8, 2, 0),
-    "sx": {"& .MuiInputBase-root": {"height": "34px"}},
-}
-_OPTION_WIDGETS = {
-    "missing": pmui.TextInput,
-    "decimal": pmui.Select,
-    "header": pmui.Select,
-    "encoding": pmui.TextInput,
-}
 
 
 class UploadView(pn.viewable.Viewer):
@@ -126,19 +117,17 @@ class _FileView(pn.viewable.Viewer):
             align="center",
             margin=(0, 0, 0, 8),
         )
-        self._sheet = pmui.Select(label="Sheet", **_OPTION)
-        self._sheet.param.watch(self._choose_sheet, "value")
-        self._controls = {"sheet": self._sheet} | {
-            name: kind.from_param(file.param[name], **_OPTION)
-            for name, kind in _OPTION_WIDGETS.items()
+        self._controls = {
+            name: _option(file, name)
+            for name in ("sheet", "missing", "decimal", "header", "encoding")
         }
-        self._options = pn.FlexBox(*self._controls.values(), **_WIDE)
+        self._options = toolbar(*self._controls.values())
         self.preview = TablePreview(on_pick, **_WIDE | {"margin": (8, 0, 4, 0)})
         self._notes = PlainText(margin=(2, 0), styles=_NOTES, css_classes=["upload-notes"])
         self.layout = pn.Column(
             PlainText(explanation, kind="muted", margin=(8, 0)),
             pn.Row(self._drop, self._remove, **_WIDE),
-            self._options,
+            Form(self._options, margin=(8, 0, 0, -4)),
             self.preview,
             self._notes,
             **_WIDE,
@@ -152,28 +141,20 @@ class _FileView(pn.viewable.Viewer):
     def __panel__(self) -> pn.Column:
         return self.layout
 
-    def _choose_sheet(self, event: Any) -> None:
-        if event.new is not None and event.new != self._shown_sheet:
-            self._file.sheet = event.new
-
     def _show_table(self, *events: Any) -> None:
         file = self._file
         self.preview.display(file.table, is_fixed=file.saved is not None)
         self._notes.text = " ".join(_plain(file.table.notes)) if file.table else ""
-        self._shown_sheet = file.sheet or next(iter(file.sheets), None)
-        self._sheet.param.update(
-            # The zero-width space keeps a name like ":material/x:" from becoming an icon.
-            options={name.replace(":", ":\u200b"): name for name in file.sheets},
-            value=self._shown_sheet,
-            visible=len(file.sheets) > 1,
-        )
+        sheets = {name: name for name in file.sheets}
+        self._controls["sheet"].param.update(options=sheets, visible=len(sheets) > 1)
 
     def _show_progress(self, *events: Any) -> None:
         file = self._file
         self._options.visible = file.spool is not None and file.saved is None
         self._remove.visible = file.spool is not None or bool(file.error)
         for name, control in self._controls.items():
-            control.param.update(error_state=name == file.doubted_option)
+            first_sheet = next(iter(file.sheets), None) if name == "sheet" else ""
+            control.display(getattr(file, name) or first_sheet, doubted=name == file.doubted_option)
         if file.spool is None:
             self._drop.prompt = "Drop a file here, or click to choose one"
         elif file.reading.status == "running":
@@ -186,6 +167,14 @@ class _FileView(pn.viewable.Viewer):
             rows, columns = file.table.frame.shape
             size = f"{count_of(rows, 'row')}, {count_of(columns, 'column')}"
             self._drop.prompt = f"{file.spool.name}: {size}"
+
+
+def _option(file: UploadedFile, name: str) -> Control:
+    parameter = file.param[name]
+    words, choose = (parameter.label, parameter.doc), partial(setattr, file, name)
+    if isinstance(parameter, param.String):
+        return Control("text", *words, choose, value="", width=150)
+    return choice(*words, getattr(parameter, "names", {}), choose, width=150)
 
 
 def _roles(parts: Sequence[Design | Queries]) -> tuple[Sequence[str], list[str]]:

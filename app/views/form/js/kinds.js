@@ -50,7 +50,7 @@ function itemComponent(React, mui) {
   function Field({item, form, children, slotProps, ...props}) {
     const {label, watching} = useHelp(item, form)
     return h(mui.TextField, {
-      label, size: "small", fullWidth: true, disabled: item.disabled, ...watching, ...props,
+      label, size: "small", fullWidth: true, disabled: item.disabled, error: item.doubted, ...watching, ...props,
       sx: {"& input, & .MuiSelect-select": {py: "6.5px"}, "& .MuiSelect-select": {minHeight: "1.4375em"}},
       // The gap in the outline holds a second, unseen label, which must not open a second tip.
       slotProps: {input: {label: item.label + (item.help ? "\u2003\u2002" : "")}, inputLabel: {shrink: true}, ...slotProps},
