@@ -1,7 +1,8 @@
-"""The automatic model beside GPBoost, on test functions or on tables of your own.
+"""The automatic model beside an exact GP and GPBoost: test functions, hard designs, your tables.
 
-A table is given as FILE, FILE:RESPONSE or FILE:RESPONSE:INPUT,INPUT…; its test rows are the first
-min(500, N // 5) of a permutation with seed 0.
+The arguments are `functions`, `hard` or tables; without any, the first two. A table is given as
+FILE, FILE:RESPONSE or FILE:RESPONSE:INPUT,INPUT…; its test rows are the first min(500, N // 5) of
+a permutation with seed 0. With FILE+TESTS, they are those of a second file.
 """
 
 import sys
@@ -16,8 +17,9 @@ import lagp_engine as lg
 from lagp_engine.arrays import Floats
 from lagp_engine.data import get_function
 from lagp_engine.data.tables import select_design, split_names
-from lagp_engine.studies.metrics import Metrics, score, score_arrays
+from lagp_engine.studies.exact import MAX_ROWS, predict_exact
 
+from .hard_designs import HARD_DESIGNS, Draw
 from .timing import print_header, print_row, timed
 
 # Name, draws, and the noise as a share of the response's SD.
@@ -28,83 +30,109 @@ FUNCTIONS = (
     ("friedman", 1, 0.2),
     ("spike", 1, 0.0),
 )
+GPBOOST_ROWS = 10_000  # its parameters are fitted on so many at most; it predicts from all
 
 
-class Case(NamedTuple):
-    label: str
-    X: Floats
-    y: Floats
-    Q: Floats
-    truth: Floats
+class Score(NamedTuple):
+    rmse: float
+    coverage: float
+    seconds: float
 
 
 def main() -> None:
-    lg.Emulator(*get_function("chirp").design())  # compiles, if need be
+    lg.warm_up(lg.Settings())
     print("RMSE (coverage of 95% intervals), and seconds to build or fit on one thread.")
-    print_header("Data", "Test rows", "Automatic", "GPBoost", "Ratio", "Seconds", "GPBoost's")
-    for cases in ([_table(name)] for name in sys.argv[1:]) if sys.argv[1:] else _functions():
-        ours, theirs = (
-            np.mean([(seconds, m.rmse, m.coverage) for seconds, m in map(fit, cases)], axis=0)
-            for fit in (_automatic, _gpboost)
-        )
-        print_row(
-            cases[0].label,
-            sum(len(case.Q) for case in cases),
-            *(f"{rmse:.4g} ({coverage:.3f})" for _, rmse, coverage in (ours, theirs)),
-            f"{ours[1] / theirs[1]:.2f}",
-            *(f"{seconds:.1f}" for seconds in (ours[0], theirs[0])),
-        )
-
-
-def _functions() -> Iterator[list[Case]]:
-    for name, draws, noise in FUNCTIONS:
-        function = get_function(name)
-        label = f"{function.title} {function.size}"
-        label += ", noisy" * (noise > 0) + f", mean of {draws} draws" * (draws > 1)
-        yield [
-            Case(
-                label,
-                *function.design(seed=seed, noise=noise),
-                *function.design(plan="lhs", size=500, seed=100 + seed, noise=noise),
+    print_header("Data", "Automatic", "Exact GP", "GPBoost", "Seconds", "GPBoost's")
+    for argument in sys.argv[1:] or ("functions", "hard"):
+        for label, draws in _cases(argument):
+            ours, exact, theirs = np.mean([_scores(draw) for draw in draws], axis=0)
+            print_row(
+                label + f", {len(draws)} draws" * (len(draws) > 1),
+                *(
+                    "–" if np.isnan(rmse) else f"{rmse:.3g} ({coverage:.2f})"
+                    for rmse, coverage, _ in (ours, exact, theirs)
+                ),
+                *(f"{seconds:.1f}" for _, _, seconds in (ours, theirs)),
             )
-            for seed in range(draws)
-        ]
 
 
-def _table(argument: str) -> Case:
-    path, response, inputs = (*argument.split(":"), "", "")[:3]
-    table = lg.read_table(path)
-    design = select_design(
-        table, response=response or None, inputs=split_names(table, inputs) if inputs else None
+def _cases(argument: str) -> Iterator[tuple[str, list[Draw]]]:
+    if argument == "hard":
+        for label, (make, draws) in HARD_DESIGNS.items():
+            yield label, [make(np.random.default_rng(seed)) for seed in range(draws)]
+    elif argument == "functions":
+        for name, draws, noise in FUNCTIONS:
+            function = get_function(name)
+            label = f"{function.title} {function.size}" + ", noisy" * (noise > 0)
+            yield label, [_sampled(name, seed, noise) for seed in range(draws)]
+    else:
+        yield Path(argument.split(":")[0].split("+")[0]).stem, [_table(argument)]
+
+
+def _sampled(name: str, seed: int, noise: float) -> Draw:
+    function = get_function(name)
+    Q, observed = function.design(plan="lhs", size=500, seed=100 + seed, noise=noise)
+    return Draw(*function.design(seed=seed, noise=noise), Q, observed, observed)
+
+
+def _table(argument: str) -> Draw:
+    paths, response, inputs = (*argument.split(":"), "", "")[:3]
+    runs, *tests = (
+        select_design(table, split_names(table, inputs) if inputs else None, response or None)
+        for table in map(lg.read_table, paths.split("+"))
     )
-    X, y = np.asarray(design.X), np.asarray(design.y)
+    X, y = runs.X, runs.y
+    if tests:
+        return Draw(X, y, tests[0].X, tests[0].y, tests[0].y)
     test, train = np.split(np.random.default_rng(0).permutation(len(y)), [min(500, len(y) // 5)])
-    return Case(Path(path).stem, X[train], y[train], X[test], y[test])
+    return Draw(X[train], y[train], X[test], y[test], y[test])
 
 
-def _automatic(case: Case) -> tuple[float, Metrics]:
-    seconds, emulator = timed(lg.Emulator, case.X, case.y)
-    return seconds, score(case.truth, emulator.predict(case.Q))
+def _scores(draw: Draw) -> list[Score]:
+    seconds, emulator = timed(lg.Emulator, draw.X, draw.y, threads=1)
+    prediction = emulator.predict(draw.Q)
+    ours = _score(draw, prediction.mean, prediction.interval(), seconds)
+    exact = Score(np.nan, np.nan, np.nan)
+    if len(draw.y) <= MAX_ROWS:
+        whole = predict_exact(emulator, draw.Q)
+        exact = _score(draw, whole.mean, whole.interval(), np.nan)
+    return [ours, exact, _gpboost(draw)]
 
 
-def _gpboost(case: Case) -> tuple[float, Metrics]:
+def _score(draw: Draw, mean: Floats, interval: tuple[Floats, Floats], seconds: float) -> Score:
+    covered = (interval[0] <= draw.observed) & (draw.observed <= interval[1])
+    return Score(float(np.sqrt(np.mean((mean - draw.truth) ** 2))), float(covered.mean()), seconds)
+
+
+def _gpboost(draw: Draw) -> Score:
     """Vecchia with Matérn 5/2 and a lengthscale per input: 25 neighbours to fit, 50 to predict."""
-    varies = np.ptp(case.X, axis=0) > 0
-    low, span = case.X.min(axis=0)[varies], np.ptp(case.X, axis=0)[varies]
-    X, Q = ((points[:, varies] - low) / span for points in (case.X, case.Q))
-    model = gpboost.GPModel(
-        gp_coords=X,
-        cov_function="matern_ard",
-        cov_fct_shape=2.5,
-        gp_approx="vecchia",
-        num_neighbors=25,
-        num_parallel_threads=1,
-    )
-    seconds, _ = timed(model.fit, y=case.y, X=np.ones(len(X)))
+    varies = np.ptp(draw.X, axis=0) > 0
+    low, span = draw.X.min(axis=0)[varies], np.ptp(draw.X, axis=0)[varies]
+    X, Q = (np.ascontiguousarray((points[:, varies] - low) / span) for points in (draw.X, draw.Q))
+
+    def model_on(points: Floats) -> gpboost.GPModel:
+        return gpboost.GPModel(
+            gp_coords=points,
+            cov_function="matern_ard",
+            cov_fct_shape=2.5,
+            gp_approx="vecchia",
+            num_neighbors=25,
+            num_parallel_threads=1,
+        )
+
+    some = np.sort(np.random.default_rng(0).permutation(len(X))[:GPBOOST_ROWS])
+    fitted = model_on(X[some])
+    seconds, _ = timed(fitted.fit, y=draw.y[some], X=np.ones(len(some)))
+    level, model = np.ravel(fitted.get_coef())[0], model_on(X)
     model.set_prediction_data(num_neighbors_pred=50)
-    answer = model.predict(gp_coords_pred=Q, X_pred=np.ones(len(Q)), predict_var=True)
-    mean, sd = answer["mu"], np.sqrt(answer["var"])
-    return seconds, score_arrays(case.truth, mean, sd, mean - 1.96 * sd, mean + 1.96 * sd)
+    answer = model.predict(
+        y=draw.y - level,
+        gp_coords_pred=Q,
+        cov_pars=np.ravel(fitted.get_cov_pars()),
+        predict_var=True,
+    )
+    mean, half = level + answer["mu"], 1.96 * np.sqrt(answer["var"])
+    return _score(draw, mean, (mean - half, mean + half), seconds)
 
 
 if __name__ == "__main__":

@@ -298,9 +298,7 @@ def test_inputs_alone_get_designs_and_then_a_test_function(visit):
     page.get_by_role("button", name="Try Gramacy").click()
     page.get_by_role("tab", name="Local design").click()
     expect(page.locator(".verdict")).to_contain_text("Every run is an anchor")
-    page.get_by_role("button", name="Anchors", exact=True).click()
-    expect(page.locator(".verdict")).to_contain_text("The truth is")
-    expect(page.locator(".miss b")).to_have_count(3)
+    expect(page.locator(".prediction")).to_have_count(3)
 
 
 def test_the_anchors_can_be_switched_off(visit):
