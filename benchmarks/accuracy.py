@@ -95,7 +95,7 @@ def _scores(draw: Draw) -> list[Score]:
     exact = Score(np.nan, np.nan, np.nan)
     if len(draw.y) <= MAX_ROWS:
         whole = predict_exact(emulator, draw.Q)
-        exact = _score(draw, whole.mean, whole.interval(), np.nan)
+        exact = _score(draw, whole.mean, whole.interval(0.95), np.nan)
     return [ours, exact, _gpboost(draw)]
 
 

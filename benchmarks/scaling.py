@@ -31,14 +31,15 @@ def main() -> None:
     print_header("What", "Measured")
     # In a process of its own, so that the peak memory is its own.
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-        fresh.submit(lg.warm_up).result()
+        fresh.submit(lg.warm_up, lg.Settings()).result()
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
         fresh.submit(_million_rows).result()
     for name in FUNCTIONS:
         _two_threads(name)
         _traces(name)
     _more_queries()
-    _automatic_model()
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+        fresh.submit(_automatic_model).result()
     _start_up()
 
 
@@ -53,9 +54,12 @@ def _million_rows() -> None:
     ]
     print_row("… cost of a location, against N = 4000", f"{np.median(ratios):.1f}×")
     large.predict(Q)
+    print_row("… peak memory of the process, with 100,000 queries", _peak_memory())
+
+
+def _peak_memory() -> str:
     unit = 1 if sys.platform == "darwin" else 1024
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
-    print_row("… peak memory of the process, with 100,000 queries", f"{peak:.0f} MB")
+    return f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6:.0f} MB"
 
 
 def _two_threads(name: str) -> None:
@@ -91,6 +95,7 @@ def _automatic_model() -> None:
     for size in (10_000, 100_000, MILLION):
         seconds, _ = timed(lg.Emulator, *get_function("borehole").design(size=size))
         print_row(f"Building the automatic model, borehole {size:,}", f"{seconds:.1f} s")
+    print_row("… peak memory of the process", _peak_memory())
 
 
 def _start_up() -> None:

@@ -27,9 +27,27 @@ for name in b.FUNCTIONS:
         seconds = b.cost(*b.workload(name, 1000, method=method))
         b.print_row(f"1000 locations, {method} on {name}", f"{1000 * seconds:.3f} s")
 """
+AUTOMATIC_MODEL = """
+b.print_header("Automatic model", "Building", "1000 locations")
+b.lg.Emulator(*b.get_function("borehole").design(size=700))
+for name, plan, size, noise in [
+    ("borehole", "lhs", 100, 0.0),
+    ("piston", "lhs", 600, 0.0),
+    ("friedman", "grid", 1024, 0.0),
+    ("friedman", "lhs", 4000, 0.2),
+    ("borehole", "lhs", 4000, 0.0),
+    ("gramacy-lee", "grid", 40401, 0.0),
+    ("borehole", "lhs", 1_000_000, 0.0),
+]:
+    function = b.get_function(name)
+    seconds, emulator = b.timed(b.lg.Emulator, *function.design(plan, size, noise=noise))
+    cost = b.cost(emulator, function.design("uniform", 300, seed=1)[0])
+    b.print_row(f"{name}, {plan} of {size}", f"{seconds:.2f} s", f"{1000 * cost:.3f} s")
+"""
 # A module of `benchmarks`, and what to do with it as `b`.
 PARTS = {
     "engine": ("timing", LOCATION_COSTS),
+    "automatic": ("timing", AUTOMATIC_MODEL),
     "compiling": ("scaling", "b.print_header('What', 'Measured'); b._start_up()"),
     "latency": ("latency", f"{FIRST_CASE}; b.STARTS = 2; b.main()"),
     "first_surface": ("first_surface", f"{FIRST_CASE}; b.main()"),
