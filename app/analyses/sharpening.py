@@ -17,7 +17,7 @@ from .surface import Canvas, Surface, SurfaceRequest
 
 PIECE_WORK = 1024 * 50**2  # cells × n²; the cores wait for each other at the end of every piece
 PIECE_CELLS = (64, 2048)
-CELLS_DRAWN_PER_SECOND = 10_000  # limits how often a sharpening picture is sent
+CELLS_DRAWN_PER_SECOND = 6_000  # limits how often a sharpening picture is sent
 
 
 def sharpen(request: SurfaceRequest, run: Run) -> Iterator[Surface]:

@@ -20,19 +20,15 @@ class Shown(NamedTuple):
 
 
 def find_surfaces(
-    request: SurfaceRequest, pin: Pin | None, before: Shown | None, set_up: float, run: Run
+    request: SurfaceRequest, pin: Pin | None, before: Shown | None, run: Run
 ) -> Shown:
-    """Publishes each better picture. What was shown `before` is not computed again.
-
-    After the first picture, a browser gets a core to itself for `set_up` seconds.
-    """
+    """Publishes each better picture. What was shown `before` is not computed again."""
     known = [surface for surface in before or () if surface and surface.data is request.data]
     streams = [_with_points(request, known, run)]
     if pin is not None and pin != Pin(request.settings, request.grow):
         streams.append(_with_points(_pinned(request, pin, known, run), known, run))
     latest = [next(stream) for stream in streams]
     run.publish(Shown(*latest))
-    run.spare_a_core(set_up)
     # The pinned one first: it is often finished, and fixes one end of the colour scales.
     for place, stream in reversed(list(enumerate(streams))):
         for latest[place] in stream:

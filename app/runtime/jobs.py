@@ -24,7 +24,6 @@ import panel as pn
 import param
 
 from lagp_engine.errors import InputError
-from lagp_engine.limits import usable_cores
 
 from .cache import shared
 from .panel_internals import as_current, in_one_message, server_loop
@@ -50,14 +49,12 @@ class Run:
         self._lock = threading.Lock()
         self._undelivered: dict[str, Callable[[], Any]] = {}
         self._reported = time.monotonic()
-        self._sparing_until = 0.0
         self.waited = 0.0  # seconds spent in the queue, for work that reports its own time
 
     @property
     def threads(self) -> int | None:
         """The `threads=` to give the engine's next call."""
-        is_sparing = time.perf_counter() < self._sparing_until
-        return max(usable_cores() - 1, 1) if is_sparing else scheduler.threads
+        return scheduler.threads
 
     def checkpoint(self) -> None:
         """Let other visitors have their turn; raise `Cancelled` if the result is unwanted."""
@@ -81,10 +78,6 @@ class Run:
             if label is not None:
                 changes["label"] = label
             self._send("progress", partial(self._job.param.update, **changes))
-
-    def spare_a_core(self, seconds: float) -> None:
-        """For a browser that has much to do, and may be on the same computer."""
-        self._sparing_until = time.perf_counter() + seconds
 
     def cached(self, data_key: Hashable | None, key: Hashable, compute: Callable[[], T]) -> T:
         """`shared.get`, with a turn taken only if there is something to compute."""

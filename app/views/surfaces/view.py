@@ -27,8 +27,6 @@ from ..text import PlainText
 from .controls import FEWEST_CELLS, SurfaceControls, SurfaceOptions, has_input_thetas, plane_of
 from .words import note, score_rows, verdict
 
-# Seconds for which a browser that is setting up the figures gets a core to itself.
-SETTING_UP = 0.7
 SLICE_HEIGHT = "clamp(200px, 100vh - 25vw - 150px, 22vw)"
 ONE_LINE = {"white-space": "nowrap", "flex": "none", "line-height": "17px"}
 CURVE_HEIGHT = "max(240px, min(50vh - 92px, 33vw))"
@@ -102,8 +100,7 @@ class SurfacesView(pn.viewable.Viewer):
         if self._asked is not None:
             self._is_fresh = False
             self.figures.fade()
-            set_up = SETTING_UP if self.shown is None and self._state.served else 0.0
-            work = partial(find_surfaces, *self._asked, self.shown, set_up)
+            work = partial(find_surfaces, *self._asked, self.shown)
             self.job.start(work, self._show, label="Predicting")
 
     def _show(self, shown: Shown) -> None:

@@ -67,14 +67,6 @@ def test_only_the_latest_request_is_shown_and_those_between_never_run():
     assert (ran, shown) == ([4], [4])
 
 
-def test_a_job_can_spare_a_core_for_a_while(monkeypatch):
-    job, shown = Job(), []
-    monkeypatch.setattr("lagp_app.runtime.jobs.usable_cores", lambda: 4)
-    job.start(lambda run: [run.spare_a_core(t) or run.threads for t in (60, 0)], shown.extend)
-    job.wait(PATIENCE)
-    assert shown == [3, None]
-
-
 def test_a_refusal_is_shown_as_text():
     def work(run):
         raise InputError("Column <b>a</b> is empty.")
