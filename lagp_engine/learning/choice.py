@@ -26,7 +26,7 @@ _TRIED, _SCREENED = 400, 3000
 # tuned on the very sites that they are tried on. Otherwise anchors have to earn their cost.
 _EXACT_ALLOWANCE, _ANCHOR_HANDICAP = 0.1, 0.05
 _NOISE_ALLOWANCE = 0.01
-# Of the log likelihood for each anchor: a lead of Matérn 5/2 over 3/2 that rules out roughness.
+# Of the log likelihood for each anchor: a smoother kernel's lead that rules out a rougher one.
 _SMOOTHER = 0.5
 
 
@@ -78,7 +78,7 @@ class Learner:
         fits = effort.run(smooth + on_anchors, 0.45)
         fits, anchored = fits[: len(smooth)], fits[len(smooth) :]
 
-        later = rough if rough and _may_be_rough(fits, anchored, count) else []
+        later = rough[: _rough_worth_trying(fits, anchored, count)]
         if count:
             best = max(anchored, key=lambda fit: fit.log_likelihood)
             later.append(
@@ -130,11 +130,12 @@ class Learner:
         return varying if is_no_worse else model
 
 
-def _may_be_rough(smooth: list[GlobalFit], anchored: list[GlobalFit], count: int) -> bool:
-    """Local fits are dear, so the two rough kernels get one only if nothing speaks against them."""
-    if anchored and anchored[1].log_likelihood > anchored[2].log_likelihood + _SMOOTHER * count:
-        return False
-    return best_local_fit(smooth) is not smooth[0]
+def _rough_worth_trying(smooth: list[GlobalFit], anchored: list[GlobalFit], count: int) -> int:
+    """Local fits are dear, so a rougher kernel gets one only if nothing speaks against it."""
+    if len(smooth) < 2 or best_local_fit(smooth) is smooth[0]:
+        return 0
+    losses = -np.diff([fit.log_likelihood for fit in anchored[1:]])
+    return int(np.argmax([*(losses > _SMOOTHER * count), True])) if anchored else len(KERNELS)
 
 
 def _costs_nearby(one: Errors, other: Errors) -> bool:
