@@ -21,6 +21,7 @@ from .effort import Effort
 from .folds import Fold
 
 _CHUNK_SECONDS = 0.02
+_LARGE_INDEX = 2_000_000  # values
 
 
 def trial_solver(
@@ -51,7 +52,7 @@ def one_by_one(
 ) -> Batch:
     """Each site without any of its replicates, or with only the `rest` of them."""
     request = _request(solver, locations, nugget)._replace(held_out=sites, rest=rest)
-    return _run(solver, request, effort, effort.part(share))
+    return _run(solver, request, effort.threads, effort.part(share))
 
 
 def fold_by_fold(
@@ -64,19 +65,22 @@ def fold_by_fold(
     shifts: Sequence[Floats] | None = None,
 ) -> Batch:
     """The folds' targets, in order. `shifts` moves the logs of θ and η for each fold."""
-    report, parts = effort.part(share), []
     template = (
         solver.template(nugget, new_pulse()) if solver.settings.method == "template" else None
     )
-    for k, (held, targets) in enumerate(folds):
+    # Each fold has an index of its own, so those of a large design take turns.
+    is_large = solver.design.tree.slot_of.size * solver.dimension > _LARGE_INDEX
+
+    def run_fold(k: int, threads: int, report: Callable[[float, float], None]) -> Batch:
         shift = np.zeros(solver.dimension + 1) if shifts is None else shifts[k]
-        request = _request(solver, locations_of(targets), nugget * np.exp(shift[-1]))
+        request = _request(solver, locations_of(folds[k].targets), nugget * np.exp(shift[-1]))
+        return _run(_without(solver, folds[k].held, shift, template), request, threads, report)
 
-        def report_fold(done: float, total: float, k: int = k) -> None:
-            report(k + done / max(total, 1), len(folds))
-
-        parts.append(_run(_without(solver, held, shift, template), request, effort, report_fold))
-    return _joined(parts)
+    if not is_large:
+        tasks = [partial(run_fold, k, 1, effort.check) for k in range(len(folds))]
+        return _joined(effort.run(tasks, share))
+    each = share / len(folds)
+    return _joined([run_fold(k, effort.threads, effort.part(each)) for k in range(len(folds))])
 
 
 def _joined(parts: Sequence[Batch]) -> Batch:
@@ -125,7 +129,7 @@ def _without(solver: Solver, held: Flags, shift: Floats, template: Floats | None
 
 
 def _run(
-    solver: Solver, request: Request, effort: Effort, report: Callable[[float, float], None]
+    solver: Solver, request: Request, threads: int, report: Callable[[float, float], None]
 ) -> Batch:
     def run_chunk(place: slice, pulse: Integers) -> tuple[int, Batch]:
         part = request.part(place)
@@ -135,11 +139,9 @@ def _run(
         return place.start, batch
 
     count, done, parts = len(request.locations), 0, {}
-    tasks = (
-        partial(run_chunk, place) for place in chunks(solver, count, effort.threads, _CHUNK_SECONDS)
-    )
+    tasks = (partial(run_chunk, place) for place in chunks(solver, count, threads, _CHUNK_SECONDS))
     with closing(
-        completed(solver, tasks, effort.threads, lambda more: report(done + more, count))
+        completed(solver, tasks, threads, lambda more: report(done + more, count))
     ) as results:
         for start, batch in results:
             parts[start], done = batch, done + len(batch.size)
