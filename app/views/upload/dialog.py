@@ -171,7 +171,7 @@ class _FileView(pn.viewable.Viewer):
 
 def _option(file: UploadedFile, name: str) -> Control:
     parameter = file.param[name]
-    words, choose = (parameter.label, parameter.doc), partial(setattr, file, name)
+    words, choose = (str(parameter.label), parameter.doc or ""), partial(setattr, file, name)
     if isinstance(parameter, param.String):
         return Control("text", *words, choose, value="", width=150)
     return choice(*words, getattr(parameter, "names", {}), choose, width=150)
