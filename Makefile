@@ -1,12 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint types bench
+# Libraries are compiled to bytecode as they are imported, which is quicker than all at once.
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --editable
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: run test lint types kernels bench
 
 run: .venv/.app
 	$(BIN)/lagp serve $(ARGS)
 
-test: lint types
+test: .venv/.dev
+	$(MAKE) --jobs 2 kernels lint types
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: .venv/.dev
@@ -16,6 +21,11 @@ lint: .venv/.dev
 types: .venv/.dev
 	$(BIN)/mypy
 
+# Or else each of the tests' processes would compile them for itself.
+kernels: .venv/.dev
+	$(BIN)/python -c "import lagp_engine as lg; \
+		lg.warm_up(lg.Settings()); lg.warm_up(lg.Settings(local_theta='per_input'))"
+
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
@@ -23,9 +33,9 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/.app: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	$(INSTALL) .
 	touch $@
 
 .venv/.dev .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	$(INSTALL) ".[$*]"
 	touch $@ .venv/.app

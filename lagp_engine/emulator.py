@@ -106,6 +106,14 @@ class Emulator:
             data = PreparedDesign(data.X, data.y, data.names, recipe, effort)
         return self._of(Saved(data, wanted, assembled(data, wanted, effort), self.extras))
 
+    def for_many_values(self) -> Self:
+        """The same means and variances, sooner: an exact GP maps a local θ, but uses none."""
+        if not self._solver.is_exact:
+            return self
+        solver = dataclasses.replace(self._solver, settings=self.settings.replace(fit_theta=False))
+        assembly = self._assembly._replace(solver=solver)
+        return self._of(Saved(self._data, self._wanted, assembly, self.extras))
+
     def save(self, path: Place, extras: dict[str, Any] | None = None) -> None:
         """Write the data, the settings and all that was learned to one file, for `load_emulator`.
 

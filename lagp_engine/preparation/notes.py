@@ -16,7 +16,9 @@ _KERNEL_WORDS = {
 
 def design_notes(data: PreparedDesign) -> list[str]:
     constant = np.setdiff1d(np.arange(data.X.shape[1]), data.space.columns)
-    notes = [f"Input {_name(data, column)} is constant, and is ignored." for column in constant]
+    notes = [
+        f"Input {_name(data, int(column))} is constant, and is ignored." for column in constant
+    ]
     if np.ptp(data.y) == 0:
         notes.append("The response is constant.")
     if data.site_count < len(data.X):

@@ -107,7 +107,7 @@ def _left_out_alone(
 def _learned_from_few(data: PreparedDesign) -> bool:
     observations, parameters = data.sites.observed[:, 1].sum(), len(data.space.columns) + 2
     is_few = data.site_count >= _FEWEST_TO_REFIT and observations < _ROWS_PER_PARAMETER * parameters
-    return is_few and data.recipe.scale == "learned"
+    return bool(is_few) and data.recipe.scale == "learned"
 
 
 def _held_out_in_folds(

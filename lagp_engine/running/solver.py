@@ -93,6 +93,11 @@ class Solver:
         return self.design.tree.points.shape[1]
 
     @property
+    def is_exact(self) -> bool:
+        """Whether every site is an anchor."""
+        return self.anchors is not None and len(self.anchors.sites) == len(self.first_row) > 3
+
+    @property
     def uses_slopes(self) -> bool:
         return self.settings.method in SLOPE_METHODS
 
@@ -200,7 +205,14 @@ class Solver:
     def predict(
         self, request: Request, keep_sites: bool, pulse: Integers | None = None
     ) -> Prediction:
-        return self.prediction_of(self.run(request, pulse=pulse)[0], request.locations, keep_sites)
+        shows_picks = keep_sites or self.settings.fit_theta or self.settings.tolerance is not None
+        if shows_picks or not self.is_exact or not (request.held_out is request.sites is None):
+            batch = self.run(request, pulse=pulse)[0]
+        else:  # Every pick would be an anchor already, so a search would change nothing.
+            nearest = self.settings.replace(method="nn", n0=3, n=3, candidates=3)
+            batch = replace(self, settings=nearest).run(request, pulse=pulse)[0]
+            batch.size[:] = self.settings.n
+        return self.prediction_of(batch, request.locations, keep_sites)
 
     def prediction_of(self, batch: Batch, locations: Floats, keep_sites: bool) -> Prediction:
         around = self.surroundings(locations, batch)

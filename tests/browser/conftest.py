@@ -53,10 +53,17 @@ def server(browser, server_log):
         yield address
 
 
+@pytest.fixture(scope="session")
+def context(browser):
+    """The dashboard stores nothing in a browser, so pages can share its cache of scripts."""
+    with browser.new_context() as shared:
+        yield shared
+
+
 @pytest.fixture
-def new_page(browser):
-    """Makes a watched, empty page. Each has its own context, as a separate visitor would."""
-    contexts, faults = [], []
+def new_page(context):
+    """Makes a watched, empty page."""
+    pages, faults = [], []
 
     def on_console(message):
         if message.type == "error":
@@ -68,8 +75,8 @@ def new_page(browser):
             faults.append(f"outside request: {request.url}")
 
     def make(width=1280, height=720):
-        contexts.append(browser.new_context(viewport={"width": width, "height": height}))
-        page = contexts[-1].new_page()
+        pages.append(page := context.new_page())
+        page.set_viewport_size({"width": width, "height": height})
         page.set_default_timeout(PATIENCE)
         page.on("console", on_console)
         page.on("pageerror", lambda error: faults.append(f"script: {error.stack or error}"))
@@ -78,8 +85,9 @@ def new_page(browser):
 
     yield make
     seen = list(faults)
-    for context in contexts:
-        context.close()
+    for page in pages:
+        page.close()
+    context.set_offline(False)
     assert not seen
 
 

@@ -19,10 +19,10 @@ AT_REST = """() => {
 
 def serious_faults(page):
     page.mouse.move(0, 0)  # no tooltip, no hover
-    page.wait_for_function(AT_REST, polling=200)
+    page.wait_for_function(AT_REST, polling=400)
     return [
         f"{fault['id']}: {node['html'][:200]} {node['failureSummary']}"
-        for fault in Axe().run(page).response["violations"]
+        for fault in Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
         if fault["impact"] in ("serious", "critical")
         for node in fault["nodes"]
     ]

@@ -50,7 +50,8 @@ def test_every_file_is_installed_under_the_projects_own_names(clone, installed):
 
 
 def test_its_first_start_in_another_folder_says_that_it_compiles(installed, tmp_path, new_page):
-    options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(installed)}, "text": True}
+    environment = {"PYTHONPATH": str(installed), "NUMBA_OPT": "0"}  # which compiles sooner
+    options = {"cwd": tmp_path, "env": os.environ | environment, "text": True}
     where = [sys.executable, "-c", "import lagp_app; print(lagp_app.__file__)"]
     assert subprocess.check_output(where, **options).startswith(str(installed))
 

@@ -17,7 +17,7 @@ X, y = wavy_design(200, noise=0.05)
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
 def test_check_estimator():
-    outcomes = {check["status"] for check in check_estimator(LocalGPRegressor())}
+    outcomes = {check["status"] for check in check_estimator(LocalGPRegressor(kernel="matern52"))}
     assert "passed" in outcomes
     assert outcomes <= {"passed", "skipped"}
 

@@ -197,7 +197,7 @@ class Presets:
         return filled[-1]
 
     def _is_mostly_empty(self, name: str) -> bool:
-        return name in self._table.number_names and np.isnan(self._values(name)).mean() > 0.5
+        return name in self._table.number_names and bool(np.isnan(self._values(name)).mean() > 0.5)
 
     def _is_flag(self, name: str) -> bool:
         present = self._present(name)

@@ -220,7 +220,7 @@ def test_eight_dimensions_and_scaling():
     assert (data.X.shape, plain.state.x) == ((4000, 8), (0.5,) * 8)
     assert plain.distances("nn")[0] > 0.25
 
-    found = sensitivity(state_of("scaling", 2).emulator)
+    found = sensitivity(state_of("scaling", 2).emulator, samples=256)
     shares = dict(zip(data.input_names, found.total, strict=True))
     assert shares["rw"] == pytest.approx(0.8, abs=0.1)
     assert max(shares["r"], shares["Tu"], shares["Tl"]) < 0.01
@@ -233,7 +233,8 @@ def test_eight_dimensions_and_scaling():
         assert rw < r / 2
         assert scaled.error(method) < plain.error(method) / 10
 
-    assert Surface("scaling", 4).rmse < Surface("scaling", 4, model="paper").rmse / 50
+    automatic, paper = (Surface("scaling", 4, cells="20", model=m) for m in ("auto", "paper"))
+    assert automatic.rmse < paper.rmse / 50
 
 
 def test_leave_one_out_flatters_sweeps():

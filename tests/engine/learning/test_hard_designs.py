@@ -131,11 +131,11 @@ def test_pure_noise_is_no_better_than_the_mean():
 
 
 def more_steps(rng, X):
-    return sweeps(X[::8, :2], 40)
+    return sweeps(X[::8, :2], 30)
 
 
 def a_crowd(rng, X):
-    return np.concatenate([X, rng.normal(rng.uniform(0.2, 0.8, 3), 0.005, (300, 3))])
+    return np.concatenate([X, rng.normal(rng.uniform(0.2, 0.8, 3), 0.005, (200, 3))])
 
 
 def near_copies(rng, X):

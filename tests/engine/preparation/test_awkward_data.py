@@ -1,6 +1,7 @@
 """The automatic model on the inputs that break GP packages."""
 
 import dataclasses
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -38,12 +39,17 @@ def test_units_do_not_matter(plain, factor, shift, y_factor, y_shift):
     assert_allclose(other.sd / abs(y_factor), plain.sd, rtol=1e-5)
 
 
+@cache
+def deterministic(gridded):
+    sites = np.round(X[:150] * 9) / 9 if gridded else X[:150]
+    return sites, lg.Emulator(sites, wave(sites)).predict(Q)
+
+
 @settings(max_examples=8, derandomize=True, deadline=None)
 @given(powers=st.lists(st.floats(-9, 9), min_size=3, max_size=3), gridded=st.booleans())
 def test_units_do_not_matter_for_a_deterministic_code(powers, gridded):
-    sites = np.round(X * 12) / 12 if gridded else X
+    sites, expected = deterministic(gridded)
     *factor, y_factor = 10.0 ** np.array(powers)
-    expected = lg.Emulator(sites, wave(sites)).predict(Q)
     other = lg.Emulator(sites * factor, wave(sites) * y_factor).predict(Q * factor)
     assert_allclose(other.mean / y_factor, expected.mean, atol=1e-6)
     assert_allclose(other.sd / y_factor, expected.sd, rtol=1e-2)
@@ -144,14 +150,16 @@ def test_pooled_replicates_equal_the_gp_on_all_rows(mean):
             assert_allclose(getattr(run(pooled), name), getattr(run(apart), name), rtol=1e-6)
 
 
-@pytest.mark.parametrize("model", [lg.Settings(nugget=0), lg.Settings.paper(nugget=0)])
-@pytest.mark.parametrize("method", METHODS)
-def test_a_zero_nugget_is_raised_as_needed_and_reported(method, model):
+@pytest.fixture(scope="module", params=[lg.Settings(), lg.Settings.paper()])
+def without_nugget(request):
     sites = np.linspace(0, 1, 2000)
-    emulator = lg.Emulator(
-        sites, np.sin(3 * sites), model.replace(method=method, kernel="gaussian")
-    )
-    points = np.append(Q[:, 0], sites[5])
+    return lg.Emulator(sites, np.sin(3 * sites), request.param.replace(nugget=0, kernel="gaussian"))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_zero_nugget_is_raised_as_needed_and_reported(without_nugget, method):
+    emulator = without_nugget.replace(method=method)
+    points = np.append(Q[:, 0], emulator.X[5])
     prediction = emulator.predict(points)
     assert_allclose(prediction.mean, np.sin(3 * points), atol=1e-5)
     assert np.all((prediction.var > 0) & (prediction.nugget > 0) & (prediction.nugget < 1e-9))
@@ -212,14 +220,18 @@ def test_the_callers_arrays_are_neither_changed_nor_kept(plain):
     assert_same_bits(emulator.replace(seed=1).replace(seed=0).predict(Q, keep_sites=True), plain)
 
 
+@pytest.fixture(scope="module")
+def ramp():
+    return lg.Emulator(X, np.maximum(0, X[:, 0] - 0.7))
+
+
 @pytest.mark.parametrize("mean", ["constant", "linear"])
 @pytest.mark.parametrize("method", METHODS)
-def test_far_outside_the_data_the_interval_is_wide(method, mean):
-    response = np.maximum(0, X[:, 0] - 0.7)
-    emulator = lg.Emulator(X, response, lg.Settings(method=method, mean=mean))
+def test_far_outside_the_data_the_interval_is_wide(ramp, method, mean):
+    emulator = ramp.replace(method=method, mean=mean)
     prediction = emulator.predict([[-30, 0.5], [1e9, -1e9], [1e300, 0]])
     assert np.isfinite(prediction.interval()).all()
-    assert np.all(prediction.sd >= 0.99 * response.std())
+    assert np.all(prediction.sd >= 0.99 * ramp.y.std())
 
 
 @settings(max_examples=40, derandomize=True, deadline=None)

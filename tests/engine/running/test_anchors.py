@@ -101,3 +101,12 @@ def test_in_an_unlearned_space_the_anchors_fit_their_own_theta():
         for fits in (True, False)
     ]
     assert errors[0] < 0.03 < errors[1]
+
+
+@pytest.mark.parametrize("changes", [{}, {"method": "mspe", "stages": 2}, {"mean": "linear"}])
+def test_an_exact_model_gives_the_same_bits_without_its_searches(changes):
+    emulator = lg.Emulator(*wavy_design(90, noise=0.05), lg.Settings(anchors=90, **changes))
+    Q = 3 * uniform(30) - 1
+    searched, direct = emulator.predict(Q, keep_sites=True), emulator.for_many_values().predict(Q)
+    for name in ("mean", "var", "df", "size", "extrapolated"):
+        assert getattr(searched, name).tolist() == getattr(direct, name).tolist()
