@@ -11,8 +11,8 @@ run: .venv/.app
 	$(BIN)/lagp serve $(ARGS)
 
 test: .venv/.dev
-	$(MAKE) --jobs 2 kernels lint types
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(MAKE) --jobs 3 kernels lint types
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check

@@ -57,6 +57,12 @@ def interruptibly(work: Callable[[], T]) -> T:
     return outcome.result()
 
 
+class _Bar(tqdm):
+    def refresh(self, nolock: bool = True, lock_args: object = None) -> None:
+        """Never under tqdm's lock: a write to a closed pipe would leave it held for good."""
+        super().refresh(nolock=True)
+
+
 @contextmanager
 def progress_bar(label: str, unit: str = "") -> Iterator[Callable[[float, float], None]]:
     """A `progress(done, total)` that draws on standard error from its first call.
@@ -71,7 +77,7 @@ def progress_bar(label: str, unit: str = "") -> Iterator[Callable[[float, float]
         def advance(done: float, total: float) -> None:
             if not bars:
                 pause = 0.1 if sys.stderr.isatty() else 5.0  # a log file needs few updates
-                bar = tqdm(
+                bar = _Bar(
                     desc=label,
                     total=total,
                     unit=unit,

@@ -18,6 +18,7 @@ COMPILING_PATIENCE = 240_000
 NO_BROWSER = "No Chromium found. Install it, or run: .venv/bin/playwright install chromium"
 QUIET = [
     "--disable-gpu",
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIReloadButton,InitialWebUI",
     "--disable-quic",
     "--disable-background-networking",
     "--disable-component-update",
@@ -76,6 +77,8 @@ def new_page(context):
 
     def make(width=1280, height=720):
         pages.append(page := context.new_page())
+        # Animations, drawn without a GPU, would take a third of the tests' time.
+        context.new_cdp_session(page).send("Animation.setPlaybackRate", {"playbackRate": 1000})
         page.set_viewport_size({"width": width, "height": height})
         page.set_default_timeout(PATIENCE)
         page.on("console", on_console)

@@ -31,7 +31,7 @@ def serious_faults(page):
 @pytest.mark.parametrize("theme", ["default", "dark"])
 def test_axe_finds_nothing_serious(visit, theme):
     small = {"size": 200, "cells": 20, "repetitions": 2, "rows": "nn,alc", "test_size": 50}
-    page, faults = visit(function="friedman", n=10, theme=theme, **small), {}
+    page, faults = visit(function="friedman", n=10, candidates=20, theme=theme, **small), {}
     for tab, title in TABS.items():
         page.get_by_role("tab", name=title).click()
         page.locator(f".tab-{tab}").locator("canvas:visible").first.wait_for()

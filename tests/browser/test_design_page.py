@@ -193,8 +193,10 @@ def test_buttons_and_keys_step_and_the_curves_follow(visit, paper, tmp_path):
 
 def test_borehole_under_both_models_comes_back_from_its_url(visit):
     page = drawn(visit())
-    X, y = get_function("borehole").design()
+    X, y = get_function("borehole").design(size=300)
     choose(page, "Function or table", "Borehole")
+    page.get_by_role("button", name="Sample").click()
+    type_into(page, "Runs N", "300")
     choose(page, "Up", "Hu")
     type_into(page, "L", "0.8")
     x = [0.5] * 6 + [0.8, 0.5]

@@ -114,3 +114,22 @@ def test_redirected_output_is_utf8_under_a_windows_code_page():
     environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
     done = subprocess.run(command, capture_output=True, env=environment, check=True)
     assert "√" in done.stdout.decode()
+
+
+def test_it_ends_when_the_reader_of_its_progress_leaves():
+    program = """
+import os, sys
+from lagp_app import cli
+from lagp_app.commands.running import interruptibly, progress_bar
+
+def work():
+    with progress_bar("Fitting") as progress:
+        progress(0, 1)
+
+reader, writer = os.pipe()
+os.close(reader)
+os.dup2(writer, 2)
+cli._run = lambda argv: interruptibly(work)
+sys.exit(cli.main([]))
+"""
+    assert subprocess.run([sys.executable, "-c", program], timeout=60).returncode == 141

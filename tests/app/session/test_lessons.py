@@ -220,7 +220,7 @@ def test_eight_dimensions_and_scaling():
     assert (data.X.shape, plain.state.x) == ((4000, 8), (0.5,) * 8)
     assert plain.distances("nn")[0] > 0.25
 
-    found = sensitivity(state_of("scaling", 2).emulator, samples=256)
+    found = sensitivity(state_of("scaling", 2).emulator, samples=512)
     shares = dict(zip(data.input_names, found.total, strict=True))
     assert shares["rw"] == pytest.approx(0.8, abs=0.1)
     assert max(shares["r"], shares["Tu"], shares["Tl"]) < 0.01
