@@ -118,7 +118,7 @@ def test_redirected_output_is_utf8_under_a_windows_code_page():
 
 def test_it_ends_when_the_reader_of_its_progress_leaves():
     program = """
-import os, sys
+import sys
 from lagp_app import cli
 from lagp_app.commands.running import interruptibly, progress_bar
 
@@ -126,10 +126,11 @@ def work():
     with progress_bar("Fitting") as progress:
         progress(0, 1)
 
-reader, writer = os.pipe()
-os.close(reader)
-os.dup2(writer, 2)
 cli._run = lambda argv: interruptibly(work)
 sys.exit(cli.main([]))
 """
-    assert subprocess.run([sys.executable, "-c", program], timeout=60).returncode == 141
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer) as unread:
+        ended = subprocess.run([sys.executable, "-c", program], stderr=unread, timeout=60)
+    assert ended.returncode == 141
