@@ -16,9 +16,6 @@ from .results import JointPrediction, Prediction, StudentT
 if TYPE_CHECKING:
     import pandas as pd
 
-# NumPy lets other threads run only during a call that returns more values than this.
-_STACKED_VALUES = 500
-
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Trace(StudentT):
@@ -82,18 +79,8 @@ class Trace(StudentT):
 
     def eigenvalues_at(self, sizes: Iterable[int]) -> list[Floats]:
         """Those of K + η I at each of these sizes, largest first."""
-        wanted, found = checked_sizes(self, sizes), {}
-        left = sorted(set(wanted.tolist()))
-        while left:
-            side = left[-1]
-            group = [left.pop() for _ in range(min(_STACKED_VALUES // side + 1, len(left)))]
-            # Smaller blocks are padded with eigenvalues of −1, which come first and are cut off.
-            stack = np.tile(-np.eye(side), (len(group), 1, 1))
-            for block, size in zip(stack, group, strict=True):
-                block[:size, :size] = self._matrix[:size, :size]
-            for values, size in zip(np.linalg.eigvalsh(stack), group, strict=True):
-                found[size] = values[::-1][:size]
-        return [found[size] for size in wanted.tolist()]
+        blocks = (self._matrix[:size, :size] for size in checked_sizes(self, sizes))
+        return [np.linalg.eigvalsh(block).astype(float)[::-1] for block in blocks]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
