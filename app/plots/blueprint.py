@@ -159,7 +159,8 @@ def _blueprint(figure: Figure) -> str:
         _read_by_name(renderer, layer)
         roles[f"source {place}"], roles[f"glyph {place}"] = [renderer.data_source], [renderer.glyph]
         roles[f"hover {place}"] = [t for t in plot.select(HoverTool) if renderer in t.renderers]
-        tapped += [renderer] * ("index" in layer.columns)
+        if "index" in layer.columns:
+            tapped.append(renderer)
     if tapped:  # By one tool, as no second would be active. The top point is reported last.
         tap = {"behavior": "inspect", "callback": CustomJS(code=_REPORT_POINT)}
         plot.add_tools(TapTool(renderers=tapped, visible=False, **tap))

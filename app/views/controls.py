@@ -84,7 +84,7 @@ class Control(Item):
 
     def describe(self) -> dict[str, Any]:
         shown = {"label": self.label, "value": self.value, "disabled": self.disabled}
-        return super().describe() | shown | ({"doubted": True} if self.doubted else {})
+        return super().describe() | shown | {"doubted": self.doubted}
 
     def receive(self, value: Any) -> None:
         if type(value) is type(self.value):

@@ -51,10 +51,6 @@ class Download(_Export):
             self.writing = False
 
 
-def download(label: str, filename: str, prepare: Callable[[], Callable[[], bytes]]) -> Download:
-    return Download(label, filename, prepare)
-
-
 def csv_download(label: str, filename: str, columns: Callable[[], Columns]) -> Download:
     """A button that saves `columns()`. Disable it while there is nothing to save."""
     return Download(label, filename, lambda: partial(csv_bytes, columns()))
