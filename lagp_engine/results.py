@@ -145,6 +145,7 @@ class JointPrediction(StudentT):
         cov: The covariance of new observations; `var` is its diagonal.
         noise_var: The part of that diagonal that is due to the nugget; a value for each
             location if the noise varies.
+        input_thetas: (d,): the θ of each input; `theta` for all, if not given.
     """
 
     locations: Floats = field(repr=False)
@@ -154,9 +155,18 @@ class JointPrediction(StudentT):
     df: float
     noise_var: float | Floats
     theta: float
-    input_thetas: Floats = field(repr=False)
+    input_thetas: Floats = field(default=cast(Floats, None), repr=False)
     nugget: float
     sites: Integers = field(repr=False)
+
+    def __post_init__(self) -> None:
+        if self.input_thetas is None:  # The first release had one θ for all inputs.
+            inputs = np.shape(self.locations)[-1]
+            object.__setattr__(self, "input_thetas", np.full(inputs, self.theta, float))
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        vars(self).update(fields)
+        self.__post_init__()
 
     def sample(self, count: int = 1, seed: int = 0, of: Target = "observation") -> Floats:
         """Seeded sample paths, of shape (count, locations)."""

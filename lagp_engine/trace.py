@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -23,7 +23,7 @@ class Trace(StudentT):
 
     Attributes:
         theta, nugget: Those of the search. With a θ for each input, their geometric mean.
-        input_thetas: (d,): the search's θ for each input.
+        input_thetas: (d,): the search's θ for each input; `theta` for all, if not given.
         sites: Rows of X, in the order chosen.
         pool: The candidates as rows of X, nearest first.
         distance: Of each candidate from the location, in the scaled space.
@@ -36,7 +36,7 @@ class Trace(StudentT):
 
     method: str
     theta: float
-    input_thetas: Floats = field(repr=False)
+    input_thetas: Floats = field(default=cast(Floats, None), repr=False)
     nugget: float
     sites: Integers
     pool: Integers = field(repr=False)
@@ -50,8 +50,17 @@ class Trace(StudentT):
     terms: dict[str, Floats] = field(repr=False)
     prediction: Prediction | JointPrediction = field(repr=False)
     _matrix: Floats = field(repr=False)
-    _runs: Floats = field(repr=False)  # the inputs and the response at `sites`
-    _input_names: tuple[str, ...] | None = field(repr=False)
+    _runs: Floats | None = field(default=None, repr=False)  # inputs and response at `sites`
+    _input_names: tuple[str, ...] | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.input_thetas is None:  # The first release had one θ for all inputs.
+            inputs = np.shape(self.prediction.locations)[-1]
+            object.__setattr__(self, "input_thetas", np.full(inputs, self.theta, float))
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        vars(self).update(fields)
+        self.__post_init__()
 
     def columns(self) -> dict[str, Any]:
         """A value for each pick, by name, as the CSV file has them beside the runs."""
@@ -65,7 +74,12 @@ class Trace(StudentT):
         }
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each pick: its inputs and its response `y`, then the `columns`."""
+        """A row for each pick: its inputs and its response `y`, then the `columns`.
+
+        A trace of the first release kept no runs, and gives the `columns` alone.
+        """
+        if self._runs is None:
+            return frame_of(None, np.empty((len(self.sites), 0)), self.columns())
         return frame_of(self._input_names, self._runs, self.columns(), last=["y"])
 
     @cached_property

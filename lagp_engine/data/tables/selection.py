@@ -35,6 +35,10 @@ class Design:
     line_word: str = "line"
     has_response: bool = True
 
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        """A pickle of the first release lacks the last three fields, which get their defaults."""
+        vars(self).update(vars(Design(**fields)))
+
 
 @dataclass(frozen=True, eq=False)
 class Queries:
