@@ -1,15 +1,12 @@
 """What to fit, and how: checked once, then frozen."""
 
 import dataclasses
-import math
-from collections.abc import Callable
+import inspect
 from dataclasses import dataclass
-from numbers import Integral, Real
-from typing import Any, Literal, Self
-
-import numpy as np
+from typing import Any, Literal, NamedTuple, Self
 
 from .errors import InputError
+from .setting_rules import CountRule, NumberRule, PairRule, SwitchRule, WordRule
 
 # The kernels know these by position: add new names at the end.
 METHODS = ("nn", "alc", "mspe", "fisher", "template")
@@ -31,58 +28,116 @@ FIRST_RELEASE: dict[str, Any] = {"local_theta": "common", "anchors": 0, "transfo
 Auto = Literal["auto"]
 
 
+class SettingGuide(NamedTuple):
+    """What a setting takes, and what `help(Settings)`, `--help` and the dashboard say of it."""
+
+    rule: WordRule
+    help: str
+
+
+def _setting(default: Any, rule: WordRule, help: str) -> Any:
+    return dataclasses.field(default=default, metadata={"guide": SettingGuide(rule, help)})
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """The model and its search. The defaults are the automatic model; see also `paper`.
 
     An `Emulator` works out every `"auto"` from its data.
-
-    Attributes:
-        method: How sites are picked: "nn", "alc", "mspe", "fisher" or "template".
-        n0: Nearest neighbours that start each design.
-        n: Final size of each design.
-        candidates: Nearest rows searched, the starting ones included. Auto: n + 1000.
-        theta: θ of the search, in the scaled space; the start of its local estimate.
-        fit_theta: Estimate θ on each finished design.
-        local_theta: "common" (one θ for all inputs) or "per_input" (a θ for each).
-        theta_range: Bounds (low, high) of that estimate.
-        theta_prior: Gamma (shape, rate) prior on θ, or None for the plain maximum likelihood.
-        nugget: η, the noise variance over the signal variance: a number, "global" (estimated
-            once) or "local" (estimated on each design).
-        stages: Rounds of choosing a design and estimating θ.
-        smooth: Loess span applied to log θ after each round, or None.
-        kernel: "gaussian", "matern52", "matern32" or "matern12" (the exponential).
-        scale: "none", "range" (each input to [0, 1]) or "learned" (a lengthscale per input).
-        transform: "auto" takes logs of scaled inputs that span decades, if that helps; or "none".
-        anchors: How many rows, spread over the design, join every local design in one exact GP.
-        mean: The local trend, integrated out: "zero", "constant" or "linear".
-        pool_replicates: Treat rows with equal or nearly equal inputs as one site.
-        calibrate: Rescale variances to held-out errors, and widen them far from the data.
-        tolerance: End a design when the next site would cut the variance by a smaller share.
-        seed: Of the subsamples on which global quantities are estimated.
     """
 
-    method: str = "alc"
-    n0: int = 6
-    n: int = 50
-    candidates: int | Auto = "auto"
-    theta: float | Auto = "auto"
-    fit_theta: bool = True
-    local_theta: str = "common"
-    theta_range: tuple[float, float] | Auto = "auto"
-    theta_prior: tuple[float, float] | Auto | None = "auto"
-    nugget: float | Literal["global", "local"] = "global"
-    stages: int = 1
-    smooth: float | None = None
-    kernel: str = "auto"
-    scale: str = "learned"
-    transform: str = "auto"
-    anchors: int | Auto = "auto"
-    mean: str = "constant"
-    pool_replicates: bool = True
-    calibrate: bool = True
-    tolerance: float | None = None
-    seed: int = 0
+    method: str = _setting(
+        "alc", WordRule(METHODS), "How the sites of each local design are picked."
+    )
+    n0: int = _setting(
+        6, CountRule(low=3, high=MAX_LOCAL_SIZE), "How many nearest neighbours start each design."
+    )
+    n: int = _setting(
+        50, CountRule(low=3, high=MAX_LOCAL_SIZE), "How many sites a finished local design has."
+    )
+    candidates: int | Auto = _setting(
+        "auto",
+        CountRule(("auto",), low=3),
+        "How many of the nearest runs are searched, the starting ones included; auto is n + 1000, "
+        "or n + 250 beside many anchors.",
+    )
+    theta: float | Auto = _setting(
+        "auto",
+        NumberRule(("auto",)),
+        "θ, the squared lengthscale of the search in the scaled space, and the start of its local "
+        "estimate; auto takes it from the data.",
+    )
+    fit_theta: bool = _setting(True, SwitchRule(), "Estimate θ on each finished design.")
+    local_theta: str = _setting(
+        "common", WordRule(LOCAL_THETAS), "One θ for all inputs, or one for each, which is slower."
+    )
+    theta_range: tuple[float, float] | Auto = _setting(
+        "auto",
+        PairRule(("auto",), parts=("low", "high"), rising=True),
+        "The bounds of the estimate of θ, as low,high; or auto.",
+    )
+    theta_prior: tuple[float, float] | Auto | None = _setting(
+        "auto",
+        PairRule(("auto", None), parts=("shape", "rate")),
+        "A Gamma prior on θ, as shape,rate; auto; or none for maximum likelihood.",
+    )
+    nugget: float | Literal["global", "local"] = _setting(
+        "global",
+        NumberRule(("global", "local"), low=0, high=1e6),
+        "η, the noise variance over the signal variance: a number, global (estimated once) or "
+        "local (estimated on each design).",
+    )
+    stages: int = _setting(
+        1, CountRule(low=1, high=MAX_STAGES), "How often to pick a design and estimate θ on it."
+    )
+    smooth: float | None = _setting(
+        None,
+        NumberRule((None,), high=1),
+        "The loess span, up to 1, that smooths log θ over the locations after each stage; or none.",
+    )
+    kernel: str = _setting(
+        "auto",
+        WordRule(("auto", *KERNELS)),
+        "How correlation falls with distance. Matérn suits rougher responses; Matérn 1/2 is the "
+        "exponential.",
+    )
+    scale: str = _setting(
+        "learned",
+        WordRule(SCALES),
+        "What each input is divided by before distances are taken: nothing, its range, or a "
+        "learned lengthscale.",
+    )
+    transform: str = _setting(
+        "auto",
+        WordRule(("auto", "none")),
+        "Whether to take logs of scaled inputs that span decades, where validation agrees.",
+    )
+    anchors: int | Auto = _setting(
+        "auto",
+        CountRule(("auto",), low=0, high=MAX_ANCHORS),
+        "How many runs, spread over all the data, join every local design in one exact GP: a "
+        "count, 0 for none, or auto.",
+    )
+    mean: str = _setting(
+        "constant", WordRule(MEANS), "The trend that each design assumes, and integrates out."
+    )
+    pool_replicates: bool = _setting(
+        True, SwitchRule(), "Treat runs with equal or nearly equal inputs as one site."
+    )
+    calibrate: bool = _setting(
+        True,
+        SwitchRule(),
+        "Match the variances to the errors on held-out runs, and widen them far from the data.",
+    )
+    tolerance: float | None = _setting(
+        None,
+        NumberRule((None,), high=1),
+        "End a design when the next site would cut the variance by less than this share, such as "
+        "0.001; none always goes on to n.",
+    )
+    seed: int = _setting(
+        0, CountRule(low=0), "The seed of the subsamples on which global quantities are estimated."
+    )
 
     @classmethod
     def paper(cls, **changes: Any) -> Self:
@@ -115,16 +170,16 @@ class Settings:
 
     def replace(self, **changes: Any) -> Self:
         """A copy with other values for some fields."""
-        if unknown := sorted(changes.keys() - _RULES.keys()):
-            raise InputError(f"There is no setting {unknown[0]!r}. Use: {', '.join(_RULES)}.")
+        if unknown := sorted(changes.keys() - GUIDES.keys()):
+            raise InputError(f"There is no setting {unknown[0]!r}. Use: {', '.join(GUIDES)}.")
         return dataclasses.replace(self, **changes)
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
         vars(self).update(FIRST_RELEASE | fields)
 
     def __post_init__(self) -> None:
-        for name, rule in _RULES.items():
-            object.__setattr__(self, name, rule.apply(name, getattr(self, name)))
+        for name, guide in GUIDES.items():
+            object.__setattr__(self, name, guide.rule.checked(name, getattr(self, name)))
         if self.n0 > self.n:
             raise InputError(f"n0 = {self.n0} is above n = {self.n}. Lower n0 or raise n.")
         if self.candidates != "auto" and self.candidates < self.n:
@@ -134,78 +189,11 @@ class Settings:
             )
 
 
-@dataclass(frozen=True)
-class _Rule:
-    """A field takes one of `words`, or a value that `convert` does not answer with None."""
-
-    words: tuple[str | None, ...] = ()
-    wanted: str = ""
-    convert: Callable[[Any], Any] = lambda value: None
-
-    def apply(self, name: str, value: Any) -> Any:
-        if isinstance(value, str | None) and value in self.words:
-            return value
-        if (converted := self.convert(value)) is not None:
-            return converted
-        choices = [choice for choice in (self.wanted, *map(repr, self.words)) if choice]
-        raise InputError(f"{name} = {value!r} is not possible. Use {' or '.join(choices)}.")
-
-
-def _whole(low: int, high: float = math.inf, words: tuple[str, ...] = ()) -> _Rule:
-    def convert(value: Any) -> int | None:
-        is_whole = isinstance(value, Integral) and not isinstance(value, bool)
-        return int(value) if is_whole and low <= int(value) <= high else None
-
-    span = f"of {low} or more" if high == math.inf else f"from {low} to {high}"
-    return _Rule(words, f"a whole number {span}", convert)
-
-
-def _between(low: float, high: float) -> Callable[[Any], float | None]:
-    def convert(value: Any) -> float | None:
-        is_number = isinstance(value, Real) and not isinstance(value, bool)
-        return float(value) if is_number and low <= value <= high else None
-
-    return convert
-
-
-_positive = _between(1e-300, 1e300)
-
-
-def _pair(value: Any) -> tuple[float, float] | None:
-    if not isinstance(value, tuple | list | np.ndarray) or len(value) != 2:
-        return None
-    first, second = map(_positive, value)
-    return None if first is None or second is None else (first, second)
-
-
-def _rising_pair(value: Any) -> tuple[float, float] | None:
-    pair = _pair(value)
-    return pair if pair and pair[0] <= pair[1] else None
-
-
-_SWITCH = _Rule((), "True or False", lambda v: bool(v) if isinstance(v, bool | np.bool_) else None)
-_SHARE = _Rule((None,), "a number above 0 and up to 1", _between(1e-300, 1))
-
-_RULES = {
-    "method": _Rule(METHODS),
-    "n0": _whole(3, MAX_LOCAL_SIZE),
-    "n": _whole(3, MAX_LOCAL_SIZE),
-    "candidates": _whole(3, words=("auto",)),
-    "theta": _Rule(("auto",), "a positive number", _positive),
-    "fit_theta": _SWITCH,
-    "local_theta": _Rule(LOCAL_THETAS),
-    "theta_range": _Rule(("auto",), "two positive numbers (low, high)", _rising_pair),
-    "theta_prior": _Rule(("auto", None), "two positive numbers (shape, rate)", _pair),
-    "nugget": _Rule(("global", "local"), "a number from 0 to 1e6", _between(0, 1e6)),
-    "stages": _whole(1, MAX_STAGES),
-    "smooth": _SHARE,
-    "kernel": _Rule(("auto", *KERNELS)),
-    "scale": _Rule(SCALES),
-    "transform": _Rule(("auto", "none")),
-    "anchors": _whole(0, MAX_ANCHORS, words=("auto",)),
-    "mean": _Rule(MEANS),
-    "pool_replicates": _SWITCH,
-    "calibrate": _SWITCH,
-    "tolerance": _SHARE,
-    "seed": _whole(0),
+GUIDES: dict[str, SettingGuide] = {
+    field.name: field.metadata["guide"] for field in dataclasses.fields(Settings)
 }
+
+if Settings.__doc__:  # None under `python -OO`
+    Settings.__doc__ = f"{inspect.cleandoc(Settings.__doc__)}\n\nAttributes:\n" + "\n".join(
+        f"    {name} ({guide.rule}): {guide.help}" for name, guide in GUIDES.items()
+    )

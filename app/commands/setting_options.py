@@ -2,34 +2,11 @@
 
 import argparse
 from collections.abc import Collection
+from functools import partial
 from typing import Any
 
-from lagp_engine.settings import KERNELS, LOCAL_THETAS, MEANS, METHODS, SCALES, Settings
-
-# Field: how its value is written (None for a switch), and what it means.
-FLAGS = {
-    "method": ("|".join(METHODS), "how sites are picked"),
-    "n0": ("N", "nearest neighbours that start each design"),
-    "n": ("N", "final size of each design"),
-    "candidates": ("N|auto", "nearest rows searched"),
-    "theta": ("VALUE|auto", "theta of the search, and the start of its estimate"),
-    "fit_theta": (None, "estimate theta on each design"),
-    "local_theta": ("|".join(LOCAL_THETAS), "one theta for all inputs, or one for each"),
-    "theta_range": ("LOW,HIGH|auto", "bounds of that estimate"),
-    "theta_prior": ("SHAPE,RATE|auto|none", "Gamma prior on theta"),
-    "nugget": ("VALUE|global|local", "noise variance over signal variance"),
-    "stages": ("N", "rounds of choosing a design and estimating theta"),
-    "smooth": ("SPAN|none", "loess span applied to log theta after each round"),
-    "kernel": ("|".join(("auto", *KERNELS)), "correlation function"),
-    "scale": ("|".join(SCALES), "scaling of the inputs"),
-    "transform": ("auto|none", "logs of inputs that span decades, where validation agrees"),
-    "anchors": ("N|auto", "rows that carry a global GP under the local designs"),
-    "mean": ("|".join(MEANS), "local trend"),
-    "pool_replicates": (None, "treat rows with the same inputs as one site"),
-    "calibrate": (None, "match variances to the errors on held-out runs"),
-    "tolerance": ("SHARE|none", "end a design when the variance falls by a smaller share"),
-    "seed": ("N", "of the subsamples for global estimates"),
-}
+from lagp_engine.setting_rules import CountRule, NumberRule, PairRule, SwitchRule, WordRule
+from lagp_engine.settings import GUIDES, Settings
 
 
 def add_setting_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,15 +16,18 @@ def add_setting_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def add_setting_flags(group: argparse._ActionsContainer, without: Collection[str] = ()) -> None:
-    for field, (metavar, meaning) in FLAGS.items():
-        if field in without:
+    for name, guide in GUIDES.items():
+        if name in without:
             continue
         how: dict[str, Any] = {"action": argparse.BooleanOptionalAction}
-        if metavar:
-            how = {"metavar": metavar, "type": _value}
-        flag = "--" + field.replace("_", "-")
+        if not isinstance(guide.rule, SwitchRule):
+            how = {"metavar": _metavar(guide.rule), "type": partial(_value, guide.rule)}
         group.add_argument(
-            flag, dest=f"setting_{field}", default=argparse.SUPPRESS, help=meaning, **how
+            "--" + name.replace("_", "-"),
+            dest=f"setting_{name}",
+            default=argparse.SUPPRESS,
+            help=guide.help.replace("%", "%%"),
+            **how,
         )
 
 
@@ -58,19 +38,30 @@ def settings_from(args: argparse.Namespace) -> Settings:
 def setting_changes(args: argparse.Namespace) -> dict[str, Any]:
     """The settings whose flags were given."""
     given = vars(args)
-    changes = {field: given[key] for field in FLAGS if (key := f"setting_{field}") in given}
-    for field in ("scale", "transform"):
-        if changes.get(field, "") is None:
-            changes[field] = "none"  # here a name, not the absence of a value
-    return changes
+    return {name: given[key] for name in GUIDES if (key := f"setting_{name}") in given}
 
 
-def _value(text: str) -> Any:
+def _metavar(rule: WordRule) -> str:
+    """How a value is written, such as `N|auto`."""
+    forms = [word or "none" for word in rule.words]
+    match rule:
+        case CountRule():
+            forms.insert(0, "N")
+        case NumberRule():
+            forms.insert(0, "VALUE")
+        case PairRule():
+            forms.insert(0, ",".join(rule.parts).upper())
+    return "|".join(forms)
+
+
+def _value(rule: WordRule, text: str) -> Any:
     if "," in text:
-        return tuple(map(_value, text.split(",")))
+        return tuple(_value(rule, part) for part in text.split(","))
     for number in (int, float):
         try:
             return number(text)
         except ValueError:
             continue
-    return None if text.lower() == "none" else text.lower()
+    word = text.lower()
+    # For `scale`, "none" is a choice like any other; for `smooth`, it stands for None.
+    return None if word == "none" and None in rule.words else word

@@ -2,23 +2,15 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import param
 
 from lagp_engine.data import FUNCTIONS, PLANS
 from lagp_engine.errors import InputError
-from lagp_engine.settings import (
-    KERNELS,
-    LOCAL_THETAS,
-    MAX_ANCHORS,
-    MAX_LOCAL_SIZE,
-    MEANS,
-    METHODS,
-    SCALES,
-    Settings,
-)
+from lagp_engine.setting_rules import CountRule, NumberRule, PairRule, SwitchRule, WordRule
+from lagp_engine.settings import GUIDES, Settings
 
 MAX_SAMPLE_SIZE = 250_000
 MAX_CANDIDATES = 5_000  # a trace keeps a score for each candidate at each step
@@ -120,8 +112,8 @@ def field_for(parameter: param.Parameter) -> Field:
 
 
 YES_NO = one_of([True, False])
-_AUTO, _NONE = one_of(["auto"]), one_of([None])
-POSITIVE = number(1e-100, 1e100)
+_SMALLEST, _LARGEST = 1e-100, 1e100
+POSITIVE = number(_SMALLEST, _LARGEST)
 
 RECIPE_FIELDS = {
     "function": one_of(FUNCTIONS),
@@ -131,25 +123,34 @@ RECIPE_FIELDS = {
     "noise": number(0, 2),
 }
 
+# Where the dashboard allows less than `Settings` does.
+_TIGHTER_LIMITS: dict[str, dict[str, Any]] = {
+    "candidates": {"high": MAX_CANDIDATES},
+    "theta": {"low": _SMALLEST, "high": _LARGEST},
+    "nugget": {"high": 1000},
+    "stages": {"high": MAX_STAGES},
+    "smooth": {"low": 0.001},
+    "tolerance": {"low": 1e-12, "high": 0.999},
+}
+
+
+def _setting_field(rule: WordRule) -> Field:
+    match rule:
+        case SwitchRule():
+            field = YES_NO
+        case CountRule():
+            field = number(rule.low, rule.high, int)
+        case NumberRule():
+            field = number(rule.low, rule.high)
+        case PairRule():
+            field = several(POSITIVE, 2, 2)
+        case _:
+            return one_of(rule.words)
+    return one_of(rule.words) | field if rule.words else field
+
+
 SETTING_FIELDS = {
-    "method": one_of(METHODS),
-    "n0": integer(3, MAX_LOCAL_SIZE),
-    "n": integer(3, MAX_LOCAL_SIZE),
-    "candidates": _AUTO | integer(3, MAX_CANDIDATES),
-    "theta": _AUTO | POSITIVE,
-    "fit_theta": YES_NO,
-    "local_theta": one_of(LOCAL_THETAS),
-    "theta_range": _AUTO | several(POSITIVE, 2, 2),
-    "theta_prior": one_of(["auto", None]) | several(POSITIVE, 2, 2),
-    "nugget": one_of(["global", "local"]) | number(0, 1000),
-    "stages": integer(1, MAX_STAGES),
-    "smooth": _NONE | number(0.001, 1),
-    "kernel": one_of(["auto", *KERNELS]),
-    "scale": one_of(SCALES),
-    "transform": one_of(["auto", "none"]),
-    "anchors": _AUTO | integer(0, MAX_ANCHORS),
-    "mean": one_of(MEANS),
-    "pool_replicates": YES_NO,
-    "calibrate": YES_NO,
-    "tolerance": _NONE | number(1e-12, 0.999),
+    name: _setting_field(replace(guide.rule, **_TIGHTER_LIMITS.get(name, {})))
+    for name, guide in GUIDES.items()
+    if name != "seed"  # in a URL, that is the seed of the sample
 }

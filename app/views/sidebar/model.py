@@ -4,6 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from lagp_engine.settings import GUIDES
+
 from ...plots.style import METHOD_LABELS
 from ...runtime.jobs import Job
 from ...session.dataset import NEEDS_RESPONSE
@@ -24,39 +26,23 @@ INGREDIENTS = (
 )
 IN_SCALED_UNITS = ("theta", "theta_range", "theta_prior")
 
-LABELS = {
-    "method": ("Method", "How the sites of each local design are picked."),
-    "n": ("Size n", "How many sites a finished local design has."),
-    "theta": ("θ", "The squared lengthscale of the search; auto takes it from the data's spread."),
-    "nugget": (
-        "Nugget η",
-        "Noise variance over signal variance: a number, global (estimated once) or local "
-        "(estimated on each design).",
-    ),
-    "n0": ("Start n₀", "How many nearest neighbours every design starts with."),
-    "candidates": ("Candidates", "How many of the nearest runs are searched; auto is n + 1000."),
-    "tolerance": (
-        "Stopping tolerance",
-        "Stop early once a pick cuts the variance by less than this share, such as 0.001; "
-        "none always goes on to n.",
-    ),
-    "stages": ("Stages", "How often to pick a design and then estimate θ on it."),
-    "smooth": ("Smoothing", "Loess span, 0 to 1, that smooths log θ over a surface; or none."),
-    "fit_theta": ("Estimate θ locally", "Fit θ to each finished design before predicting."),
-    "local_theta": ("Local θ", "One θ for all inputs, or one for each, which is slower."),
-    "theta_range": ("Range of θ", "Lowest and highest estimate allowed, as low,high; or auto."),
-    "theta_prior": ("Prior on θ", "Gamma shape,rate; auto; or none for maximum likelihood."),
-    "scale": ("Scaling of inputs", "What each input is divided by before distances are taken."),
-    "transform": ("Logarithms", "Of inputs that span decades, where validation agrees."),
-    "anchors": (
-        "Anchors",
-        "How many runs, spread over all the data, carry a global GP under the local designs: "
-        "a count, 0 for none, or auto.",
-    ),
-    "kernel": ("Kernel", "How correlation falls with distance; Matérn suits rougher responses."),
-    "mean": ("Local mean", "The trend that each design assumes, and integrates out."),
-    "pool_replicates": ("Pool repeated inputs", "Runs with the same inputs count as one site."),
-    "calibrate": ("Calibrate intervals", "Match the variances to the errors on held-out runs."),
+# Other settings are labelled with their names.
+_LABELS = {
+    "n": "Size n",
+    "theta": "θ",
+    "nugget": "Nugget η",
+    "n0": "Start n₀",
+    "tolerance": "Stopping tolerance",
+    "smooth": "Smoothing",
+    "fit_theta": "Estimate θ locally",
+    "local_theta": "Local θ",
+    "theta_range": "Range of θ",
+    "theta_prior": "Prior on θ",
+    "scale": "Scaling of inputs",
+    "transform": "Logarithms",
+    "mean": "Local mean",
+    "pool_replicates": "Pool repeated inputs",
+    "calibrate": "Calibrate intervals",
 }
 CHOICES = {
     "method": {label: method for method, label in METHOD_LABELS.items()},
@@ -73,6 +59,10 @@ CHOICES = {
     "mean": {"Zero": "zero", "Constant": "constant", "Linear": "linear"},
 }
 INTERVALS = {"A new observation": "observation", "The underlying function": "function"}
+
+
+def setting_label(name: str) -> str:
+    return _LABELS.get(name, name.replace("_", " ").capitalize())
 
 
 class ModelPanel(Group):
@@ -108,7 +98,7 @@ class ModelPanel(Group):
         self._screen()
 
     def _setting(self, name: str) -> Control:
-        state, (label, help) = self._state, LABELS[name]
+        state, label, help = self._state, setting_label(name), GUIDES[name].help
         value = getattr(state.settings, name)
 
         def choose(new: Any) -> None:

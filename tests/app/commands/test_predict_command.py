@@ -1,5 +1,6 @@
 """`lagp predict`, against the same calls made from Python."""
 
+import argparse
 import dataclasses
 import io
 import signal
@@ -10,7 +11,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from lagp_app import cli
-from lagp_app.commands.setting_options import FLAGS
+from lagp_app.commands.setting_options import add_setting_flags, setting_changes
+from lagp_app.session.fields import to_text
 
 import lagp_engine as lg
 from lagp_engine.data.csv_output import write_csv
@@ -87,8 +89,20 @@ def test_flags_reach_the_settings_and_the_interval(predict, tmp_path):
     assert_results(pd.read_csv(tmp_path / "out.csv"), expected(prediction, 0.5, "function"))
 
 
-def test_every_setting_has_a_flag():
-    assert set(FLAGS) == {field.name for field in dataclasses.fields(lg.Settings)}
+@pytest.mark.parametrize(
+    "settings",
+    [lg.Settings(), lg.Settings.paper(theta_range=(0.5, 2), theta_prior=None, smooth=0.5)],
+)
+def test_every_setting_has_a_flag_that_carries_its_value(settings):
+    parser, words = argparse.ArgumentParser(), []
+    add_setting_flags(parser)
+    for name, value in dataclasses.asdict(settings).items():
+        flag = name.replace("_", "-")
+        if isinstance(value, bool):
+            words.append(f"--{flag}" if value else f"--no-{flag}")
+        else:
+            words.append(f"--{flag}={to_text(value)}")
+    assert setting_changes(parser.parse_args(words)) == dataclasses.asdict(settings)
 
 
 def test_a_query_with_a_missing_value_keeps_its_row(predict, tmp_path):

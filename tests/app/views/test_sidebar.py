@@ -7,9 +7,10 @@ from lagp_app.session.fields import SETTING_FIELDS
 from lagp_app.session.state import State
 from lagp_app.views.controls import Fold, Note
 from lagp_app.views.sidebar.location import SLIDER_STEPS, UNSUPPORTED, LocationPanel
-from lagp_app.views.sidebar.model import LABELS, ModelPanel
+from lagp_app.views.sidebar.model import CHOICES, ModelPanel, setting_label
 
 import lagp_engine as lg
+from lagp_engine.settings import GUIDES
 
 U = np.random.default_rng(0).random((100, 3))
 
@@ -82,5 +83,10 @@ def test_every_field_of_the_url_has_a_control_and_the_choices_are_explained(stat
     for fold in [item for item in panel.walk() if isinstance(item, Fold)]:
         fold.receive(True)
     assert set(SETTING_FIELDS) == set(vars(lg.Settings())) - {"seed"}
-    assert all(labelled(panel, LABELS[name][0]) for name in SETTING_FIELDS)
+    assert all(labelled(panel, setting_label(name)) for name in SETTING_FIELDS)
     assert state.emulator.summary in said(panel)
+
+
+def test_the_menus_offer_every_choice_of_their_settings():
+    for name, options in CHOICES.items():
+        assert set(options.values()) == set(GUIDES[name].rule.words), name
