@@ -11,6 +11,7 @@ from typing import TypeVar
 from tqdm import tqdm
 
 from lagp_engine import InputError
+from lagp_engine.atomic import write_refusal
 from lagp_engine.data.csv_output import Columns, stream_csv, write_csv
 
 T = TypeVar("T")
@@ -28,6 +29,12 @@ def check_output(path: str | None, inputs: Iterable[str | None] = ()) -> None:
     output = os.path.realpath(path)
     if os.path.isdir(output) or not os.access(os.path.dirname(output), os.W_OK):
         raise InputError(f"Cannot write {path}. Name a file in a writable folder.")
+    try:
+        os.stat(output)  # only the file system knows how long a name may be
+    except FileNotFoundError:
+        pass
+    except OSError as error:
+        raise write_refusal(path, error) from None
     if any(other and os.path.realpath(other) == output for other in inputs):
         raise InputError(f"{path} is also an input. Write to another file.")
 
