@@ -1,6 +1,7 @@
 """The `lagp` command: chooses a subcommand and turns its failures into one line each."""
 
 import argparse
+import errno
 import importlib
 import io
 import os
@@ -36,17 +37,29 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     _write_any_character()
     try:
-        return _run(list(sys.argv[1:] if argv is None else argv))
+        status = _run(list(sys.argv[1:] if argv is None else argv))
+        if sys.stdout:
+            sys.stdout.flush()  # here a closed pipe can still be answered quietly
+        return status
     except KeyboardInterrupt:
         print("\nlagp: stopped", file=sys.stderr, flush=True)
         if argv is None:
             os._exit(INTERRUPTED)  # an orderly exit would wait for threads that are compiling
         return INTERRUPTED
-    except BrokenPipeError:
+    except OSError as error:
+        if not _is_closed_pipe(error):
+            raise
         # As in `lagp predict ... | head`. Python would fail again on flushing at exit.
         for stream in (sys.stdout, sys.stderr):
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         return CLOSED_PIPE
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """Windows reports one as an invalid argument. It does so for a bad path too, but names that."""
+    if sys.platform == "win32" and error.errno == errno.EINVAL:
+        return error.filename is None
+    return isinstance(error, BrokenPipeError)
 
 
 def _write_any_character() -> None:

@@ -2,10 +2,13 @@
 
 import argparse
 import dataclasses
+import errno
 import io
+import os
 import signal
 import subprocess
 import sys
+from contextlib import nullcontext
 
 import numpy as np
 import pandas as pd
@@ -20,6 +23,7 @@ from lagp_engine.data.csv_output import write_csv
 RNG = np.random.default_rng(0)
 X, Q = RNG.random((80, 3)), RNG.random((5, 3))
 RESULTS = ["mean", "sd", "lower", "upper", "theta"]
+LONG_NAME = "x" * 300
 LAGP = [sys.executable, "-c", "import sys; from lagp_app.cli import main; sys.exit(main())"]
 
 
@@ -177,12 +181,39 @@ def test_the_grid_spans_two_inputs(predict):
         ("runs.csv --grid --level 95", "not between 0 and 1"),
         ("runs.csv --grid -o nowhere/out.csv", "Cannot write nowhere/out.csv"),
         ("runs.csv --grid -o runs.csv", "also an input"),
+        pytest.param(f"runs.csv --grid -o {LONG_NAME}", LONG_NAME, id="long output"),
+        pytest.param(f"{LONG_NAME} --grid", LONG_NAME, id="long table"),
+        pytest.param(f"runs.csv --at {LONG_NAME}", LONG_NAME, id="long queries"),
     ],
 )
 def test_bad_input_gets_one_line_and_status_2(predict, arguments, cause):
     status, output, message = predict(arguments)
     assert (status, output, message.count("\n")) == (2, "", 1)
     assert cause in message
+
+
+@pytest.mark.parametrize(
+    ("platform", "error", "is_closed"),
+    [
+        ("linux", OSError(errno.EPIPE, "Broken pipe"), True),
+        ("win32", OSError(errno.EPIPE, "Broken pipe"), True),
+        ("win32", OSError(errno.EINVAL, "Invalid argument"), True),
+        ("win32", OSError(errno.EINVAL, "Invalid argument", "a?.csv"), False),
+        ("linux", OSError(errno.EINVAL, "Invalid argument"), False),
+    ],
+)
+def test_a_closed_pipe_is_known_by_each_platforms_error(monkeypatch, platform, error, is_closed):
+    class Unread(io.FileIO):
+        def write(self, data):
+            monkeypatch.setattr(sys, "platform", platform)  # only now that the imports are done
+            raise error
+
+    arguments = ["predict", "runs.csv", "--at", "points.csv", "--paper"]
+    with io.TextIOWrapper(Unread(os.devnull, "w")) as output, open(os.devnull, "w") as notes:
+        monkeypatch.setattr(sys, "stdout", output)
+        monkeypatch.setattr(sys, "stderr", notes)
+        with nullcontext() if is_closed else pytest.raises(OSError, match=error.strerror):
+            assert cli.main(arguments) == cli.CLOSED_PIPE
 
 
 def test_a_scheduler_gives_the_same_file(predict):
