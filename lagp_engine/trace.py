@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from .arrays import Floats, Integers
+from .blas import one_blas_thread
 from .columns import frame_of
 from .errors import InputError
 from .limits import checked_count
@@ -94,7 +95,8 @@ class Trace(StudentT):
     def eigenvalues_at(self, sizes: Iterable[int]) -> list[Floats]:
         """Those of K + η I at each of these sizes, largest first."""
         blocks = (self._matrix[:size, :size] for size in checked_sizes(self, sizes))
-        return [np.linalg.eigvalsh(block).astype(float)[::-1] for block in blocks]
+        with one_blas_thread():
+            return [np.linalg.eigvalsh(block).astype(float)[::-1] for block in blocks]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

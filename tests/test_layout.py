@@ -1,14 +1,18 @@
 """A folder imports only from those below it, and no modules import each other in a ring."""
 
 import ast
+import re
+import sys
 import tomllib
 from graphlib import TopologicalSorter
+from importlib.metadata import packages_distributions
 from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
 FOLDERS = {"lagp_engine": ROOT / "lagp_engine", "lagp_app": ROOT / "app"}
 # From the top down. Parts that are not named are the small modules that all may share.
 LAYERS = {
@@ -88,7 +92,17 @@ def test_the_engine_knows_nothing_of_the_dashboard():
     assert not used & {"lagp_app", "panel", "bokeh", "holoviews", "param"}
 
 
+def test_every_library_that_is_imported_is_declared():
+    def plain(requirement):
+        return re.match(r"[\w-]+", requirement)[0].lower().replace("_", "-")
+
+    needs, extras = (PROJECT["project"][key] for key in ("dependencies", "optional-dependencies"))
+    declared = set(map(plain, [*needs, *extras["sklearn"], *extras["dask"]]))
+    used = {name.partition(".")[0] for module in MODULES for name in imports_of(module)}
+    libraries, providers = used - sys.stdlib_module_names - set(FOLDERS), packages_distributions()
+    assert {plain(providers[library][0]) for library in libraries} <= declared
+
+
 def test_every_folder_is_installed():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
     folders = {module.rpartition(".")[0] for module in MODULES}
-    assert set(project["tool"]["setuptools"]["packages"]) == folders | {"lagp_app.assets"}
+    assert set(PROJECT["tool"]["setuptools"]["packages"]) == folders | {"lagp_app.assets"}

@@ -5,6 +5,7 @@ from scipy import sparse
 from scipy.interpolate import BSpline
 
 from ..arrays import Floats
+from ..blas import one_blas_thread
 from .region import Region
 
 _POINTS = 65
@@ -40,6 +41,7 @@ def main_effects(
     return inputs.T, effects
 
 
+@one_blas_thread()
 def _smooth_fit(bases: list[sparse.csr_array], responses: Floats) -> Floats:
     """Penalised splines (Eilers and Marx, 1996), a row of weights for each basis.
 

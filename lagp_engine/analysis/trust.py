@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..blas import one_blas_thread
 from ..emulator import Emulator
 from .region import Region
 
@@ -42,8 +43,9 @@ def correlation_warnings(emulator: Emulator, region: Region, consequence: str) -
     rows, inputs = len(X), int(varies.sum())
     if inputs < 2 or rows <= inputs + 1:
         return []
-    correlation = np.corrcoef(rankdata(X[:, varies], axis=0), rowvar=False)
-    unexplained = 1 / np.linalg.inv(correlation + 1e-9 * np.eye(inputs)).diagonal()
+    with one_blas_thread():
+        correlation = np.corrcoef(rankdata(X[:, varies], axis=0), rowvar=False)
+        unexplained = 1 / np.linalg.inv(correlation + 1e-9 * np.eye(inputs)).diagonal()
     # Independent inputs explain (inputs − 1)/(rows − 1) of each other, give or take this much.
     by_chance = (inputs - 1 + 4 * np.sqrt(2 * (inputs - 1))) / (rows - 1)
     dependent = np.zeros_like(varies)
