@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any, Literal, cast
 import numpy as np
 
 from .arrays import Flags, Floats, Integers
+from .blas import one_blas_thread
 from .columns import frame_of
 from .errors import InputError
-from .limits import checked_count
+from .limits import check_memory, checked_count
 from .settings import Settings
 from .storage import read_prediction, write_prediction
 
@@ -172,15 +173,21 @@ class JointPrediction(StudentT):
         """Seeded sample paths, of shape (count, locations)."""
         generator = np.random.default_rng(checked_count("seed", seed, 0))
         count = checked_count("count", count, 0)
+        check_memory(
+            2 * count * (len(self.cov) + 1),  # the draws and their scales, before and after mixing
+            f"{count:,} sample paths over {len(self.cov):,} locations",
+            "Draw fewer at a time, each batch with a seed of its own.",
+        )
         cov = (
             self.cov
             if _with_noise(of)
             else self.cov - np.reshape(self.noise_var, -1) * np.eye(len(self.cov))
         )
-        # The symmetric root is unique, and exists for the singular covariance of a dense path.
-        values, vectors = np.linalg.eigh(cov)
-        root = (vectors * np.sqrt(np.maximum(values, 0.0))) @ vectors.T
-        normal = generator.standard_normal((count, len(cov))) @ root
-        return self.mean + normal * np.sqrt(
-            (self.df - 2) / generator.chisquare(self.df, (count, 1))
-        )
+        with one_blas_thread():
+            # The symmetric root is unique, and exists for the singular covariance of a dense path.
+            values, vectors = np.linalg.eigh(cov)
+            root = (vectors * np.sqrt(np.maximum(values, 0.0))) @ vectors.T
+            paths = generator.standard_normal((count, len(cov))) @ root
+        paths *= np.sqrt((self.df - 2) / generator.chisquare(self.df, (count, 1)))
+        paths += self.mean
+        return paths

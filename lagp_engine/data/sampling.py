@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..limits import check_memory
 
 PLANS = {"grid": "Grid", "lhs": "Latin hypercube", "uniform": "Uniform", "sweep": "Sweeps"}
 MAX_SIZE = 5_000_000
@@ -25,6 +26,13 @@ def sample(plan: str, bounds: ArrayLike, size: int, seed: int = 0) -> np.ndarray
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"The seed must be a whole number, 0 or more, not {seed!r}.")
     low, high = np.asarray(bounds, dtype=float).T
+    # A grid is put together from its columns. The other plans need two spare ones at most.
+    columns = 2 * len(low) if plan == "grid" else len(low) + 2
+    check_memory(
+        int(size) * columns,
+        f"{size:,} points over {len(low):,} inputs",
+        "Lower the size.",
+    )
     if plan == "grid":
         return _grid(low, high, size)
     if plan == "sweep":
