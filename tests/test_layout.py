@@ -4,6 +4,7 @@ import ast
 import re
 import sys
 import tomllib
+from functools import cache
 from graphlib import TopologicalSorter
 from importlib.metadata import packages_distributions
 from importlib.util import resolve_name
@@ -49,6 +50,7 @@ MODULES = {
 }
 
 
+@cache
 def imports_of(module):
     """Those inside functions and under TYPE_CHECKING too."""
     found = set()

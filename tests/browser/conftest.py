@@ -24,6 +24,13 @@ QUIET = [
     "--disable-component-update",
     "--disable-sync",
 ]
+# Most of the tests' time goes into starting pages, each of which lives for a few seconds.
+THRIFTY = [
+    "--process-per-site",  # so that a page finds its scripts compiled: see `resident_page`
+    # Neither optimising the scripts to the utmost nor collecting garbage early pays off so soon.
+    "--js-flags=--no-turbofan --single-threaded-gc --no-flush-bytecode "
+    "--min-semi-space-size=64 --initial-old-space-size=512",
+]
 
 sync_api.expect.set_options(timeout=PATIENCE)
 
@@ -33,7 +40,7 @@ def browser():
     with sync_api.sync_playwright() as playwright:
         found = shutil.which("chromium") or shutil.which("chromium-browser")
         try:
-            chromium = playwright.chromium.launch(executable_path=found, args=QUIET)
+            chromium = playwright.chromium.launch(executable_path=found, args=QUIET + THRIFTY)
         except sync_api.Error:
             if os.environ.get("CI"):
                 raise
@@ -59,6 +66,12 @@ def context(browser):
     """The dashboard stores nothing in a browser, so pages can share its cache of scripts."""
     with browser.new_context() as shared:
         yield shared
+
+
+@pytest.fixture(scope="session")
+def resident_page(server, context):
+    """Keeps the browser's process for the server's pages alive from one test to the next."""
+    context.new_page().goto(f"{server}static/js/bokeh-api.min.js")
 
 
 @pytest.fixture
@@ -95,7 +108,7 @@ def new_page(context):
 
 
 @pytest.fixture
-def visit(server, server_log, new_page):
+def visit(server, server_log, resident_page, new_page):
     """`visit(function="borehole", tab="surfaces")` opens the dashboard at those URL fields."""
     logged_before = len(server_log.read_text())
 

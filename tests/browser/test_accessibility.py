@@ -3,7 +3,7 @@
 from importlib.resources import files
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 from lagp_app.session.dataset import EXAMPLE_FILE
 from lagp_app.session.state import TABS
 from playwright.sync_api import expect
@@ -15,23 +15,24 @@ AT_REST = """() => {
     || node.getAnimations().some(({effect}) => effect.getTiming().iterations === 1))
   return !all(document).some(isBusy)
 }"""
+# Sifted in the page: the whole report, with every rule that passed, is slow to carry over.
+SERIOUS_FAULTS = """async () => (await axe.run({resultTypes: ["violations"]})).violations
+  .filter(({impact}) => ["serious", "critical"].includes(impact))
+  .flatMap(({id, nodes}) => nodes.map(
+    ({html, failureSummary}) => `${id}: ${html.slice(0, 200)} ${failureSummary}`))"""
 
 
 def serious_faults(page):
     page.mouse.move(0, 0)  # no tooltip, no hover
     page.wait_for_function(AT_REST, polling=400)
-    return [
-        f"{fault['id']}: {node['html'][:200]} {node['failureSummary']}"
-        for fault in Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
-        if fault["impact"] in ("serious", "critical")
-        for node in fault["nodes"]
-    ]
+    return page.evaluate(SERIOUS_FAULTS)
 
 
 @pytest.mark.parametrize("theme", ["default", "dark"])
 def test_axe_finds_nothing_serious(visit, theme):
     small = {"size": 200, "cells": 20, "repetitions": 2, "rows": "nn,alc", "test_size": 50}
     page, faults = visit(function="friedman", n=10, candidates=20, theme=theme, **small), {}
+    page.evaluate(AXE_SCRIPT)
     for tab, title in TABS.items():
         page.get_by_role("tab", name=title).click()
         page.locator(f".tab-{tab}").locator("canvas:visible").first.wait_for()
@@ -44,6 +45,13 @@ def test_axe_finds_nothing_serious(visit, theme):
     expect(page.get_by_role("button", name="Use this table")).to_be_enabled()
     faults["Upload"] = serious_faults(page)
     assert {place: found for place, found in faults.items() if found} == {}
+
+
+def test_axe_would_find_a_fault(new_page):
+    page = new_page()
+    page.set_content("<html lang=en><title>A button without a name</title><button></button>")
+    page.evaluate(AXE_SCRIPT)
+    assert [fault.partition(":")[0] for fault in serious_faults(page)] == ["button-name"]
 
 
 def tab_to(page, control):

@@ -17,7 +17,8 @@ X, y = wavy_design(200, noise=0.05)
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
 def test_check_estimator():
-    outcomes = {check["status"] for check in check_estimator(LocalGPRegressor(kernel="matern52"))}
+    regressor = LocalGPRegressor(kernel="matern52", anchors=0)  # it is fitted dozens of times
+    outcomes = {check["status"] for check in check_estimator(regressor)}
     assert "passed" in outcomes
     assert outcomes <= {"passed", "skipped"}
 
