@@ -27,9 +27,8 @@ QUIET = [
 # Most of the tests' time goes into starting pages, each of which lives for a few seconds.
 THRIFTY = [
     "--process-per-site",  # so that a page finds its scripts compiled: see `resident_page`
-    # Neither optimising the scripts to the utmost nor collecting garbage early pays off so soon.
-    "--js-flags=--no-turbofan --single-threaded-gc --no-flush-bytecode "
-    "--min-semi-space-size=64 --initial-old-space-size=512",
+    # The slowest optimiser does not pay off so soon, and no core is spare for collecting garbage.
+    "--js-flags=--no-turbofan --single-threaded-gc",
 ]
 
 sync_api.expect.set_options(timeout=PATIENCE)
