@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .compilation import is_compiled, warm_up
     from .data.tables import read_table
     from .emulator import Emulator, load_emulator
-    from .preparation.saving import is_saved_emulator
+    from .model.saving import is_saved_emulator
     from .results import JointPrediction, Prediction, load_prediction
     from .trace import Trace
     from .validation import Validation
@@ -53,7 +53,7 @@ _HOMES = {
     "Trace": "trace",
     "Validation": "validation",
     "is_compiled": "compilation",
-    "is_saved_emulator": "preparation.saving",
+    "is_saved_emulator": "model.saving",
     "load_emulator": "emulator",
     "load_prediction": "results",
     "optimum": "analysis.optimisation",

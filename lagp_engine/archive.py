@@ -1,5 +1,7 @@
 """The container of all saved files: a NumPy .npz archive with a JSON header, and no pickle."""
 
+import errno
+import hashlib
 import json
 import math
 import os
@@ -19,8 +21,12 @@ Place = str | os.PathLike[str] | IO[bytes]
 # Name: kind of number, and number of axes.
 Shapes = Mapping[str, tuple[str, int]]
 
-_TYPES = {"f": np.float64, "i": np.int64, "b": np.bool_}
+TYPES = {"f": np.float64, "i": np.int64, "b": np.bool_}
 _LARGEST_HEADER = 16_000_000
+_FAULTS_OF_THE_PATH = (
+    *(errno.ENOENT, errno.ENOTDIR, errno.EISDIR, errno.ENAMETOOLONG, errno.ELOOP),
+    *(errno.EACCES, errno.EPERM),
+)
 _DAMAGE = (
     ArithmeticError,
     AttributeError,
@@ -39,7 +45,7 @@ _DAMAGE = (
 class Format(NamedTuple):
     name: str
     version: int
-    shapes: Shapes
+    first_with_digest: int
     noun: str
     writer: str
     # If not, a file that unpacks to much more than its own size is refused.
@@ -50,16 +56,32 @@ def write_archive(
     place: Place, form: Format, header: dict[str, Any], arrays: Mapping[str, Any]
 ) -> None:
     """A path gets the file whole or not at all."""
-    text = np.array(json.dumps({"format": form.name, "version": form.version} | header))
+    header = {"format": form.name, "version": form.version} | header
+    # As it will be read: JSON turns tuples into lists, and keys into text.
+    digest = digest_of(json.loads(json.dumps(header)), arrays)
+    text = np.array(json.dumps(header | {"digest": digest}))
     save = np.savez_compressed if form.is_packed else np.savez
     with (
         atomic_write(place) if isinstance(place, str | os.PathLike) else nullcontext(place) as file
     ):
-        save(
-            file,
-            header=text,
-            **{name: arrays[name] for name in form.shapes if arrays.get(name) is not None},
-        )
+        save(file, header=text, **arrays)
+
+
+def digest_of(header: dict[str, Any], arrays: Mapping[str, np.ndarray]) -> str:
+    """SHA-256 of the header, then of each array's name, type, shape and values."""
+    digest = hashlib.sha256(json.dumps(header).encode())
+    for name, values in sorted(arrays.items()):
+        plain = np.ascontiguousarray(values, values.dtype.newbyteorder("<"))
+        digest.update(json.dumps([name, plain.dtype.str, values.shape]).encode())
+        digest.update(plain.ravel().view(np.uint8).data)
+    return digest.hexdigest()
+
+
+def check_shapes(arrays: Mapping[str, np.ndarray], shapes: Shapes) -> None:
+    """An unknown name is refused too: it may be a known one with a changed bit."""
+    for name, values in arrays.items():
+        if (values.dtype.kind, values.ndim) != shapes.get(name):
+            raise ValueError(f"its array {name!r} has the wrong name, type or shape")
 
 
 @contextmanager
@@ -72,10 +94,14 @@ def read_archive(place: Place, form: Format) -> Iterator[tuple[dict[str, Any], d
             if header["format"] != form.name:
                 raise ValueError("it has another format")
             if 1 <= header["version"] <= form.version:
-                yield header, _arrays(archive, form)
+                arrays = _arrays(archive, form)
+                is_signed = "digest" in header or header["version"] >= form.first_with_digest
+                if is_signed and header.pop("digest") != digest_of(header, arrays):
+                    raise ValueError("its content does not match its digest")
+                yield header, arrays
                 return
     except OSError as error:
-        if not isinstance(error, FileNotFoundError | PermissionError | IsADirectoryError):
+        if error.errno not in _FAULTS_OF_THE_PATH:
             raise _damaged(label, form, error) from error
         raise InputError(f"Cannot read {label}: {error.strerror}. Check the path.") from error
     except _DAMAGE as error:
@@ -97,12 +123,13 @@ def _arrays(archive: zipfile.ZipFile, form: Format) -> dict[str, Any]:
     packed = archive.start_dir
     room = math.inf if form.is_packed else 4 * packed + _LARGEST_HEADER
     arrays: dict[str, Any] = {}
-    for name, shape in form.shapes.items():
-        if f"{name}.npy" in archive.namelist():
+    for entry in archive.infolist():
+        # A changed length of its comment would make one entry of the list swallow those after it.
+        if entry.comment:
+            raise ValueError("its list of arrays is broken")
+        if (name := entry.filename.removesuffix(".npy")) != "header":
             values = _array(archive, name, room)
-            if (values.dtype.kind, values.ndim) != shape:
-                raise ValueError(f"its array {name!r} has the wrong type or shape")
-            arrays[name] = np.array(values, _TYPES[shape[0]], order="C")
+            arrays[name] = np.array(values, TYPES[values.dtype.kind], order="C")
             room -= values.nbytes
     return arrays
 

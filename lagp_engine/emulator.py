@@ -1,10 +1,13 @@
-"""The public face of the engine: checks what it is given, and hands the work on."""
+"""The public face of the engine: checks what it is given, and hands the work on.
+
+`fitting` is imported where it is used: a loaded model predicts without it.
+"""
 
 import dataclasses
 import io
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
-from functools import cached_property
+from functools import partial
 from typing import Any, Self, cast
 
 import numpy as np
@@ -12,32 +15,33 @@ from numpy.typing import ArrayLike
 
 from .archive import Place
 from .arrays import Flags, Floats, Integers
-from .errors import InputError
-from .learning.effort import Effort
-from .pickles import provide_stand_ins
-from .preparation.assembly import assembled, raised_nugget_notes
-from .preparation.checks import (
+from .checks import (
+    check_spread,
     checked_design,
+    checked_groups,
     checked_input_thetas,
     checked_locations,
     checked_rows,
     checked_thetas,
 )
-from .preparation.notes import model_summary
-from .preparation.prepared import PreparedDesign, Recipe
-from .preparation.saving import Saved, read_emulator, write_emulator
-from .preparation.screening import suspect_rows
+from .errors import InputError
+from .model.data import Runs
+from .model.fitted import Model
+from .model.saving import Extras, read_model, write_model
+from .pickles import provide_stand_ins
 from .results import JointPrediction, Prediction
 from .running import growth
 from .running.cluster import on_cluster
 from .running.joint import MAX_PATH_POINTS, joint_prediction
+from .running.predictor import Predictor, raised_nugget_notes
 from .running.replay import replayed
-from .running.solver import Request, Solver
+from .running.solver import Request
 from .running.stages import predict_in_stages, smoothed_theta
 from .running.threads import Progress, on_threads
 from .running.tracing import trace_of, traced_run
 from .settings import MAX_LOCAL_SIZE, Settings
 from .trace import Replay, Trace, checked_sizes
+from .validation import validation_of
 
 provide_stand_ins()
 
@@ -50,7 +54,8 @@ class Emulator:
         y: (N,) responses.
         settings: The automatic model if None; see also `Settings.paper`.
         names: Of the inputs, in place of the columns of X.
-        threads, progress: For the building, as in `predict`.
+        groups: A label for each row. Validation withholds the rows of one label together.
+        threads, progress: For the building, as in `predict`. Later screening uses the same threads.
 
     Attributes:
         X, y: Read-only copies of the design.
@@ -69,6 +74,7 @@ class Emulator:
         settings: Settings | None = None,
         *,
         names: Sequence[str] | None = None,
+        groups: ArrayLike | None = None,
         threads: int | None = None,
         progress: Progress | None = None,
     ) -> None:
@@ -77,50 +83,48 @@ class Emulator:
             raise InputError(
                 f"settings is a {type(settings).__name__}. Give Settings(...) or None."
             )
-        effort = Effort(threads, progress)
-        data = PreparedDesign(*checked_design(X, y, names), Recipe.of(settings), effort)
-        self._set_up(Saved(data, settings, assembled(data, settings, effort), {}))
+        from .fitting.effort import Effort
+        from .fitting.pipeline import fitted
 
-    def _set_up(self, parts: Saved) -> None:
-        self._data, self._wanted, self._assembly, self.extras = parts
-        self._solver, self.nugget, findings, self.notes = parts.assembly
-        self.X, self.y, self.input_names = self._data.X, self._data.y, self._data.names
-        self.settings, self.validation = self._solver.settings, findings.validation
+        effort, (X, y, names) = Effort(threads, progress), checked_design(X, y, names)
+        check_spread(y)
+        runs = Runs(X=X, y=y, names=names, groups=checked_groups(groups, len(y)))
+        self._set_up(fitted(runs, settings, effort), {}, threads)
+
+    def _set_up(self, model: Model, extras: Extras, threads: int | None = None) -> None:
+        self._model, self._solver, self._threads = model, Predictor.of(model), threads
+        self._runs, self._suspects = model.data.runs, cast(Integers | None, None)
+        self.X, self.y, self.input_names = self._runs.X, self._runs.y, self._runs.names
+        self.settings, self.nugget, self.notes = model.settings, model.nugget, model.notes
+        self.validation, self.extras = validation_of(model), extras
 
     @classmethod
-    def _of(cls, parts: Saved) -> Self:
+    def _of(cls, model: Model, extras: Extras, threads: int | None) -> Self:
         emulator = object.__new__(cls)
-        emulator._set_up(parts)
+        emulator._set_up(model, extras, threads)
         return emulator
 
     def replace(
         self, *, threads: int | None = None, progress: Progress | None = None, **changes: Any
     ) -> Self:
         """An emulator with other settings. It reuses the index and what was learned if it can."""
-        wanted, data, effort = (
-            self._wanted.replace(**changes),
-            self._data,
-            Effort(threads, progress),
-        )
-        if not data.serves(recipe := Recipe.of(wanted)):
-            data = PreparedDesign(data.X, data.y, data.names, recipe, effort)
-        return self._of(Saved(data, wanted, assembled(data, wanted, effort), self.extras))
+        from .fitting.effort import Effort
+        from .fitting.pipeline import refitted
+
+        threads = self._threads if threads is None else threads
+        model = refitted(self._model, self.requested.replace(**changes), Effort(threads, progress))
+        return self._of(model, self.extras, threads)
 
     def for_many_values(self) -> Self:
-        """The same means and variances, sooner: an exact GP maps a local θ, but uses none."""
-        if not self._solver.is_exact:
-            return self
-        solver = dataclasses.replace(self._solver, settings=self.settings.replace(fit_theta=False))
-        assembly = self._assembly._replace(solver=solver)
-        return self._of(Saved(self._data, self._wanted, assembly, self.extras))
+        """This emulator itself, for programs that ask: it does no work that they could skip."""
+        return self
 
     def save(self, path: Place, extras: dict[str, Any] | None = None) -> None:
         """Write the data, the settings and all that was learned to one file, for `load_emulator`.
 
         `path` may be an open binary file. `extras` is any JSON to keep with it, as `self.extras`.
         """
-        extras = self.extras if extras is None else extras
-        write_emulator(path, Saved(self._data, self._wanted, self._assembly, extras))
+        write_model(path, self._model, self.extras if extras is None else extras)
 
     def __getstate__(self) -> dict[str, Any]:
         """A pickle holds the saved file, and so outlives changes to the internal modules."""
@@ -129,48 +133,59 @@ class Emulator:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "saved" in state:
-            self._set_up(read_emulator(io.BytesIO(state["saved"])))
+            self._set_up(*read_model(io.BytesIO(state["saved"]), partial(_migrated, None)))
         else:
-            rebuilt = Emulator(state["X"], state["y"], state["_wanted"], names=state["input_names"])
-            vars(self).update(vars(rebuilt))
+            from .fitting.migration import from_first_pickle
+
+            self._set_up(from_first_pickle(state), {})
 
     @property
     def requested(self) -> Settings:
         """The settings as they were given, with their "auto"s."""
-        return self._wanted
+        return self._model.requested
 
     @property
     def summary(self) -> str:
         """What was chosen and why, in two plain sentences."""
-        return model_summary(self._data, self.settings)
+        return self._model.summary
+
+    @property
+    def groups(self) -> Integers | None:
+        """A number for the group of each row, if groups were given."""
+        return self._runs.groups
 
     @property
     def anchors(self) -> Integers:
         """The rows of X that join every local design."""
-        anchors = self._solver.anchors
-        return self._solver.first_row[anchors.sites if anchors else []]
+        anchors = self._model.anchors
+        return np.sort(self._solver.sites.row[anchors.sites if anchors else []])
 
     @property
     def log_inputs(self) -> Flags:
         """For each input: whether the model measures it by its logarithm."""
-        space = self._data.space
-        return np.isin(np.arange(self.X.shape[1]), space.columns[space.logged])
+        inputs = self._solver.inputs
+        return np.isin(np.arange(self.X.shape[1]), inputs.columns[inputs.logged])
 
-    @cached_property
+    @property
     def suspect_rows(self) -> Integers:
         """Rows of X whose response looks wrong. They are used like any other."""
-        return suspect_rows(self._data, self._solver, self.nugget)
+        if self._suspects is None:
+            from .fitting.effort import Effort
+            from .fitting.suspects import suspect_rows
+
+            self._suspects = suspect_rows(self._model, Effort(self._threads))
+        return self._suspects
 
     @property
     def lengthscales(self) -> Floats:
         """What each input is divided by, in its own units or their natural log; ∞ if constant."""
-        return self._data.space.lengthscales(self.X.shape[1])
+        return self._solver.inputs.lengthscales(self.X.shape[1])
 
     @property
     def relevance(self) -> Floats:
         """Each input's range over its lengthscale, as a share of the largest."""
-        space, reach = self._data.space, np.zeros(self.X.shape[1])
-        reach[space.columns] = space.span / self.lengthscales[space.columns]
+        inputs, reach = self._solver.inputs, np.zeros(self.X.shape[1])
+        reach[inputs.columns] = inputs.span / self.lengthscales[inputs.columns]
         return reach / (reach.max() or 1.0)
 
     def predict(
@@ -182,6 +197,7 @@ class Emulator:
         *,
         theta: ArrayLike | None = None,
         client: Any = None,
+        design_theta: bool = False,
     ) -> Prediction:
         """Predict at each row of Q from its own local design.
 
@@ -192,13 +208,15 @@ class Emulator:
             theta: A starting θ for each location, in place of the settings' one. With
                 `local_theta="per_input"` it may have a column for each input.
             client: A `distributed.Client` to run on instead of threads.
+            design_theta: Also report the θ of each local design's own sites. Anchors do not use it.
         """
         request = self._request(self._locations(Q), theta)
-        return self._predict(self._solver, request, threads, keep_sites, progress, client)
+        solver = self._solver.for_pass(design_theta=design_theta)
+        return self._predict(solver, request, threads, keep_sites, progress, client)
 
     def extrapolated(self, Q: ArrayLike) -> Flags:
         """`predict(Q).extrapolated`, without the cost of predicting."""
-        return self._solver.surroundings(self._locations(Q)).is_extrapolated
+        return self._solver.whereabouts(self._locations(Q)).around.is_extrapolated
 
     def leave_one_out(
         self,
@@ -228,20 +246,20 @@ class Emulator:
 
         With a `budget` of extra sites in all, only the designs of greatest variance grow.
         """
-        growth.check_growable(prediction, self._data.fingerprint, self._wanted, n)
-        model = growth.model_of(prediction, self._wanted, self.settings)
-        pool = self._wanted.candidates
+        growth.check_growable(prediction, self._runs.fingerprint, self.requested, n)
+        model = growth.model_of(prediction, self.requested, self.settings)
+        pool = self.requested.candidates
         pool = pool if pool == "auto" else max(pool, n)
         solver = self.replace(
             n=n,
-            n0=min(self._wanted.n0, n),
+            n0=min(self.requested.n0, n),
             candidates=pool,
             tolerance=None,
             stages=1,
             smooth=None,
             threads=threads,
             **model,
-        )._solver
+        )._solver.for_pass(design_theta=prediction.design_theta is not None)
         places = growth.locations_to_grow(prediction, solver.settings.n, budget)
         left_out = (
             None if prediction.left_out is None else checked_rows(prediction.left_out, len(self.y))
@@ -281,12 +299,15 @@ class Emulator:
             pool = self.trace(location, leave_out=leave_out, theta=theta).pool
             first_picks = self._first_picks(start, pool)
         request, batch, work = traced_run(self._solver, request, first_picks, progress)
-        prediction = self._solver.prediction_of(batch, location, True)
+        prediction = self._solver.prediction_of(batch, request, True)
         prediction = dataclasses.replace(prediction, input_names=self.input_names)
-        return trace_of(self._solver, request, batch, work, prediction, self._data)
+        return trace_of(self._solver, request, batch, work, prediction, self._runs)
 
     def predict_joint(self, path: ArrayLike) -> JointPrediction:
-        """One design for all the rows of `path`, by ALC averaged over them."""
+        """One design for all the rows of `path`, by ALC averaged over them.
+
+        With `method="nn"`, it holds the rows nearest to the path. The result's `method` says which.
+        """
         return cast(JointPrediction, self.trace_joint(path).prediction)
 
     def trace_joint(self, path: ArrayLike) -> Trace:
@@ -294,10 +315,11 @@ class Emulator:
         points = self._locations(path, "path")
         if not 1 <= len(points) <= MAX_PATH_POINTS:
             raise InputError(f"path holds {len(points)} locations. Give 1 to {MAX_PATH_POINTS}.")
-        solver = dataclasses.replace(self._solver, settings=self.settings.replace(method="alc"))
+        method = "nn" if self.settings.method == "nn" else "alc"
+        solver = dataclasses.replace(self._solver, settings=self.settings.replace(method=method))
         request, batch, work = traced_run(solver, self._request(points[None]))
         prediction = joint_prediction(solver, points, batch, work.gp)
-        return trace_of(solver, request, batch, work, prediction, self._data)
+        return trace_of(solver, request, batch, work, prediction, self._runs)
 
     def replay(
         self,
@@ -335,7 +357,9 @@ class Emulator:
         size = max(len(chosen), 3)
         settings = self.settings.replace(n0=size, n=size, candidates=size, local_theta="common")
         settings = settings if prior else settings.replace(theta_prior=None)
-        solver = dataclasses.replace(self._solver, settings=settings, searches=False, anchors=None)
+        solver = dataclasses.replace(self._solver, settings=settings).for_pass(
+            searches=False, anchored=False
+        )
         request = self._request(self.X[np.zeros(values.size, int)])._replace(theta=values.ravel())
         batch, _ = solver.run(request._replace(sites=chosen[None]))
         return batch.log_posterior.reshape(values.shape)
@@ -356,13 +380,13 @@ class Emulator:
         request = Request(locations, start, np.broadcast_to(self.nugget, count))
         if left_out is None:
             return request
-        sites = self._data.sites
-        rest = sites.without(left_out, self.y[left_out] / self._data.y_unit)
-        return request._replace(held_out=sites.site_of_row[left_out], rest=rest)
+        sites = self._solver.sites
+        rest = sites.without(left_out, self.y[left_out] / self._model.data.response.unit)
+        return request._replace(held_out=sites.of_row[left_out], rest=rest)
 
     def _predict(
         self,
-        solver: Solver,
+        solver: Predictor,
         request: Request,
         threads: int | None,
         keep_sites: bool,
@@ -373,20 +397,20 @@ class Emulator:
         with runners as runner:
             prediction = predict_in_stages(solver, request, runner, keep_sites, progress)
         notes = raised_nugget_notes(self.settings, self.nugget, prediction.nugget)
-        fingerprint = self._data.fingerprint if keep_sites else ""
+        fingerprint = self._runs.fingerprint if keep_sites else ""
         return dataclasses.replace(
             prediction, notes=notes, fingerprint=fingerprint, input_names=self.input_names
         )
 
     def _distinct_sites(self, rows: ArrayLike, name: str) -> Integers:
-        sites = self._data.sites.site_of_row[checked_rows(rows, len(self.y), name)]
+        sites = self._solver.sites.of_row[checked_rows(rows, len(self.y), name)]
         if len(np.unique(sites)) < len(sites):
             raise InputError(f"{name} names a site twice. Give each site once.")
         return sites
 
     def _first_picks(self, rows: ArrayLike, pool: Integers) -> Integers:
         sites = self._distinct_sites(rows, "start")
-        if len(sites) > self.settings.n or not np.isin(self._solver.first_row[sites], pool).all():
+        if len(sites) > self.settings.n or not np.isin(self._solver.sites.row[sites], pool).all():
             raise InputError(
                 f"start must hold at most n = {self.settings.n} rows, all among the "
                 "candidates. Choose them from the trace's pool."
@@ -397,6 +421,15 @@ class Emulator:
         return f"Emulator({len(self.y)} rows, {self.X.shape[1]} inputs, {self.settings})"
 
 
-def load_emulator(path: Place) -> Emulator:
-    """Read what `Emulator.save` wrote, in this or any earlier release. Nothing is learned anew."""
-    return Emulator._of(read_emulator(path))
+def load_emulator(path: Place, *, threads: int | None = None) -> Emulator:
+    """Read what `Emulator.save` wrote, in this or any earlier release. Nothing is learned anew.
+
+    `threads` is as for `Emulator`: an earlier release's model is validated again.
+    """
+    return Emulator._of(*read_model(path, partial(_migrated, threads)), threads)
+
+
+def _migrated(threads: int | None, header: dict[str, Any], arrays: dict[str, Any]) -> Model:
+    from .fitting.migration import from_version_1
+
+    return from_version_1(header, arrays, threads)

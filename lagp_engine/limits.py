@@ -19,6 +19,7 @@ MAX_COLUMNS = 2_000  # of a file; only some of them become inputs
 MAX_INPUTS = 100
 MAX_NEXT_RUNS = 200  # of one batch
 MAX_GRID_CELLS = 250_000  # of a dashboard grid
+LARGEST_VALUE = 1e150  # in the runs: its square is still a float, and so is that of its inverse
 
 _MEMORY_SHARE = 0.8  # that one request may take; the data and the system need the rest
 _ASSUMED_MEMORY = 64 * GIGABYTE  # where Python cannot ask, as on Windows

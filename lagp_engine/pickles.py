@@ -1,7 +1,7 @@
 """Let emulators that the first release pickled be loaded.
 
-Those name internal classes that have since moved or changed. Each gets a stand-in that takes any
-content and keeps none, since the emulator is rebuilt from its X, y and settings.
+Those name internal classes that have since moved or changed. Each gets a stand-in that keeps its
+attributes, from which `fitting/migration.py` makes a model.
 """
 
 import sys
@@ -10,20 +10,18 @@ from types import ModuleType
 from typing import Any, Self
 
 _GONE = {
+    "learning": "GlobalFit",
     "prepared": "PreparedDesign",
     "replicates": "Sites",
     "solver": "Solver",
     "space": "Space",
 }
-_RENAMED = {"kernels.problem": "Design", "learning": "GlobalFit"}
+_RENAMED = {"kernels.problem": "Design"}
 
 
 class _StandIn:
     def __new__(cls, *fields: Any) -> Self:
         return super().__new__(cls)
-
-    def __setstate__(self, state: Any) -> None:
-        pass
 
 
 def provide_stand_ins() -> None:

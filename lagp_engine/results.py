@@ -65,9 +65,11 @@ class Prediction(StudentT):
         locations: Where the predictions are, in the user's units.
         mean, var, df: The Student-t distribution of a new observation.
         noise_var: The part of `var` that is due to the nugget.
-        theta, nugget: The values predicted with. With a θ for each input, their geometric mean.
+        theta, nugget: The values predicted with; under anchors, the same at every location.
+            With a θ for each input, their geometric mean.
         per_input_thetas: Those, or None; `input_thetas` serves both cases.
         raw_theta: θ as estimated, before any smoothing.
+        design_theta: If asked for: the θ that each local design's own sites give, used or not.
         extrapolated: Whether the runs give the location less support than any validated case had.
         size: The number of sites in the design.
         sites: Rows of X in the order chosen, then -1; None without `keep_sites`.
@@ -87,6 +89,7 @@ class Prediction(StudentT):
     size: Integers = field(repr=False)
     extrapolated: Flags = field(default=cast(Flags, None), repr=False)
     per_input_thetas: Floats | None = field(default=None, repr=False)
+    design_theta: Floats | None = field(default=None, repr=False)
     sites: Integers | None = field(default=None, repr=False)
     left_out: Integers | None = field(default=None, repr=False)
     settings: Settings = field(repr=False)
@@ -117,6 +120,8 @@ class Prediction(StudentT):
         columns = self._summary(level, of) | {"theta": self.theta}
         if self.per_input_thetas is not None:
             columns |= {f"theta_{k}": each for k, each in enumerate(self.per_input_thetas.T, 1)}
+        if self.design_theta is not None:
+            columns["design_theta"] = self.design_theta
         return columns
 
     def to_frame(self, level: float = 0.95, of: Target = "observation") -> "pd.DataFrame":
@@ -159,6 +164,7 @@ class JointPrediction(StudentT):
     input_thetas: Floats = field(default=cast(Floats, None), repr=False)
     nugget: float
     sites: Integers = field(repr=False)
+    method: str = "alc"  # or "nn": no other criterion has a form for several locations
 
     def __post_init__(self) -> None:
         if self.input_thetas is None:  # The first release had one θ for all inputs.

@@ -6,40 +6,46 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .archive import Format, Place, read_archive, write_archive
+from .archive import TYPES, Format, Place, check_shapes, read_archive, write_archive
 from .settings import FIRST_RELEASE, Settings
 
 Made = TypeVar("Made")
 
 PREDICTIONS = Format(
     name="lagp-prediction",
-    version=2,
-    shapes={
-        "locations": ("f", 2),
-        **dict.fromkeys(
-            ("mean", "var", "df", "noise_var", "theta", "raw_theta", "nugget"), ("f", 1)
-        ),
-        "per_input_thetas": ("f", 2),
-        "extrapolated": ("b", 1),
-        "size": ("i", 1),
-        "sites": ("i", 2),
-        "left_out": ("i", 1),
-    },
+    version=3,
+    first_with_digest=3,
     noun="saved prediction",
     writer="Prediction.save",
     is_packed=True,
 )
+PREDICTION_SHAPES = {
+    "locations": ("f", 2),
+    **dict.fromkeys(("mean", "var", "df", "noise_var", "nugget"), ("f", 1)),
+    **dict.fromkeys(("theta", "raw_theta", "design_theta"), ("f", 1)),
+    "per_input_thetas": ("f", 2),
+    "extrapolated": ("b", 1),
+    "size": ("i", 1),
+    "sites": ("i", 2),
+    "left_out": ("i", 1),
+}
 
 
 def write_prediction(fields: dict[str, Any], place: Place) -> None:
     header = {name: fields[name] for name in ("fingerprint", "input_names", "notes")}
     header["settings"] = dataclasses.asdict(fields["settings"])
-    write_archive(place, PREDICTIONS, header, fields)
+    arrays: dict[str, np.ndarray] = {
+        name: np.asarray(fields[name], TYPES[kind])
+        for name, (kind, _) in PREDICTION_SHAPES.items()
+        if fields.get(name) is not None
+    }
+    write_archive(place, PREDICTIONS, header, arrays)
 
 
 def read_prediction(place: Place, make: Callable[..., Made]) -> Made:
     """`make` gets the fields of a `Prediction`."""
     with read_archive(place, PREDICTIONS) as (header, arrays):
+        check_shapes(arrays, PREDICTION_SHAPES)
         for name, values in arrays.items():
             if len(values) != len(arrays["mean"]):
                 raise ValueError(f"its array {name!r} has the wrong type or shape")

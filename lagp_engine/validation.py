@@ -1,33 +1,38 @@
 """How an emulator did on runs that it was not given."""
 
+import io
+import math
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from .arrays import Floats, Integers
+from .errors import InputError
+from .kernels.tree import withheld_among
+from .limits import checked_count
+from .model.fitted import Model
+from .model.holdout import HELD_OUT
+from .model.saving import read_model, write_model
 from .results import Prediction
 
-HELD_OUT = {
-    "rows": "single rows",
-    "runs": "whole runs",
-    "levels": "whole levels of the inputs",
-    "clusters": "whole clusters",
-    "blocks": "whole regions",
-}
 # Errors this much smaller when rows are left out alone deserve a warning.
 FLATTERS = 2.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Validation:
-    """The figures are of 95% intervals after calibration, which these same cases informed.
+    """The figures are of the final 95% intervals, which these same cases informed.
 
     Attributes:
-        held_out: What was held out together: "rows", "runs", "levels", "clusters" or "blocks".
+        held_out: What the cases mostly lacked: "rows", "runs", "levels", "clusters" or "blocks".
+            Groups that the user named count as "runs".
         rows, actual: The rows of X that were predicted, and their responses.
-        prediction: At those rows, each without its group.
+        prediction: At those rows, each without its `withheld` rows.
         leave_one_out_rmse, leave_one_out_coverage: Of rows that were left out alone.
         overall_mean: Of all the responses: the guess that the model has to beat.
+        can_tell: False if the runs are too few to say how often the intervals hold. Both
+            coverages are then NaN.
     """
 
     held_out: str
@@ -37,6 +42,26 @@ class Validation:
     leave_one_out_rmse: float
     leave_one_out_coverage: float
     overall_mean: float = field(repr=False)
+    can_tell: bool = True
+    _model: Model | None = field(default=None, repr=False)
+
+    def withheld(self, case: int) -> Integers:
+        """The rows of X that `rows[case]` was predicted without, itself among them."""
+        case = checked_count("case", case, 0, len(self.rows) - 1)
+        if self._model is None:
+            raise InputError("This validation has no record of that. Use an emulator's own.")
+        data, holdout = self._model.data, self._model.learned.holdout
+        if len(data.sites) == 1:
+            return self.rows[[case]]
+        withheld = holdout.withheld(np.array([case]), data.inputs.sides)
+        (flags,) = withheld_among(data.design.tree, withheld, np.arange(len(data.sites)))
+        return np.flatnonzero(flags[data.sites.of_row])
+
+    @property
+    def withheld_words(self) -> str:
+        """`held_out`, for a sentence."""
+        has_groups = self._model and self._model.data.runs.groups is not None
+        return "whole groups" if has_groups else HELD_OUT[self.held_out]
 
     @property
     def rmse(self) -> float:
@@ -44,7 +69,7 @@ class Validation:
 
     @property
     def coverage(self) -> float:
-        return rmse_and_coverage(self.prediction, self.actual)[1]
+        return rmse_and_coverage(self.prediction, self.actual)[1] if self.can_tell else math.nan
 
     @property
     def beats_mean(self) -> bool:
@@ -60,11 +85,16 @@ class Validation:
 
     @property
     def summary(self) -> str:
+        if not self.can_tell:
+            return (
+                "With so few runs, validation cannot tell how far to trust the model or its "
+                f"intervals. Its {len(self.rows)} held-out cases have an RMSE of {self.rmse:.3g}."
+            )
         text = (
-            f"With {HELD_OUT[self.held_out]} held out, the RMSE is {self.rmse:.3g}, and 95% "
+            f"With {self.withheld_words} held out, the RMSE is {self.rmse:.3g}, and 95% "
             f"intervals cover {self.coverage:.0%} of {len(self.rows):,} cases."
         )
-        if self.held_out != "rows":
+        if self.held_out != "rows" or self.rmse > FLATTERS * self.leave_one_out_rmse:
             text += f" Plain leave-one-out gives {self.leave_one_out_rmse:.3g}"
             flatters = self.rmse > FLATTERS * self.leave_one_out_rmse
             text += ", which flatters this design." if flatters else "."
@@ -73,14 +103,52 @@ class Validation:
     @property
     def warning(self) -> str:
         """What to say if the model does not beat the mean."""
-        where = "" if self.held_out == "rows" else f" for {HELD_OUT[self.held_out]} that it lacks"
+        where = "" if self.held_out == "rows" else f" for {self.withheld_words} that it lacks"
         return (
             f"The model predicts no better than the mean of the response{where}: "
             "there may be too few runs, too much noise, wrong values or a missing input."
         )
 
+    def __getstate__(self) -> dict[str, Any]:
+        """As for an emulator, the model goes as its saved file."""
+        if self._model is None:
+            return vars(self)
+        write_model(file := io.BytesIO(), self._model, {})
+        return vars(self) | {"_model": file.getvalue()}
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        saved = fields.get("_model")
+        vars(self).update(fields, _model=saved and read_model(io.BytesIO(saved))[0])
+
     def __repr__(self) -> str:
         return f"Validation({self.summary})"
+
+
+def validation_of(model: Model) -> Validation | None:
+    if (record := model.validated) is None:
+        return None
+    runs, rows = model.data.runs, model.learned.holdout.rows[: len(record.mean)].copy()
+    arrays: dict[str, Any] = {
+        name: one.copy() for name, one in vars(record).items() if isinstance(one, np.ndarray)
+    }
+    return Validation(
+        held_out=record.held_out,
+        rows=rows,
+        actual=runs.y[rows],
+        prediction=Prediction(
+            **arrays,
+            locations=runs.X[rows],
+            raw_theta=arrays["theta"],
+            left_out=rows,
+            settings=model.settings,
+            input_names=runs.names,
+        ),
+        leave_one_out_rmse=record.leave_one_out_rmse,
+        leave_one_out_coverage=record.leave_one_out_coverage if record.can_tell else math.nan,
+        overall_mean=model.data.response.mean,
+        can_tell=record.can_tell,
+        _model=model,
+    )
 
 
 def rmse_and_coverage(prediction: Prediction, actual: Floats) -> tuple[float, float]:

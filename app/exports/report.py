@@ -11,7 +11,7 @@ from bokeh.models import Column, Div, LayoutDOM, Row
 from bokeh.resources import INLINE
 
 from lagp_engine.atomic import atomic_write
-from lagp_engine.learning.logarithms import spans_decades
+from lagp_engine.fitting.logarithms import spans_decades
 from lagp_engine.settings import METHODS
 from lagp_engine.studies.contenders import family
 from lagp_engine.studies.convergence import follow

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import lagp_engine as lg
+from lagp_engine.checks import checked_locations
 from lagp_engine.limits import checked_count
-from lagp_engine.preparation.checks import checked_locations
 
 from ..analyses import checks
 from ..analyses.answers import profiled_inputs

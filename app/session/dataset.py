@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 import lagp_engine as lg
 from lagp_engine.analysis.region import is_count
+from lagp_engine.checks import checked_design
 from lagp_engine.data import KnownFunction, functions_with, get_function
-from lagp_engine.preparation.checks import checked_design
 
 from ..runtime.cache import shared
 

@@ -77,9 +77,7 @@ def optimum(
     region = region_to_vary(emulator, bounds, whole_numbers)
     generator = np.random.default_rng(checked_count("seed", seed, 0))
     evolving, refining = _POPULATION * (_GENERATIONS + 1), _REFINEMENTS * (2 * len(region.free) + 1)
-    effort = Effort(
-        emulator.for_many_values(), _SAMPLED + _RUNS + evolving + refining, threads, progress
-    )
+    effort = Effort(emulator, _SAMPLED + _RUNS + evolving + refining, threads, progress)
     loss = _Loss(effort, region, -1.0 if maximise else 1.0, extrapolate)
 
     rows = best_rows(emulator, region, loss.sign, _RUNS)

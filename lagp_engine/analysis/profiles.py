@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from ..checks import checked_locations
 from ..emulator import Emulator
 from ..errors import InputError
 from ..limits import checked_count
-from ..preparation.checks import checked_locations
 from ..results import Prediction, arrays_of
 from ..running.threads import Progress
 from .region import Bounds, Region, region_of

@@ -108,7 +108,7 @@ def sensitivity(
     generator = np.random.default_rng(checked_count("seed", seed, 0))
     free, dimension = region.free, len(region.names)
     count = checked_samples(samples, len(free), dimension)
-    effort = Effort(emulator.for_many_values(), count * (len(free) + 2), threads, progress)
+    effort = Effort(emulator, count * (len(free) + 2), threads, progress)
     sample = _Sample(effort, region, *region.spread(count, generator, copies=2))
 
     # A first look settles the inputs that hardly matter, which are often most of them.

@@ -2,7 +2,7 @@
 
 The anchors' rows of the elimination are known, so only the columns are new: the fixed effects,
 the sites, the response and the query's points. The fixed effects are the terms of the trend, and
-one that is 1 at a left-out anchor alone, which takes that observation out again.
+for each absent anchor one that is 1 there alone, which takes that observation out again.
 """
 
 import math
@@ -17,13 +17,14 @@ from .dense import Factor, fill_correlations, point_of, substitute, take_off
 from .elimination import is_sound
 from .lanes import WIDTH, store
 from .neighbours import squared_distance
-from .problem import IndexedDesign, Query, coordinate, observed_at, panels_for
+from .problem import RESPONSE, IndexedDesign, Query, coordinate, observed_at, panels_for
 
-# A fixed effect that the earlier ones explain to this share cannot be told from them.
-_DEPENDENT = 1e-10
+# A fixed effect that the earlier ones explain to this share cannot be told from them. An absent
+# anchor among absent neighbours can come as close as η, so only rounding limits that one.
+_DEPENDENT_TERM, _DEPENDENT_ANCHOR = 1e-10, 1e-15
 
 
-class Anchors(NamedTuple):
+class AnchorGP(NamedTuple):
     factor: Factor
     sites: Integers  # (count,), rising
     stretch: Floats  # (d,): from the design's space to the factor's
@@ -51,14 +52,15 @@ class Designs(NamedTuple):
     rest: Floats
     sites: Integers
     size: Integers
+    absent: Integers  # the places among the anchors of those that are left out, then -1
     # Written.
     mean: Floats  # (m,) each
     variance: Floats  # (m,) each
     evidence: Floats  # (2, 2) each: ψ and its degrees of freedom, of the anchors and of the sites
 
 
-def new_continuation(anchors: Anchors, n: int, points: int) -> Continuation:
-    own_rows = anchors.trend_terms + 1 + n
+def new_continuation(anchors: AnchorGP, n: int, points: int, absent: int) -> Continuation:
+    own_rows = anchors.trend_terms + absent + n
     panels, rows = -(-(own_rows + 1 + points) // WIDTH), len(anchors.factor.inverse) + own_rows
     return Continuation(
         points=aligned_zeros(panels, len(anchors.stretch), WIDTH),
@@ -70,7 +72,7 @@ def new_continuation(anchors: Anchors, n: int, points: int) -> Continuation:
 
 
 @inlined
-def _place_among(anchors: Anchors, site: int) -> int:
+def _place_among(anchors: AnchorGP, site: int) -> int:
     """By bisection; -1 if the site is no anchor."""
     low, high = 0, len(anchors.sites) - 1
     while low < high:
@@ -80,7 +82,7 @@ def _place_among(anchors: Anchors, site: int) -> int:
 
 
 @inlined
-def _term_at(anchors: Anchors, term: int, points: Floats, column: int) -> float:
+def _term_at(anchors: AnchorGP, term: int, points: Floats, column: int) -> float:
     if term == 0:
         return 1.0
     return point_of(points, column)[term - 1] - anchors.factor.points[0, term - 1, 0]
@@ -88,10 +90,16 @@ def _term_at(anchors: Anchors, term: int, points: Floats, column: int) -> float:
 
 @kernel
 def _set_columns(
-    design: IndexedDesign, anchors: Anchors, work: Continuation, query: Query, count: int
+    design: IndexedDesign,
+    anchors: AnchorGP,
+    work: Continuation,
+    query: Query,
+    count: int,
+    absent: Integers,
 ) -> None:
     """All the covariances, for `count` sites."""
-    factor, top, effects = anchors.factor, len(anchors.factor.inverse), anchors.trend_terms + 1
+    factor, top = anchors.factor, len(anchors.factor.inverse)
+    effects = anchors.trend_terms + len(absent)
     response = effects + count
     last = response + 1 + len(query.points)
     for axis in range(len(anchors.stretch)):
@@ -109,10 +117,9 @@ def _set_columns(
             s = squared_distance(work.points[p], point_of(work.points, c))
             store(work.columns[p, top + c], correlation(factor.family, s)[0])
 
-    errors, left_out = point_of(work.columns, response), _place_among(anchors, query.held_out)
+    errors = point_of(work.columns, response)
     for j in range(factor.size):
-        if j != left_out:
-            errors[j] = design.observed[anchors.sites[j], 0] - anchors.centre
+        errors[j] = design.observed[anchors.sites[j], RESPONSE] - anchors.centre
     for c in range(effects, response):
         errors[top + c] = observed_at(design, query, work.sites[c - effects])[0] - anchors.centre
     for term in range(anchors.trend_terms):
@@ -121,8 +128,8 @@ def _set_columns(
         for c in range(effects, last):
             if c != response:
                 point_of(work.columns, c)[top + term] = _term_at(anchors, term, work.points, c)
-    if left_out >= 0:
-        point_of(work.columns, effects - 1)[left_out] = 1.0
+    for k in range(len(absent)):
+        point_of(work.columns, anchors.trend_terms + k)[absent[k]] = 1.0
 
 
 @pasted
@@ -147,17 +154,21 @@ def _product(work: Continuation, one: int, other: int, start: int, stop: int) ->
 
 @entry
 def predict_anchored(
-    design: IndexedDesign, anchors: Anchors, work: Continuation, batch: Designs
+    design: IndexedDesign, anchors: AnchorGP, work: Continuation, batch: Designs
 ) -> None:
     """A site that rounding makes redundant is passed over."""
-    top, effects = len(anchors.factor.inverse), anchors.trend_terms + 1
+    top = len(anchors.factor.inverse)
     for i in range(len(batch.points)):
         query, count = Query(batch.points[i], batch.held_out[i], batch.rest[i]), 0
         for site in batch.sites[i, : batch.size[i]]:
             if site == query.held_out or _place_among(anchors, site) < 0:
                 work.sites[count] = site
                 count += 1
-        _set_columns(design, anchors, work, query, count)
+        absent = 0
+        while absent < batch.absent.shape[1] and batch.absent[i, absent] >= 0:
+            absent += 1
+        _set_columns(design, anchors, work, query, count, batch.absent[i, :absent])
+        effects = anchors.trend_terms + absent
         response = effects + count
         panels = panels_for(response + 1 + len(query.points))
         for p in range(panels):
@@ -167,7 +178,9 @@ def predict_anchored(
         for c in range(response):
             pivot, size = _eliminate(work, top + c, c, panels)
             if c < effects:
-                counts = pivot < -_DEPENDENT * size
+                counts = pivot < -size * (
+                    _DEPENDENT_TERM if c < anchors.trend_terms else _DEPENDENT_ANCHOR
+                )
                 anchor_df -= counts
             else:
                 noise = anchors.nugget / observed_at(design, query, work.sites[c - effects]).weight

@@ -15,7 +15,7 @@ from .correlation import correlation
 from .lanes import WIDTH, load, square, store, total
 from .likelihood import Layout, LocalGP, column_of, factorise, moments, set_design
 from .neighbours import squared_distance
-from .problem import IndexedDesign, Query, coordinate
+from .problem import WEIGHT, IndexedDesign, Query, coordinate
 
 
 class Conditionals(NamedTuple):
@@ -90,7 +90,7 @@ def fill_conditionals(
         if math.isnan(factorise(gp, layout, family, 1.0, nugget, (0.0, 0.0)).df):
             out.mean[t] = math.nan
             continue
-        own_noise = nugget / design.observed[targets[t], 3]
+        own_noise = nugget / design.observed[targets[t], WEIGHT]
         out.mean[t], variance = moments(gp, layout, 0)
         out.variance[t] = variance + own_noise
 

@@ -1,10 +1,12 @@
 """The exact GP on a few hundred anchors: its factor, and the slopes of its likelihood.
 
-This is the elimination of `elimination.py` without derivatives, two rows at a time. BLAS would be
-no faster at this size, and its bits depend on its thread count. θ is 1: the points are scaled.
+This is the elimination of `elimination.py` without derivatives, a few rows at a time. BLAS would
+be no faster at this size, and its bits depend on its thread count. θ is 1: the points are scaled.
 """
 
 from typing import NamedTuple
+
+from llvmlite.binding import get_host_cpu_features
 
 from ..arrays import Floats
 from .compiler import entry, inlined, kernel, pasted
@@ -12,6 +14,9 @@ from .correlation import correlation
 from .elimination import is_sound
 from .lanes import WIDTH, Lanes, larger, load, spread, square, store, total
 from .neighbours import squared_distance
+
+# Each row keeps a running sum in registers. Only AVX-512 has room for four, which halves the reads.
+_ROWS_AT_ONCE = 4 if get_host_cpu_features().get("avx512f") else 2
 
 
 class Factor(NamedTuple):
@@ -41,14 +46,40 @@ def _two_sums(weights: Floats, j: int, panel: Floats, start: int, stop: int) -> 
     return one, other
 
 
+@inlined
+def _finish_two(weights: Floats, panel: Floats, j: int, one: Lanes, other: Lanes) -> None:
+    u = load(panel[j]) - one
+    store(panel[j], u)
+    store(panel[j + 1], load(panel[j + 1]) - other - weights[j + 1, j] * u)
+
+
+@inlined
+def _substitute_four(weights: Floats, panel: Floats, start: int, j: int) -> None:
+    """Rows j to j + 3, with the same bits as two at a time."""
+    a = b = c = d = spread(0.0)
+    block, rows = weights[j : j + 4, start:j], panel[start:j]
+    for i in range(len(rows)):
+        u = load(rows[i])
+        a += block[0, i] * u
+        b += block[1, i] * u
+        c += block[2, i] * u
+        d += block[3, i] * u
+    _finish_two(weights, panel, j, a, b)
+    for i in range(j, j + 2):
+        c += weights[j + 2, i] * load(panel[i])
+        d += weights[j + 3, i] * load(panel[i])
+    _finish_two(weights, panel, j + 2, c, d)
+
+
 @kernel
 def substitute(weights: Floats, panel: Floats, start: int, stop: int) -> None:
     """Overwrite a panel of columns, which are zero above row `start`, with L⁻¹ times them."""
-    for j in range(start, stop, 2):
-        one, other = _two_sums(weights, j, panel, start, j)
-        u = load(panel[j]) - one
-        store(panel[j], u)
-        store(panel[j + 1], load(panel[j + 1]) - other - weights[j + 1, j] * u)
+    for j in range(start, stop, _ROWS_AT_ONCE):
+        if _ROWS_AT_ONCE == 4:
+            _substitute_four(weights, panel, start, j)
+        else:
+            one, other = _two_sums(weights, j, panel, start, j)
+            _finish_two(weights, panel, j, one, other)
 
 
 @kernel

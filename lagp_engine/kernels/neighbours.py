@@ -23,6 +23,7 @@ from .lanes import (
 )
 from .problem import Tree
 from .selection import Shortlist, keep_nearest, new_shortlist, sort_by_distance
+from .withheld import Withheld, is_withheld, nothing_withheld
 
 ANY_DISTANCE = sys.float_info.max
 
@@ -33,13 +34,20 @@ class Finder(NamedTuple):
     heap_node: Integers
     child_distance: Floats  # (WIDTH,)
     site_distance: Floats  # (WIDTH,)
+    withheld: Withheld  # sites that are never found,
+    case: Integers  # (1,): as this one of its cases says
 
 
-def new_finder(tree: Tree, k: int) -> Finder:
+def new_finder(tree: Tree, k: int, withheld: Withheld | None = None) -> Finder:
     nodes = len(tree.boxes)
-    found = new_shortlist(2 * k + 4 * WIDTH)
     return Finder(
-        found, np.zeros(nodes), np.zeros(nodes, np.int64), np.zeros(WIDTH), np.zeros(WIDTH)
+        found=new_shortlist(2 * k + 4 * WIDTH),
+        heap_distance=np.zeros(nodes),
+        heap_node=np.zeros(nodes, np.int64),
+        child_distance=np.zeros(WIDTH),
+        site_distance=np.zeros(WIDTH),
+        withheld=withheld or nothing_withheld(tree.points.shape[1]),
+        case=np.zeros(1, np.int64),
     )
 
 
@@ -99,7 +107,7 @@ def _drop_top(keys: Floats, nodes: Integers, last: int) -> None:
 def find_nearest(tree: Tree, finder: Finder, points: Floats, k: int, skip: int, limit: int) -> int:
     """Fill `finder.found` with the k sites nearest to any of `points`, in no order.
 
-    Site `skip` and the sites from `limit` on do not count. Returns how many were found.
+    Site `skip`, those from `limit` on and those withheld do not count. Returns how many were found.
     """
     found, keys, nodes = finder.found, finder.heap_distance, finder.heap_node
     first_leaf = len(tree.boxes)
@@ -131,7 +139,8 @@ def find_nearest(tree: Tree, finder: Finder, points: Floats, k: int, skip: int, 
                 site = tree.site_at[unsigned(leaf * WIDTH + lane)]
                 found.distance[unsigned(count)] = finder.site_distance[lane]
                 found.site[unsigned(count)] = site
-                count += (site != skip) & (site < limit)
+                if not is_withheld(tree, finder.withheld, finder.case[0], site):
+                    count += (site != skip) & (site < limit)
             if count >= 2 * k + 2 * WIDTH:
                 reach, count = keep_nearest(found, count, k), k
     if count > k:
@@ -146,6 +155,7 @@ def fill_nearest(
     """`sites[i]` gets the sites nearest to `points[i]`, nearest first, then -1 if too few."""
     k = sites.shape[1]
     for i in range(len(points)):
+        finder.case[0] = i
         count = find_nearest(tree, finder, points[i : i + 1], k, skip[i], limit[i])
         sort_by_distance(finder.found.distance, finder.found.site, count)
         for j in range(k):

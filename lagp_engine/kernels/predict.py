@@ -13,7 +13,7 @@ from .likelihood import LocalGP, factorise, moments, set_design
 from .neighbours import Finder, find_nearest
 from .per_input.estimation import Local, estimate_each, stretch_for
 from .per_input.workspace import PerInput
-from .problem import NN, TEMPLATE, IndexedDesign, Model, Query
+from .problem import NN, REPLICATES, TEMPLATE, IndexedDesign, Procedure, Query
 from .search import Start, choose_sites
 from .search_state import Search
 from .selection import sort_by_distance
@@ -61,7 +61,7 @@ def _raised(nugget: float) -> float:
 @pasted
 def _find_design(
     design: IndexedDesign,
-    model: Model,
+    procedure: Procedure,
     work: Workspace,
     per_input: PerInput | None,
     query: Query,
@@ -69,17 +69,17 @@ def _find_design(
     i: int,
 ) -> None:
     sites, kept, found = batch.sites[i], batch.size[i], work.finder.found
-    skip = query.held_out if query.rest[1] == 0.0 else -1
-    watches_variance = model.tolerance > 0.0 or len(work.search.steps) > 0
-    if model.method == TEMPLATE:
+    skip = query.held_out if query.rest[REPLICATES] == 0.0 else -1
+    watches_variance = procedure.tolerance > 0.0 or len(work.search.steps) > 0
+    if procedure.method == TEMPLATE:
         batch.size[i] = follow_template(
-            design.tree, work.finder, work.follower, model, query.points, skip, sites, kept
+            design.tree, work.finder, work.follower, procedure, query.points, skip, sites, kept
         )
         if not watches_variance:
             return
     planned = batch.size[i]
-    needs_search = model.method != NN or watches_variance or kept > 0
-    k = model.candidates if needs_search else model.n
+    needs_search = procedure.method != NN or watches_variance or kept > 0
+    k = procedure.candidates if needs_search else procedure.n
     count = find_nearest(design.tree, work.finder, query.points, k, skip, len(design.observed))
     if not needs_search:
         sort_by_distance(found.distance, found.site, count)
@@ -90,7 +90,7 @@ def _find_design(
     while batch.nugget[i] < _LAST_RESCUE_NUGGET:
         start = Start(batch.theta[i], batch.nugget[i], count, kept, planned)
         batch.size[i] = choose_sites(
-            work.search, design, model, query, found, start, sites, work.gp, per_input
+            work.search, design, procedure, query, found, start, sites, work.gp, per_input
         )
         if batch.size[i] > 0:
             return
@@ -100,7 +100,7 @@ def _find_design(
 @pasted
 def _fit_and_predict(
     design: IndexedDesign,
-    model: Model,
+    procedure: Procedure,
     gp: LocalGP,
     per_input: PerInput | None,
     query: Query,
@@ -109,18 +109,18 @@ def _fit_and_predict(
 ) -> None:
     sites = batch.sites[i, : batch.size[i]]
     while batch.nugget[i] < _LAST_RESCUE_NUGGET:
-        if per_input is not None and model.fit_theta:
+        if per_input is not None and procedure.fit_theta:
             local, thetas = Local(gp, design, query, sites), batch.input_thetas[i]
-            top = estimate_each(local, model, per_input, thetas, batch.nugget[i])
+            top = estimate_each(local, procedure, per_input, thetas, batch.nugget[i])
             theta, nugget, layout, evidence, _ = top
         else:
             layout = set_design(gp, design, query, sites)
-            theta, nugget = estimate(gp, layout, model, batch.theta[i], batch.nugget[i])
-            evidence = factorise(gp, layout, model.family, theta, nugget, (0.0, 0.0))
+            theta, nugget = estimate(gp, layout, procedure, batch.theta[i], batch.nugget[i])
+            evidence = factorise(gp, layout, procedure.family, theta, nugget, (0.0, 0.0))
         if not math.isnan(theta + evidence.df):
             batch.theta[i], batch.nugget[i] = theta, nugget
             batch.psi[i], batch.df[i] = elimination.safe_psi(evidence)[0], evidence.df
-            prior = log_prior(model, theta)[0]
+            prior = log_prior(procedure, theta)[0]
             batch.log_posterior[i] = elimination.log_likelihood(evidence)[0] + prior
             for point in range(len(query.points)):
                 batch.mean[i, point], batch.variance[i, point] = moments(gp, layout, point)
@@ -130,7 +130,11 @@ def _fit_and_predict(
 
 @entry
 def predict_batch(
-    design: IndexedDesign, model: Model, work: Workspace, batch: Batch, per_input: PerInput | None
+    design: IndexedDesign,
+    procedure: Procedure,
+    work: Workspace,
+    batch: Batch,
+    per_input: PerInput | None,
 ) -> None:
     """Where a matrix is singular to working precision, that location's nugget is raised.
 
@@ -138,13 +142,14 @@ def predict_batch(
     """
     for i in range(len(batch.points)):
         query = Query(batch.points[i], batch.held_out[i], batch.rest[i])
+        work.finder.case[0] = i
         if per_input is not None:
             batch.theta[i] = stretch_for(batch.input_thetas[i], work.gp.stretch)
-        if model.search:
-            _find_design(design, model, work, per_input, query, batch, i)
+        if procedure.search:
+            _find_design(design, procedure, work, per_input, query, batch, i)
         batch.search_nugget[i] = batch.nugget[i]
         if batch.size[i] > 0:
-            _fit_and_predict(design, model, work.gp, per_input, query, batch, i)
+            _fit_and_predict(design, procedure, work.gp, per_input, query, batch, i)
 
 
 @entry

@@ -1,4 +1,4 @@
-"""What the kernels are given: the data, the model and the location. All is in scaled units."""
+"""What the kernels are given: the data, the procedure and the location. All is in scaled units."""
 
 from typing import NamedTuple
 
@@ -34,13 +34,19 @@ class Observed(NamedTuple):
     weight: float  # replicates over that share: the response has the noise η / weight
 
 
+# The columns of `IndexedDesign.observed`.
+RESPONSE, REPLICATES, SCATTER, WEIGHT = range(len(Observed._fields))
+
+
 class IndexedDesign(NamedTuple):
     tree: Tree
     observed: Floats  # (sites, 4): the fields of `Observed`
     is_weighted: bool  # If not, the search is spared a look-up for each candidate.
 
 
-class Model(NamedTuple):
+class Procedure(NamedTuple):
+    """The settings, as numbers."""
+
     method: int
     family: int
     trend_terms: int  # 0, 1 or 1 + d

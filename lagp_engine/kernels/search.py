@@ -17,7 +17,7 @@ from .problem import (
     PICKS,
     STOP,
     IndexedDesign,
-    Model,
+    Procedure,
     Query,
     coordinate,
     observed_at,
@@ -150,7 +150,7 @@ def _record(
 def choose_sites(
     search: Search,
     design: IndexedDesign,
-    model: Model,
+    procedure: Procedure,
     query: Query,
     found: Shortlist,
     start: Start,
@@ -163,18 +163,18 @@ def choose_sites(
     Returns the design's size, or -1 if its matrix became singular.
     """
     theta, nugget, count, kept, given = start
-    n = min(model.n, count)
-    by_distance = n if model.method == NN else min(model.n0, n)
+    n = min(procedure.n, count)
+    by_distance = n if procedure.method == NN else min(procedure.n0, n)
     _list_starters(search, found, count, by_distance)
     for j in range(given):
         if _place_of(found, count, sites[j]) == count:
             found.distance[count], found.site[count] = math.inf, sites[j]
             count += 1
-    reset(search, design, model, query, found.site[:count], theta, nugget, gp.stretch)
+    reset(search, design, procedure, query, found.site[:count], theta, nugget, gp.stretch)
     origin = sites[0] if given else search.starters.site[0]
     for axis in range(len(search.origin)):
         search.origin[axis] = coordinate(design.tree, origin, axis) * gp.stretch[axis]
-    centre = observed_at(design, query, origin)[0] if model.trend_terms else 0.0
+    centre = observed_at(design, query, origin)[0] if procedure.trend_terms else 0.0
     fixed = Fixed(theta, nugget, panels_for(count), centre)
 
     evidence, best, known = elimination.no_evidence(), 0.0, Knowledge(0.0, False, 0.0, 0.0)
@@ -194,17 +194,17 @@ def choose_sites(
                 return -1
             if len(search.steps):
                 _record(search, fixed, evidence, known, size, c)
-            may_stop = model.tolerance > 0.0 and size >= max(model.n0, kept)
-            if size == n or (may_stop and _relative_fall(search, c) < model.tolerance):
+            may_stop = procedure.tolerance > 0.0 and size >= max(procedure.n0, kept)
+            if size == n or (may_stop and _relative_fall(search, c) < procedure.tolerance):
                 return size
             sites[size] = found.site[c]
             row = Row(rows, c, sites[size], -1)
             size += 1
-            if size >= min(model.n0, n) and identified < model.trend_terms:
+            if size >= min(procedure.n0, n) and identified < procedure.trend_terms:
                 identified = identifiable_terms(design.tree, sites[:size], gp.basis, gp.terms)
-        evidence, best = add_row(search, design, model, query, fixed, row, evidence)
-        if per_input is not None and model.input_slopes and not math.isnan(best):
-            best, known = rescore(search, per_input, model, fixed, row, evidence)
+        evidence, best = add_row(search, design, procedure, query, fixed, row, evidence)
+        if per_input is not None and procedure.input_slopes and not math.isnan(best):
+            best, known = rescore(search, per_input, procedure, fixed, row, evidence)
         rows, gp.pulse[PICKS] = rows + 1, size
         if math.isnan(best) or gp.pulse[STOP]:
             return -1

@@ -12,7 +12,7 @@ from .correlation import correlation
 from .elimination import ZERO
 from .lanes import WIDTH, load, store, unsigned
 from .neighbours import squared_distance
-from .problem import IndexedDesign, Model, Query, observed_at, panels_for
+from .problem import IndexedDesign, Procedure, Query, observed_at, panels_for
 from .selection import Shortlist, new_shortlist
 
 
@@ -72,11 +72,11 @@ STEP_FIELDS = (
 )
 
 
-def new_search(model: Model, dimension: int, points: int, tracing: bool) -> Search:
-    slopes = model.common_slopes
-    capacity = model.candidates + model.n  # Given sites may lie outside the pool.
-    panels, rows = -(-capacity // WIDTH), model.n + model.trend_terms
-    kept_steps = model.n + 1 if tracing else 0
+def new_search(procedure: Procedure, dimension: int, points: int, tracing: bool) -> Search:
+    slopes = procedure.common_slopes
+    capacity = procedure.candidates + procedure.n  # Given sites may lie outside the pool.
+    panels, rows = -(-capacity // WIDTH), procedure.n + procedure.trend_terms
+    kept_steps = procedure.n + 1 if tracing else 0
     pool = Pool(
         points=aligned_zeros(panels, dimension, WIDTH),
         factor=aligned_zeros(panels, rows, 1 + slopes, WIDTH),
@@ -89,7 +89,7 @@ def new_search(model: Model, dimension: int, points: int, tracing: bool) -> Sear
     columns = Columns(
         site=np.zeros((3, rows)),
         response=np.zeros((3, rows)),
-        trend=np.zeros((model.trend_terms, 3, rows)),
+        trend=np.zeros((procedure.trend_terms, 3, rows)),
         query=np.zeros((points, 3, rows)),
     )
     return Search(
@@ -98,7 +98,7 @@ def new_search(model: Model, dimension: int, points: int, tracing: bool) -> Sear
         inverse=np.zeros((3, rows)),
         weights=np.zeros((rows if slopes else 1, 3, rows)),
         row_site=np.zeros(rows, np.int64),
-        term_added=np.zeros(model.trend_terms, np.int64),
+        term_added=np.zeros(procedure.trend_terms, np.int64),
         new_point=np.zeros(dimension),
         origin=np.zeros(dimension),
         query_points=np.zeros((points, dimension)),
@@ -120,7 +120,7 @@ def cell(array: Floats, candidate: int) -> float:
 def reset(
     search: Search,
     design: IndexedDesign,
-    model: Model,
+    procedure: Procedure,
     query: Query,
     sites: Integers,
     theta: float,
@@ -148,9 +148,9 @@ def reset(
         store(pool.mean_slope[panel], 0.0)
         for i in range(len(query.points)):
             s = squared_distance(pool.points[panel], search.query_points[i]) * (1.0 / theta)
-            store(pool.covariance[panel, i], correlation(model.family, s)[0])
+            store(pool.covariance[panel, i], correlation(procedure.family, s)[0])
     for i in range(len(query.points)):
         search.query_variance[i] = 1.0 + nugget
         jets.put(search.query_mean, i, ZERO)
-    for term in range(model.trend_terms):
+    for term in range(procedure.trend_terms):
         search.term_added[term] = False

@@ -13,8 +13,9 @@ from ..arrays import Floats, Integers, aligned_zeros
 from .compiler import inlined, kernel
 from .lanes import WIDTH, at_most, least, load, lowest_bit, store
 from .neighbours import ANY_DISTANCE, Finder, distance_to_boxes, find_nearest, squared_distance
-from .problem import Model, Tree
+from .problem import Procedure, Tree
 from .selection import sort_by_distance
+from .withheld import is_withheld
 
 RADIUS_RANK = 16
 _DEEPEST = 16  # levels of a tree: each multiplies the sites by WIDTH
@@ -27,10 +28,10 @@ class Follower(NamedTuple):
     distance: Floats  # (levels + 1, WIDTH): to their children; infinite once visited
 
 
-def new_follower(tree: Tree, model: Model) -> Follower:
-    leaves = len(tree.points) if len(model.template) else 0
+def new_follower(tree: Tree, procedure: Procedure) -> Follower:
+    leaves = len(tree.points) if len(procedure.template) else 0
     return Follower(
-        aims=np.zeros_like(model.template),
+        aims=np.zeros_like(procedure.template),
         taken=np.zeros(leaves, np.int64),
         path=np.zeros(_DEEPEST, np.int64),
         distance=aligned_zeros(_DEEPEST + 1, WIDTH),
@@ -44,8 +45,8 @@ def _take(tree: Tree, follower: Follower, site: int) -> None:
 
 
 @inlined
-def _nearest_unused(tree: Tree, follower: Follower, aim: Floats) -> int:
-    """Depth first, and the nearest box first. Among equals, the lowest site."""
+def _nearest_unused(tree: Tree, finder: Finder, follower: Follower, aim: Floats) -> int:
+    """Depth first, and the nearest box first. Among equals the lowest site; -1 if none is left."""
     path, distance, first_leaf = follower.path, follower.distance, len(tree.boxes)
     reach, nearest, level = ANY_DISTANCE, -1, 0
     store(distance[0], distance_to_boxes(tree.boxes[0], aim))
@@ -71,7 +72,8 @@ def _nearest_unused(tree: Tree, follower: Follower, aim: Floats) -> int:
             lane = lowest_bit(hits)
             hits &= hits - 1
             squared, site = distance[_DEEPEST, lane], tree.site_at[leaf * WIDTH + lane]
-            if squared < reach or (squared == reach and site < nearest):
+            is_nearer = squared < reach or (squared == reach and site < nearest)
+            if is_nearer and not is_withheld(tree, finder.withheld, finder.case[0], site):
                 reach, nearest = squared, site
     return nearest
 
@@ -81,15 +83,14 @@ def follow_template(
     tree: Tree,
     finder: Finder,
     follower: Follower,
-    model: Model,
+    procedure: Procedure,
     points: Floats,
     skip: int,
     sites: Integers,
     given: int,
 ) -> int:
     """Extend `sites[:given]` for the one location in `points`. Returns the design's size."""
-    available = len(tree.slot_of) - (skip >= 0)
-    size, found = min(model.n, available), finder.found
+    size, found = procedure.n, finder.found
     count = find_nearest(tree, finder, points, RADIUS_RANK, skip, len(tree.slot_of))
     if count == 0:
         return 0
@@ -99,9 +100,12 @@ def follow_template(
         _take(tree, follower, skip)
     for j in range(size):
         for axis in range(points.shape[1]):
-            follower.aims[j, axis] = points[0, axis] + radius * model.template[j, axis]
+            follower.aims[j, axis] = points[0, axis] + radius * procedure.template[j, axis]
         if j >= given:
-            sites[j] = _nearest_unused(tree, follower, follower.aims[j : j + 1])
+            sites[j] = _nearest_unused(tree, finder, follower, follower.aims[j : j + 1])
+        if sites[j] < 0:
+            size = j
+            break
         _take(tree, follower, sites[j])
     for j in range(size):
         follower.taken[tree.slot_of[sites[j]] // WIDTH] = 0

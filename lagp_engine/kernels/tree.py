@@ -8,6 +8,7 @@ from ..arrays import Flags, Floats, Integers, aligned_zeros
 from .lanes import WIDTH
 from .neighbours import fill_nearest, new_finder
 from .problem import Tree
+from .withheld import Withheld, flag_withheld
 
 # A cell's widest axis is judged on this many of its points.
 _PROBES = 32
@@ -39,32 +40,48 @@ def nearest_sites(
     k: int,
     skip: Integers | None = None,
     limit: Integers | None = None,
+    withheld: Withheld | None = None,
 ) -> Integers:
     """The k sites nearest to each point, nearest first; -1 where there are fewer.
 
-    Per point, site `skip` and the sites from `limit` on do not count.
+    Per point, site `skip`, the sites from `limit` on and those `withheld` do not count.
     """
     sites = np.empty((len(points), k), np.int64)
     skip = np.full(len(points), -1) if skip is None else skip
     limit = np.full(len(points), len(tree.slot_of)) if limit is None else limit
-    fill_nearest(tree, new_finder(tree, k), np.array(points, order="C"), skip, limit, sites)
+    finder = new_finder(tree, k, withheld)
+    fill_nearest(tree, finder, np.array(points, order="C"), skip, limit, sites)
     return sites
 
 
-def nearest_distances(tree: Tree, points: Floats, skip: Integers | None = None) -> Floats:
+def nearest_distances(
+    tree: Tree, points: Floats, skip: Integers | None = None, withheld: Withheld | None = None
+) -> Floats:
     """From each point to its nearest site; infinite if there is none."""
-    nearest = nearest_sites(tree, points, 1, skip)[:, 0]
+    nearest = nearest_sites(tree, points, 1, skip, withheld=withheld)[:, 0]
     distances = np.sqrt(np.square(points - points_of(tree, nearest)).sum(axis=1))
     return np.where(nearest < 0, np.inf, distances)
 
 
-def without_sites(tree: Tree, gone: Flags, stretch: Floats | None = None) -> Tree:
-    """A copy in which those sites are never found, and whose axes may be stretched."""
-    factors = 1.0 if stretch is None else stretch[:, None]
-    points = np.multiply(tree.points, factors, out=aligned_zeros(*tree.points.shape))
+def withheld_among(tree: Tree, withheld: Withheld, sites: Integers) -> Flags:
+    """A row for each case, and a column for each of `sites`."""
+    flags = np.zeros((len(withheld.centres), len(sites)), bool)
+    flag_withheld(tree, withheld, np.array(sites), flags)
+    return flags
+
+
+def without_sites(tree: Tree, gone: Integers) -> Tree:
+    """A copy in which those sites are never found."""
+    copy = stretched(tree, np.ones(tree.points.shape[1]))
     leaves, lanes = np.divmod(tree.slot_of[gone], WIDTH)
-    points[leaves, :, lanes] = np.nan
-    return tree._replace(points=points, boxes=tree.boxes * factors)
+    copy.points[leaves, :, lanes] = np.nan
+    return copy
+
+
+def stretched(tree: Tree, factors: Floats) -> Tree:
+    """A copy with each axis multiplied by its factor."""
+    points = np.multiply(tree.points, factors[:, None], out=aligned_zeros(*tree.points.shape))
+    return tree._replace(points=points, boxes=tree.boxes * factors[:, None])
 
 
 def points_of(tree: Tree, sites: Integers) -> Floats:

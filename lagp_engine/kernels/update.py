@@ -9,7 +9,7 @@ from .correlation import correlation
 from .elimination import ZERO, Evidence, remainder_of_column
 from .jets import Jet
 from .lanes import WIDTH, first, spread
-from .problem import IndexedDesign, Model, Query, coordinate, observed_at
+from .problem import IndexedDesign, Procedure, Query, coordinate, observed_at
 from .search_state import Search
 from .sweep import SlopeStep, Source, sweep, sweep_with_slopes
 from .trend import trend_between
@@ -41,12 +41,12 @@ def _between(family: int, theta: float, squared: float) -> Jet:
 
 @pasted
 def _gather_site(
-    search: Search, design: IndexedDesign, model: Model, fixed: Fixed, row: Row
+    search: Search, design: IndexedDesign, procedure: Procedure, fixed: Fixed, row: Row
 ) -> None:
     """u_i(s) for the new site. Only F needs u″, so that is worked out for chosen sites alone."""
     column = search.columns.site
     stored = search.pool.factor[row.candidate // WIDTH, :, :, row.candidate % WIDTH]
-    if not model.common_slopes:
+    if not procedure.common_slopes:
         for i in range(row.j):
             column[0, i] = stored[i, 0]
         return
@@ -57,7 +57,7 @@ def _gather_site(
             for axis in range(len(search.new_point)):
                 there = coordinate(design.tree, search.row_site[i], axis)
                 squared += (there - search.new_point[axis]) ** 2
-            curvature = _between(model.family, fixed.theta, squared)[2]
+            curvature = _between(procedure.family, fixed.theta, squared)[2]
         w = search.weights[i]
         for k in range(i):
             curvature -= (
@@ -70,7 +70,7 @@ def _gather_site(
 def add_row(
     search: Search,
     design: IndexedDesign,
-    model: Model,
+    procedure: Procedure,
     query: Query,
     fixed: Fixed,
     row: Row,
@@ -78,7 +78,7 @@ def add_row(
 ) -> tuple[Evidence, float]:
     """Returns the new evidence and the best gain, which is NaN if the matrix became singular."""
     columns, pool, j = search.columns, search.pool, row.j
-    slopes, is_site = model.common_slopes, row.term < 0
+    slopes, is_site = procedure.common_slopes, row.term < 0
     panel, lane = divmod(row.candidate, WIDTH)
     search.row_site[j] = row.site
 
@@ -87,7 +87,7 @@ def add_row(
         search.new_point[axis] = pool.points[panel, axis, lane] if is_site else search.origin[axis]
     if is_site:
         pool.variance[panel, lane] = math.nan
-        _gather_site(search, design, model, fixed, row)
+        _gather_site(search, design, procedure, fixed, row)
         response, replicates, scatter, weight = observed_at(design, query, row.site)
         response, noise = response - fixed.centre, fixed.nugget / weight
         if replicates > 1.0:
@@ -110,7 +110,7 @@ def add_row(
     evidence = elimination.with_row(evidence, error, pivot, inverse, 1.0 if is_site else -1.0)
     pull = jets.times(error, inverse)
 
-    for term in range(model.trend_terms):
+    for term in range(procedure.trend_terms):
         if not search.term_added[term]:
             h = trend_between(term, search.origin, search.new_point) if is_site else 0.0
             remainder_of_column((h, 0.0, 0.0), columns.trend[term], weights, j, slopes)
@@ -119,7 +119,7 @@ def add_row(
             squared = 0.0
             for axis in range(len(search.new_point)):
                 squared += (search.query_points[i, axis] - search.new_point[axis]) ** 2
-            prior = _between(model.family, fixed.theta, squared)
+            prior = _between(procedure.family, fixed.theta, squared)
         else:
             prior = (trend_between(row.term, search.origin, search.query_points[i]), 0.0, 0.0)
         u = remainder_of_column(prior, columns.query[i], weights, j, slopes)
@@ -128,11 +128,11 @@ def add_row(
         search.query_weight[i] = u[0] * inverse[0]
         search.query_variance[i] -= u[0] * search.query_weight[i]
 
-    source = Source(model.family, fixed.theta, search.new_point, row.term)
+    source = Source(procedure.family, fixed.theta, search.new_point, row.term)
     if not slopes:
         return evidence, sweep(
             pool, fixed.panels, j, source, weights, inverse[0], search.query_weight
         )
     standing = criteria.standing(evidence, search.query_mean[1, 0])
-    step = SlopeStep(model.method, inverse, pull, search.query_weight[0], standing)
+    step = SlopeStep(procedure.method, inverse, pull, search.query_weight[0], standing)
     return evidence, sweep_with_slopes(pool, fixed.panels, j, source, weights, step)

@@ -1,1 +1,1 @@
-"""From a request to results: the solver, its stages, and the threads or cluster that run it."""
+"""A `Model` and locations in, results out. Nothing is estimated or decided here."""

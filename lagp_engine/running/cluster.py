@@ -1,6 +1,5 @@
 """Run a solver over chunks of locations, on a dask.distributed cluster."""
 
-import dataclasses
 import pickle
 import uuid
 import warnings
@@ -13,7 +12,8 @@ from weakref import WeakValueDictionary
 
 from ..errors import InputError
 from ..results import Prediction
-from .solver import Request, Solver
+from .predictor import Predictor
+from .solver import Pass, Request
 from .threads import Parts, Runner, Underway, chunks
 
 # A task costs the scheduler and the client a few milliseconds.
@@ -21,7 +21,7 @@ _CHUNK_SECONDS = 0.5
 _TASKS_PER_THREAD = 3
 
 # On a worker: the solvers in its memory, by name. Each goes when its call ends or its client dies.
-_HELD: WeakValueDictionary[str, Solver] = WeakValueDictionary()
+_HELD: WeakValueDictionary[str, Predictor] = WeakValueDictionary()
 
 
 def connect(address: str, timeout: float = 10.0) -> Any:
@@ -37,7 +37,7 @@ def connect(address: str, timeout: float = 10.0) -> Any:
 
 
 @contextmanager
-def on_cluster(client: Any, solver: Solver) -> Iterator[Runner]:
+def on_cluster(client: Any, solver: Predictor) -> Iterator[Runner]:
     """Send `solver`'s design to each worker once, for all the passes that follow."""
     distributed = _distributed()
     if not isinstance(client, distributed.Client):
@@ -57,14 +57,14 @@ def on_cluster(client: Any, solver: Solver) -> Iterator[Runner]:
             where = _preferably_on(worker)
             holders[worker] = client.submit(_hold, remote, name, pure=False, **where)
 
-    def run(solver: Solver, request: Request, keep_sites: bool, underway: Underway) -> Parts:
+    def run(solver: Predictor, request: Request, keep_sites: bool, underway: Underway) -> Parts:
         threads = max(1, sum(client.nthreads().values()))
         places = chunks(solver, len(request.locations), threads, _CHUNK_SECONDS)
         running: dict[Any, slice] = {}
         finished = distributed.as_completed(loop=client.loop)
 
         def submit(place: slice, source: Any = name, **where: Any) -> None:
-            chunk = (solver.searches, request.part(place), keep_sites)
+            chunk = (solver.this_pass, request.part(place), keep_sites)
             task = client.submit(_solve, source, *chunk, pure=False, **where)
             running[task] = place
             finished.add(task)
@@ -97,20 +97,19 @@ def _preferably_on(worker: str) -> dict[str, Any]:
     return {"workers": [worker], "allow_other_workers": True}
 
 
-def _hold(solver: Solver, name: str) -> Solver:
+def _hold(solver: Predictor, name: str) -> Predictor:
     _HELD[name] = solver
     return solver
 
 
 def _solve(
-    source: Solver | str, searches: bool, request: Request, keep_sites: bool
+    source: Predictor | str, this_pass: Pass, request: Request, keep_sites: bool
 ) -> Prediction | str:
     """From a solver or its name. If this worker holds none of that name, answers its address."""
     solver = _HELD.get(source) if isinstance(source, str) else source
     if solver is None:
         return str(_distributed().get_worker().address)
-    solver = solver if searches else dataclasses.replace(solver, searches=False)
-    return solver.predict(request, keep_sites)
+    return solver.for_pass(**this_pass._asdict()).predict(request, keep_sites)
 
 
 def _distributed() -> ModuleType:

@@ -7,16 +7,17 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..kernels.predict import Batch
 from ..trace import Replay, Trace
-from .solver import LOWEST_DF, Request, Solver
+from .predictor import LOWEST_DF, Predictor
+from .solver import Request
 
 
 def replayed(
-    solver: Solver, request: Request, trace: Trace, points: Floats, sizes: Integers
+    solver: Predictor, request: Request, trace: Trace, points: Floats, sizes: Integers
 ) -> Replay:
     """`request` is for one design. It is repeated for each size, and for the finished design."""
     n, final = len(trace.sites), trace.prediction
     sizes = np.append(sizes, n)
-    sites = np.searchsorted(solver.first_row, trace.sites)
+    sites = solver.sites.of_row[trace.sites]
     theta = np.append(np.full(len(sizes) - 1, trace.theta), final.theta)
     if solver.settings.per_input:
         theta = np.vstack([np.tile(trace.input_thetas, (len(sizes) - 1, 1)), final.input_thetas])
@@ -28,10 +29,10 @@ def replayed(
     )
     room = max(n, 3)
     settings = solver.settings.replace(n0=room, n=room, candidates=room)
-    batch, _ = dataclasses.replace(solver, settings=settings, searches=False).run(request)
+    batch, _ = dataclasses.replace(solver, settings=settings).for_pass(searches=False).run(request)
     psi, df, nugget = (values[:, None] for values in (batch.psi, batch.df, batch.nugget))
-    around = solver.surroundings(points, Batch._make(values[:1] for values in batch))
-    parts = solver.moments(batch.mean, psi, df, batch.variance, nugget, points, around)
+    at = solver.whereabouts(points, Batch._make(values[:1] for values in batch))
+    parts = solver.moments(batch.mean, psi, df, batch.variance, nugget, at)
     return Replay(
         mean=parts.mean,
         var=parts.total,

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..arrays import Floats
+from ..blas import one_blas_thread
 from ..kernels.tree import build_tree, nearest_sites
 
 # A wider window is filled from a seeded sample, which keeps the cost linear.
@@ -12,6 +13,7 @@ _MAX_WINDOW = 500
 _CELLS_AT_ONCE = 500_000
 
 
+@one_blas_thread()
 def loess(points: Floats, values: Floats, span: float, seed: int) -> Floats:
     """Smooth each column of `values` with windows that hold the share `span` of the points."""
     count, dimension = points.shape

@@ -7,20 +7,27 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
+from ..limits import check_memory
 from ..results import Prediction, arrays_of
+from .predictor import Predictor
 from .smoothing import loess
-from .solver import Request, Solver
+from .solver import Request
 from .threads import Progress, Runner
 
 
 def predict_in_stages(
-    solver: Solver, request: Request, runner: Runner, keep_sites: bool, progress: Progress | None
+    solver: Predictor, request: Request, runner: Runner, keep_sites: bool, progress: Progress | None
 ) -> Prediction:
     """`progress` counts each location once, however many passes are made."""
     settings, count = solver.settings, len(request.locations)
-    span = settings.smooth if settings.fit_theta else None
-    stages = settings.stages if settings.fit_theta else 1
-    passes, done = stages + (span is not None), 0
+    if keep_sites:
+        remedy = "Predict at fewer locations at a time, or without keep_sites."
+        check_memory(count * settings.n, f"The sites of {count:,} designs", remedy)
+    # Under anchors, a local θ matters only through the searches that start from it.
+    repeats = settings.fit_theta and solver.needs_search(keep_sites)
+    stages, span = (settings.stages, settings.smooth) if repeats else (1, None)
+    smooths_last = span is not None and not solver.anchoring
+    passes, done = stages + smooths_last, 0
     reached: float = 0
 
     def advance(locations: int) -> None:
@@ -34,7 +41,7 @@ def predict_in_stages(
         if progress:
             progress(reached := max(reached, (done + locations) / passes), count)
 
-    def one_pass(solver: Solver, request: Request, keep_sites: bool) -> Prediction:
+    def one_pass(solver: Predictor, request: Request, keep_sites: bool) -> Prediction:
         whole = solver.predict(request.part(slice(0)), keep_sites)
         arrays: dict[str, Any] = {
             name: np.empty((count, *values.shape[1:]), values.dtype)
@@ -48,22 +55,28 @@ def predict_in_stages(
                 advance(len(part))
         return dataclasses.replace(whole, locations=request.locations, **arrays)
 
-    for stage in range(1, stages + 1):
-        prediction = one_pass(solver, request, stage == stages and (keep_sites or span is not None))
+    def theta_after(prediction: Prediction) -> Floats:
         theta = prediction.input_thetas if settings.per_input else prediction.theta
-        if span is not None:
-            theta = smoothed_theta(solver, request.locations, theta, span)
-        request = request._replace(theta=theta)
-    if span is None:
+        return theta if span is None else smoothed_theta(solver, request.locations, theta, span)
+
+    for _ in range(stages - 1):
+        estimates = one_pass(solver.for_pass(anchored=False), request, False)
+        request = request._replace(theta=theta_after(estimates))
+    prediction = one_pass(solver, request, keep_sites or smooths_last)
+    if not smooths_last:
         return prediction
 
-    request = request._replace(nugget=prediction.nugget, sites=solver.sites_of(prediction))
-    final = one_pass(dataclasses.replace(solver, searches=False), request, keep_sites)
-    return dataclasses.replace(final, raw_theta=prediction.theta)
+    request = request._replace(
+        theta=theta_after(prediction), nugget=prediction.nugget, sites=solver.sites_of(prediction)
+    )
+    final = one_pass(solver.for_pass(searches=False), request, keep_sites)
+    return dataclasses.replace(
+        final, raw_theta=prediction.theta, design_theta=prediction.design_theta
+    )
 
 
-def smoothed_theta(solver: Solver, locations: Floats, theta: Floats, span: float) -> Floats:
+def smoothed_theta(solver: Predictor, locations: Floats, theta: Floats, span: float) -> Floats:
     """With a θ for each input, each is smoothed by itself."""
     logs = np.log(theta if theta.ndim == 2 else theta[:, None])
-    smoothed = loess(solver.space.scaled(locations), logs, span, solver.settings.seed)
+    smoothed = loess(solver.inputs.scaled(locations), logs, span, solver.settings.seed)
     return np.exp(smoothed).reshape(theta.shape)

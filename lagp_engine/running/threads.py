@@ -11,6 +11,7 @@ from ..arrays import Integers
 from ..kernels.problem import STOP, new_pulse
 from ..limits import checked_count, usable_cores
 from ..results import Prediction
+from .predictor import Predictor
 from .solver import Request, Solver
 
 T = TypeVar("T")
@@ -29,7 +30,7 @@ _REPORT_SECONDS = 0.1
 
 class Runner(Protocol):
     def __call__(
-        self, solver: Solver, request: Request, keep_sites: bool, underway: Underway
+        self, solver: Predictor, request: Request, keep_sites: bool, underway: Underway
     ) -> Parts:
         """Yield every chunk's place and prediction, in any order. Closing it stops the work."""
 
@@ -49,7 +50,7 @@ def on_threads(threads: int | None) -> Runner:
     """None uses every core, and 1 the calling thread unless a single location takes long."""
     workers = usable_cores() if threads is None else checked_count("threads", threads, 1)
 
-    def run(solver: Solver, request: Request, keep_sites: bool, underway: Underway) -> Parts:
+    def run(solver: Predictor, request: Request, keep_sites: bool, underway: Underway) -> Parts:
         def solve(place: slice, pulse: Integers) -> tuple[slice, Prediction]:
             return place, solver.predict(request.part(place), keep_sites, pulse)
 

@@ -1,31 +1,26 @@
 """Read the steps that a search recorded, as a `Trace`."""
 
 from functools import partial
-from typing import Protocol, cast
+from typing import cast
 
 import numpy as np
 
 from ..arrays import Floats, Integers
 from ..kernels.predict import Batch, Workspace
+from ..kernels.problem import REPLICATES, WEIGHT
 from ..kernels.search_state import STEP_FIELDS
 from ..kernels.tree import points_of
+from ..model.data import Runs
 from ..results import JointPrediction, Prediction
 from ..trace import Trace
-from .anchoring import Steps, anchored_steps
-from .solver import LOWEST_DF, Request, Solver
+from .anchoring import Steps
+from .predictor import LOWEST_DF, Predictor
+from .solver import Request
 from .threads import Progress, completed
 
 
-class Runs(Protocol):
-    """The design as the user gave it."""
-
-    X: Floats
-    y: Floats
-    names: tuple[str, ...] | None
-
-
 def traced_run(
-    solver: Solver,
+    solver: Predictor,
     request: Request,
     first_picks: Integers | None = None,
     progress: Progress | None = None,
@@ -38,7 +33,8 @@ def traced_run(
             if progress:
                 progress((stage + share) / stages, 1)
 
-        task = partial(solver.run, request, stage == stages - 1)
+        is_last = stage == stages - 1
+        task = partial(solver.for_pass(anchored=is_last).run, request, is_last)
         (outcome,) = completed(solver, iter([task]), 1, underway)
         return outcome
 
@@ -50,7 +46,7 @@ def traced_run(
 
 
 def trace_of(
-    solver: Solver,
+    solver: Predictor,
     request: Request,
     batch: Batch,
     work: Workspace,
@@ -65,15 +61,12 @@ def trace_of(
     shown = Steps(
         steps["mean"], np.maximum(steps["variance"] - nugget, 0), steps["psi"], steps["df"]
     )
-    if solver.anchors:  # The search does without them; what is predicted at each step does not.
-        shown = Steps._make(
-            part[n0:] for part in anchored_steps(solver.design, solver.anchors, batch)
-        )
+    if solver.anchoring:  # The search does without them; what is predicted at each step does not.
+        shown = Steps._make(part[n0:] for part in solver.anchoring.steps(batch))
     path = request.locations.reshape(-1, request.locations.shape[-1])
     mean, share, psi, df = (values[:, None] for values in shown)
-    final_nugget = solver.anchors.nugget if solver.anchors else nugget
-    around = solver.surroundings(path, batch)
-    parts = solver.moments(mean, psi, df, share, final_nugget, path, around)
+    final_nugget = solver.anchoring.gp.nugget if solver.anchoring else nugget
+    parts = solver.moments(mean, psi, df, share, final_nugget, solver.whereabouts(path, batch))
 
     pool, squared = _pool(solver, batch, work)
     order = np.lexsort((pool, squared))
@@ -91,10 +84,10 @@ def trace_of(
     terms |= {"score": scores[np.arange(len(picks)), picks], "distance": distance[picks]}
 
     weights = np.where(
-        sites == batch.held_out[0], batch.rest[0, 3], solver.design.observed[sites, 3]
+        sites == batch.held_out[0], batch.rest[0, WEIGHT], solver.design.observed[sites, WEIGHT]
     )
     matrix = solver.correlations(points_of(solver.design.tree, sites), theta, input_thetas)
-    rows = solver.first_row[sites]
+    rows = solver.sites.row[sites]
     for_all = solver.for_all_inputs(np.array([theta]), input_thetas[None], runs.X.shape[1])
     return Trace(
         method=solver.settings.method,
@@ -102,7 +95,7 @@ def trace_of(
         input_thetas=for_all[0],
         nugget=nugget,
         sites=rows,
-        pool=solver.first_row[pool],
+        pool=solver.sites.row[pool],
         distance=distance,
         sizes=np.arange(n0, size + 1),
         mean=parts.mean.mean(axis=1),
@@ -118,7 +111,7 @@ def trace_of(
     )
 
 
-def _search_thetas(solver: Solver, request: Request) -> tuple[float, Floats]:
+def _search_thetas(solver: Predictor, request: Request) -> tuple[float, Floats]:
     """As in a `Batch`, before the estimates took their place."""
     (input_thetas,) = solver.input_thetas(request.theta)
     if request.theta.ndim == 1:
@@ -126,10 +119,10 @@ def _search_thetas(solver: Solver, request: Request) -> tuple[float, Floats]:
     return float(np.exp(np.log(input_thetas).mean())), input_thetas
 
 
-def _pool(solver: Solver, batch: Batch, work: Workspace) -> tuple[Integers, Floats]:
+def _pool(solver: Predictor, batch: Batch, work: Workspace) -> tuple[Integers, Floats]:
     """The candidates in the search's order, and their squared distances."""
-    skipped = batch.held_out[0] >= 0 and batch.rest[0, 1] == 0
-    count = min(cast(int, solver.settings.candidates), len(solver.first_row) - int(skipped))
+    skipped = batch.held_out[0] >= 0 and batch.rest[0, REPLICATES] == 0
+    count = min(cast(int, solver.settings.candidates), len(solver.sites) - int(skipped))
     found, sites = work.finder.found, batch.sites[0, : batch.size[0]]
     # A template can reach beyond the nearest. The search put those sites after them, in order.
     beyond = sites[~np.isin(sites, found.site[:count])]
@@ -137,28 +130,29 @@ def _pool(solver: Solver, batch: Batch, work: Workspace) -> tuple[Integers, Floa
     return np.append(found.site[:count], beyond), np.append(found.distance[:count], squared)
 
 
-def _terms(solver: Solver, steps: dict[str, Floats], theta: float) -> dict[str, Floats]:
+def _terms(solver: Predictor, steps: dict[str, Floats], theta: float) -> dict[str, Floats]:
     """The kernel differentiates in log θ; the paper, and so these, in θ."""
     terms = {
         name: steps[name] for name in ("covariance", "site_variance", "variance", "reduction", "df")
     }
-    terms["psi"] = steps["psi"] * solver.y_unit**2
-    if solver.model.common_slopes:
-        terms["mean_slope"] = steps["mean_slope"] * solver.y_unit / theta
+    unit = solver.response.unit
+    terms["psi"] = steps["psi"] * unit**2
+    if solver.procedure.common_slopes:
+        terms["mean_slope"] = steps["mean_slope"] * unit / theta
         terms |= {
             name: steps[name] / theta / theta for name in ("information", "expected_information")
         }
         information = np.where(terms["information"] > 0, terms["information"], np.inf)
         terms["theta_error"] = terms["mean_slope"] ** 2 / information
-    if solver.model.input_slopes:
-        terms["theta_error"] = steps["theta_error"] * solver.y_unit**2
+    if solver.procedure.input_slopes:
+        terms["theta_error"] = steps["theta_error"] * unit**2
         of_units = 2 * solver.dimension * np.log(theta)
         terms["log_det_information"] = steps["log_det_information"] - of_units
     return terms
 
 
 def _scores(
-    solver: Solver, gains: Floats, distance: Floats, terms: dict[str, Floats], theta: float
+    solver: Predictor, gains: Floats, distance: Floats, terms: dict[str, Floats], theta: float
 ) -> Floats:
     """Each criterion as the paper has it, from the kernel's gains."""
     method = solver.settings.method

@@ -9,7 +9,7 @@ from ..compiler import kernel, pasted
 from ..elimination import Evidence
 from ..estimation import ALONG_NUGGET, LAST_NEWTON_STEP, LONGEST_STEP, climb, estimate, log_prior
 from ..likelihood import Layout, LocalGP, column_of, factorise, set_design
-from ..problem import STOP, IndexedDesign, Model, Query
+from ..problem import STOP, IndexedDesign, Procedure, Query
 from .information import NewRow, differentiate, extend
 from .matrices import dot, shifted_inverse_root
 from .workspace import PerInput
@@ -50,21 +50,21 @@ def stretch_for(thetas: Floats, stretch: Floats) -> float:
 
 
 @kernel
-def _try(local: Local, model: Model, work: PerInput, length: float, nugget: float) -> Trial:
+def _try(local: Local, procedure: Procedure, work: PerInput, length: float, nugget: float) -> Trial:
     """Go `length` times the step from the best θ so far."""
     gp, newton, prior = local.gp, work.newton, 0.0
     for k in range(len(newton.thetas)):
         theta = math.exp(newton.logs[k] + length * newton.step[k])
-        newton.thetas[k] = min(max(theta, model.theta_low), model.theta_high)
-        prior += log_prior(model, newton.thetas[k])[0]
+        newton.thetas[k] = min(max(theta, procedure.theta_low), procedure.theta_high)
+        prior += log_prior(procedure, newton.thetas[k])[0]
     theta = stretch_for(newton.thetas, gp.stretch)
     layout = set_design(gp, local.design, local.query, local.sites)
-    evidence = factorise(gp, layout, model.family, theta, nugget, (0.0, 0.0))
+    evidence = factorise(gp, layout, procedure.family, theta, nugget, (0.0, 0.0))
     return Trial(theta, nugget, layout, evidence, elimination.log_likelihood(evidence)[0] + prior)
 
 
 @pasted
-def _differentiate_factor(gp: LocalGP, model: Model, work: PerInput, trial: Trial) -> None:
+def _differentiate_factor(gp: LocalGP, procedure: Procedure, work: PerInput, trial: Trial) -> None:
     info, layout = work.information, trial.layout
     errors, per_length = column_of(gp.factor, layout, layout.rows), trial.theta**-0.5
     for j in range(layout.rows):
@@ -75,20 +75,20 @@ def _differentiate_factor(gp: LocalGP, model: Model, work: PerInput, trial: Tria
             info.points[k, j] = column_of(gp.points, layout, j)[k] * per_length if is_site else 0.0
         elimination.weigh(column_of(gp.factor, layout, j).T, gp.inverse, gp.weights, j, False)
         row = NewRow(j, is_site, gp.inverse[0, j], errors[j, 0])
-        extend(info, model.family, row, gp.weights[0])
+        extend(info, procedure.family, row, gp.weights[0])
     differentiate(info, layout.rows, trial.evidence)
 
 
 @pasted
-def _plan_step(model: Model, work: PerInput) -> float:
+def _plan_step(procedure: Procedure, work: PerInput) -> float:
     """Newton's step from the latest θ, in the inputs that no bound holds. Returns its length."""
     info, newton, matrix, root = work.information, work.newton, work.matrix, work.root
     dimension = len(matrix)
     for k in range(dimension):
         theta = newton.thetas[k]
-        _, slope, curvature = log_prior(model, theta)
+        _, slope, curvature = log_prior(procedure, theta)
         slope += info.gradient[k]
-        is_held = theta == (model.theta_high if slope > 0.0 else model.theta_low)
+        is_held = theta == (procedure.theta_high if slope > 0.0 else procedure.theta_low)
         newton.logs[k], newton.slope[k] = math.log(theta), 0.0 if is_held else slope
         newton.step[k] = 0.0
         for other in range(k):
@@ -108,64 +108,66 @@ def _plan_step(model: Model, work: PerInput) -> float:
 
 @kernel
 def _scaled_to_top(
-    local: Local, model: Model, work: PerInput, theta: float, nugget: float
+    local: Local, procedure: Procedure, work: PerInput, theta: float, nugget: float
 ) -> Trial:
     """Keep the stretch, and estimate the common θ and η. Their strides pass over minor maxima."""
     gp, newton = local.gp, work.newton
     layout = set_design(gp, local.design, local.query, local.sites)
-    theta, nugget = estimate(gp, layout, model, theta, nugget)
+    theta, nugget = estimate(gp, layout, procedure, theta, nugget)
     for k in range(len(newton.logs)):
         newton.logs[k], newton.step[k] = math.log(theta / gp.stretch[k] ** 2), 0.0
-    return _try(local, model, work, 0.0, nugget)
+    return _try(local, procedure, work, 0.0, nugget)
 
 
 @pasted
-def _best_start(local: Local, model: Model, work: PerInput, thetas: Floats, nugget: float) -> Trial:
+def _best_start(
+    local: Local, procedure: Procedure, work: PerInput, thetas: Floats, nugget: float
+) -> Trial:
     """The higher of two: the θ in their given proportions, and all equal."""
     stretch = local.gp.stretch
     theta, are_equal = stretch_for(thetas, stretch), True
     for k in range(len(stretch)):
         are_equal &= stretch[k] == 1.0
         stretch[k] = 1.0
-    equal = _scaled_to_top(local, model, work, theta, nugget)
+    equal = _scaled_to_top(local, procedure, work, theta, nugget)
     if are_equal:
         return equal
-    given = _scaled_to_top(local, model, work, stretch_for(thetas, stretch), nugget)
+    given = _scaled_to_top(local, procedure, work, stretch_for(thetas, stretch), nugget)
     if not equal.height > given.height:
         return given
     for k in range(len(stretch)):
         work.newton.logs[k] = math.log(equal.theta)
-    return _try(local, model, work, 0.0, equal.nugget)
+    return _try(local, procedure, work, 0.0, equal.nugget)
 
 
 @kernel
 def estimate_each(
-    local: Local, model: Model, work: PerInput, thetas: Floats, usual_nugget: float
+    local: Local, procedure: Procedure, work: PerInput, thetas: Floats, usual_nugget: float
 ) -> Trial:
     """Overwrite `thetas` with their estimate, and leave the design factorised at that."""
     gp, newton = local.gp, work.newton
-    best = _best_start(local, model, work, thetas, usual_nugget)
+    best = _best_start(local, procedure, work, thetas, usual_nugget)
     nugget = best.nugget
     for _ in range(_MOST_STEPS):
         if math.isnan(best.height):
             break
-        _differentiate_factor(gp, model, work, best)
-        longest = _plan_step(model, work)
+        _differentiate_factor(gp, procedure, work, best)
+        longest = _plan_step(procedure, work)
         length = min(1.0, LONGEST_STEP / longest)
         for halvings in range(_MOST_HALVINGS + 1):
             if halvings == _MOST_HALVINGS:  # Rounding hides any further rise: stay.
                 for k in range(len(newton.step)):
                     newton.step[k] = 0.0
-            trial = _try(local, model, work, length, nugget)
+            trial = _try(local, procedure, work, length, nugget)
             if trial.height >= best.height:
                 break
             length *= 0.5
         best, moved = trial, length * longest
-        if model.fit_nugget:
+        if procedure.fit_nugget:
             at = (math.log(best.theta), math.log(nugget / usual_nugget))
-            top = climb(gp, best.layout, model, usual_nugget, at, ALONG_NUGGET)[0][1]
+            top = climb(gp, best.layout, procedure, usual_nugget, at, ALONG_NUGGET)[0][1]
             nugget, moved = usual_nugget * math.exp(top), max(moved, abs(top - at[1]))
-            best = _try(local, model, work, length, nugget)
+            best = _try(local, procedure, work, length, nugget)
         if not moved > LAST_NEWTON_STEP:
             break
     if not math.isnan(best.height):

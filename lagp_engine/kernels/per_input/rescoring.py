@@ -15,7 +15,7 @@ from ..criteria import Knowledge, Projections
 from ..elimination import Evidence
 from ..lanes import WIDTH, Lanes, larger, largest, load, spread, square, store, total
 from ..neighbours import squared_distance
-from ..problem import Model
+from ..problem import Procedure
 from ..search_state import Search
 from ..update import Fixed, Row
 from .information import NewRow, differentiate, extend, in_distance, set_shares
@@ -25,7 +25,7 @@ from .workspace import PerInput
 
 @pasted
 def _differentiate_row(
-    search: Search, work: PerInput, model: Model, fixed: Fixed, row: Row
+    search: Search, work: PerInput, procedure: Procedure, fixed: Fixed, row: Row
 ) -> None:
     """Add the row to the information, and fill the short vectors of `work.slopes`."""
     info, slopes, j = work.information, work.slopes, row.j
@@ -33,7 +33,9 @@ def _differentiate_row(
     inverse, per_length = search.inverse[0, j], fixed.theta**-0.5
     for k in range(len(info.points)):
         info.points[k, j] = search.new_point[k] * per_length
-    extend(info, model.family, NewRow(j, row.term < 0, inverse, errors[j]), search.weights[0, 0])
+    extend(
+        info, procedure.family, NewRow(j, row.term < 0, inverse, errors[j]), search.weights[0, 0]
+    )
     for k in range(len(info.points)):
         for i in range(j):
             slopes.pulls[k, i] = info.coupling[k, i] * info.inverse[i]
@@ -48,7 +50,7 @@ def _differentiate_row(
         slopes.query_mean[k] += u_slope * errors[j] * inverse + at_query[j] * slopes.response[k]
     # The rest of u′_j(x) is t_j(x) = z_j · K_k(sites, x).
     for start in range(0, j + 1, WIDTH):
-        g = in_distance(model.family, set_shares(info, start, slopes.query_point))[0]
+        g = in_distance(procedure.family, set_shares(info, start, slopes.query_point))[0]
         weights = g * load(info.is_site[start:]) * load(info.z[j, start:])
         for k in range(len(info.points)):
             slopes.query_mean[k] += total(weights * load(info.shares[k])) * errors[j] * inverse
@@ -113,18 +115,18 @@ def _knowledge(work: PerInput, rows: int, evidence: Evidence) -> Knowledge:
 
 @kernel
 def rescore(
-    search: Search, work: PerInput, model: Model, fixed: Fixed, row: Row, evidence: Evidence
+    search: Search, work: PerInput, procedure: Procedure, fixed: Fixed, row: Row, evidence: Evidence
 ) -> tuple[float, Knowledge]:
     """Put the criterion in place of the ALC that `sweep` left. Returns the best gain."""
-    _differentiate_row(search, work, model, fixed, row)
+    _differentiate_row(search, work, procedure, fixed, row)
     known, pool = _knowledge(work, row.j + 1, evidence), search.pool
     best, per_theta = spread(-math.inf), 1.0 / fixed.theta
     for p in range(fixed.panels):
         s = squared_distance(pool.points[p], search.new_point) * per_theta
-        g = in_distance(model.family, s)[0] * (per_theta if row.term < 0 else 0.0)
+        g = in_distance(procedure.family, s)[0] * (per_theta if row.term < 0 else 0.0)
         _update_panel(search, work, p, row.j, g)
         products = _projections(work, p, load(pool.variance[p]), known.sigma2)
-        gain = criteria.gain_per_input(model.method, load(pool.gain[p]), products, known)
+        gain = criteria.gain_per_input(procedure.method, load(pool.gain[p]), products, known)
         store(pool.gain[p], gain)
         best = larger(gain, best)
     return largest(best), known

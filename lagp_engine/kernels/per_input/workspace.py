@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Floats, aligned_zeros
 from ..lanes import WIDTH
-from ..problem import Model
+from ..problem import Procedure
 from ..search_state import Search
 from .information import Information, new_information
 
@@ -41,10 +41,10 @@ class PerInput(NamedTuple):
     root: Floats  # (d, d): see `matrices.inverse_root`
 
 
-def new_per_input(model: Model, search: Search) -> PerInput:
+def new_per_input(procedure: Procedure, search: Search) -> PerInput:
     panels, dimension, _ = search.pool.points.shape
-    panels *= model.input_slopes
-    rows = model.n + model.trend_terms
+    panels *= procedure.input_slopes
+    rows = procedure.n + procedure.trend_terms
     variance, mean = aligned_zeros(2, panels, dimension, WIDTH)
     inverse, response, query_mean, query_point = np.zeros((4, dimension))
     slopes = PoolSlopes(

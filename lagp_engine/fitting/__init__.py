@@ -1,0 +1,1 @@
+"""Runs in, a `Model` out. `pipeline.py` has the steps in order."""

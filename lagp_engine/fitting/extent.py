@@ -1,0 +1,64 @@
+"""How much the cases withhold, and what to call it. The name is only ever a description."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Integers
+from ..kernels.tree import nearest_distances, points_of, withheld_among
+from ..model.data import Data
+from ..model.holdout import BALL, SLAB, Holdout, only
+from .spreading import seeded_sample
+
+# Each of these cases is compared with each of these sites, which takes under 0.1 s.
+_CASES, _SITES = 200, 10_000
+# Sites. On a random design, a case takes along two or three neighbours.
+_FEW = 5.0
+# Of an input's range: the rows of one run agree this well in the inputs that it keeps fixed.
+_FIXED = 0.01
+# Round a cluster there is room: the nearest site that is left lies this many radii away.
+_ROOM = 1.5
+
+
+class Extent(NamedTuple):
+    held_out: str  # a key of HELD_OUT
+    # How many withheld sets make up all the sites, and all the cases. On sweeps, both are the
+    # number of runs; the errors within one rise and fall together.
+    sets_of_sites: float
+    sets_of_cases: float
+
+
+def extent_of(data: Data, holdout: Holdout) -> Extent:
+    tree, count = data.design.tree, len(data.sites)
+    cases, sample = np.arange(min(len(holdout), _CASES)), seeded_sample(count, _SITES, 0)
+    withheld = holdout.withheld(cases, data.inputs.sides)
+    in_ball, in_slab = (withheld_among(tree, only(withheld, k), sample) for k in (BALL, SLAB))
+    size = max((in_ball | in_slab).mean() * count, 1.0)
+    overlap = withheld_among(
+        tree, holdout.withheld(np.arange(len(holdout)), data.inputs.sides), holdout.sites
+    )
+
+    takes_levels = in_slab.mean() > in_ball.mean() and np.median(holdout.off_levels) > 0.5
+    if holdout.groups is not None:
+        held_out = "runs"
+    elif takes_levels and size > 2:
+        held_out = "runs" if _keep_two_inputs_fixed(data, holdout, sample, in_slab) else "levels"
+    elif size > _FEW:
+        gaps = nearest_distances(tree, points_of(tree, withheld.centres), withheld=withheld)
+        radii = holdout.radius[cases] * np.sqrt(np.mean(data.inputs.sides**2))
+        has_room = np.average(gaps > _ROOM * radii, weights=in_ball.sum(axis=1) + 1e-9) > 0.5
+        held_out = "clusters" if has_room else "blocks"
+    else:
+        held_out = "rows"
+    return Extent(held_out, count / size, 1 / overlap.mean())
+
+
+def _keep_two_inputs_fixed(data: Data, holdout: Holdout, sample: Integers, in_slab: Flags) -> bool:
+    """Whether, as a rule, the sites of a slab agree in another input besides the slab's own."""
+    points, centres = (data.inputs.unit(data.locations(sites)) for sites in (sample, holdout.sites))
+    fixed = [
+        (np.quantile(np.abs(points[members] - centre), 0.6, axis=0) < _FIXED).sum()
+        for centre, members in zip(centres, in_slab, strict=False)
+        if members.sum() > 1
+    ]
+    return bool(fixed) and np.quantile(fixed, 0.75) >= 2

@@ -1,0 +1,149 @@
+"""The one rule for holding out: make each case as lonely as a new location is.
+
+A row that is left out alone still has its own run, cluster or level beside it, which a new location
+has not. So (after the distance matching of Milà et al., 2022):
+
+1. Draw a probe between two runs. Its nearest row is the case.
+2. Withhold the ball round that row whose radius is the probe's gap.
+3. Withhold also a slab in one input, as wide as the probe's gap in that input alone.
+
+On a Latin hypercube this is nearly leave-one-out. On a grid it takes out a level, and on sweeps a
+run. All distances are in the box in which each input runs from 0 to 1.
+"""
+
+import dataclasses
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Integers
+from ..kernels.problem import REPLICATES, Tree
+from ..kernels.tree import build_tree, nearest_sites, points_of
+from ..model.data import Data
+from ..model.holdout import NO_WIDTH, Holdout
+from ..model.intervals import gaps_to, off_levels
+from .spreading import farthest_first, seeded_sample
+
+# So many cases tell the coverage of 95% intervals to one point. Probes often share a case.
+MOST_CASES, _PROBES = 500, 2000
+# One end of each probe's segment is among so many spread-out sites. Were both ends random, a crowd
+# of runs would draw all the probes, though it covers little of the box.
+_LANDMARKS = 64
+# Of the mean gap, in which each counts by its width. A probe nearer to a run is as good as on it.
+_ON_A_RUN = 0.25
+# A case that would keep fewer sites than the smallest local design is left out alone.
+_FEWEST_LEFT = 3
+# A location is off the runs' values once its gaps, input by input, pass this share of a typical
+# probe's, and twice those that nine in ten of the runs have themselves.
+_OFF_LEVEL, _OWN_GAPS = 0.1, 0.9
+
+
+def holdout_for(data: Data, seed: int) -> Holdout:
+    """For data whose lengthscales are not yet learned."""
+    points, generator = data.inputs.unit(data.locations()), np.random.default_rng(seed)
+    tree = build_tree(points) if data.inputs.stretch is None else data.design.tree
+    probes = _probes(points, generator, seed)
+    sites = nearest_sites(tree, probes, 1)[:, 0]
+    radius = np.linalg.norm(probes - points[sites], axis=1)
+    rows = _a_record_at(data, sites, generator)
+    kept = np.flatnonzero(radius >= _ON_A_RUN * (radius**2).sum() / (radius.sum() or 1.0))
+    kept = kept[np.sort(np.unique(rows[kept], return_index=True)[1])][:MOST_CASES]
+    probes, sites, radius, rows = probes[kept], sites[kept], radius[kept], rows[kept]
+
+    # For each case and input: the probe's gap, and the case's own with and without that slab.
+    centres, others = points[sites], points[seeded_sample(len(points), MOST_CASES, seed)]
+    gaps, beyond_slab, own_gaps = (
+        np.zeros_like(probes),
+        np.zeros_like(probes),
+        np.zeros_like(others),
+    )
+    for axis, column in enumerate(points.T):
+        values = np.concatenate([[-np.inf], np.sort(column), [np.inf]])
+        gaps[:, axis] = gaps_to(values, probes[:, axis])
+        beyond_slab[:, axis] = _gaps_beyond(values, centres[:, axis], gaps[:, axis])
+        own_gaps[:, axis] = _gaps_to_another(values, others[:, axis])
+    # A slab at the edge of the runs would test extrapolation, which the probe does not need.
+    is_inner = np.isfinite(beyond_slab)
+    slab_axis = _drawn(gaps * is_inner, generator)
+    in_slab = slab_axis[:, None] == np.arange(points.shape[1])
+    weights = _gap_weights(gaps, own_gaps, is_inner)
+
+    holdout = Holdout(
+        rows=rows,
+        sites=sites,
+        radius=np.maximum(radius, NO_WIDTH),
+        slab_axis=slab_axis,
+        half_width=np.maximum((gaps * in_slab).sum(axis=1), NO_WIDTH),
+        groups=None if data.runs.groups is None else data.runs.groups[data.sites.row],
+        gap_weights=weights,
+        off_levels=off_levels(np.where(in_slab, beyond_slab, 0.0), weights),
+    )
+    return _leaving_enough(holdout, tree)
+
+
+def lone_rows(data: Data, count: int, seed: int) -> Integers:
+    """A sample of the rows, for plain leave-one-out."""
+    records = _records(data)
+    return records[seeded_sample(len(records), count, seed)]
+
+
+def _probes(points: Floats, generator: np.random.Generator, seed: int) -> Floats:
+    """On segments between sites, and so where the runs vary: tied inputs stay tied."""
+    landmarks = farthest_first(points, _LANDMARKS, seed)
+    starts = points[generator.integers(len(points), size=_PROBES)]
+    ends = points[landmarks[generator.integers(len(landmarks), size=_PROBES)]]
+    return starts + generator.random((_PROBES, 1)) * (ends - starts)
+
+
+def _records(data: Data) -> Integers:
+    """The rows, but for mere copies of others; by site, and then by response."""
+    sites = data.sites
+    if len(sites) == len(sites.of_row):
+        return sites.row
+    is_record = sites.observed[sites.of_row, REPLICATES] > 1
+    is_record[sites.row] = True
+    rows = np.flatnonzero(is_record)
+    return rows[np.lexsort((data.runs.y[rows], sites.of_row[rows]))]
+
+
+def _a_record_at(data: Data, sites: Integers, generator: np.random.Generator) -> Integers:
+    records = _records(data)
+    first, stop = np.searchsorted(data.sites.of_row[records], [sites, sites + 1])
+    return records[first + (generator.random(len(sites)) * (stop - first)).astype(int)]
+
+
+def _gaps_beyond(values: Floats, centres: Floats, half_widths: Floats) -> Floats:
+    """To the nearest value outside each slab; infinite unless there are some on both sides."""
+    below = centres - values[np.searchsorted(values, centres - half_widths) - 1]
+    above = values[np.searchsorted(values, centres + half_widths, side="right")] - centres
+    return np.where(np.isfinite(below + above), np.minimum(below, above), np.inf)
+
+
+def _gaps_to_another(values: Floats, own: Floats) -> Floats:
+    place = np.searchsorted(values, own)
+    return np.minimum(np.minimum(own - values[place - 1], values[place + 1] - own), 1.0)
+
+
+def _drawn(odds: Floats, generator: np.random.Generator) -> Integers:
+    """A column for each row, in proportion to its odds; -1 if all are 0."""
+    totals = np.cumsum(odds, axis=1)
+    columns = (totals <= generator.random((len(odds), 1)) * totals[:, -1:]).sum(axis=1)
+    return np.where(columns < odds.shape[1], columns, -1)
+
+
+def _gap_weights(of_probes: Floats, of_runs: Floats, is_inner: Flags) -> Floats:
+    """An input counts as far as slabs can test it: one with two levels not at all."""
+    tested = is_inner.mean(axis=0)
+    typical, own = ((gaps * tested).sum(axis=1) for gaps in (of_probes, of_runs))
+    return tested / max(_OFF_LEVEL * np.median(typical), 2 * np.quantile(own, _OWN_GAPS), NO_WIDTH)
+
+
+def _leaving_enough(holdout: Holdout, tree: Tree) -> Holdout:
+    withheld = holdout.withheld(np.arange(len(holdout)), np.ones(tree.points.shape[1]))
+    left = nearest_sites(tree, points_of(tree, holdout.sites), _FEWEST_LEFT, withheld=withheld)
+    is_too_much = left[:, -1] < 0
+    return dataclasses.replace(
+        holdout,
+        radius=np.where(is_too_much, NO_WIDTH, holdout.radius),
+        slab_axis=np.where(is_too_much, -1, holdout.slab_axis),
+        off_levels=holdout.off_levels * ~is_too_much,
+    )

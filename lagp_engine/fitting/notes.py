@@ -1,0 +1,66 @@
+"""Tell the user what was made of the design, in plain words."""
+
+import numpy as np
+
+from ..model.data import Runs
+from ..model.fitted import Model
+from ..validation import validation_of
+
+_KERNEL_WORDS = {
+    "gaussian": "very smooth (Gaussian kernel)",
+    "matern52": "smooth (Matérn 5/2 kernel)",
+    "matern32": "rather rough (Matérn 3/2 kernel)",
+    "matern12": "rough (exponential kernel)",
+}
+_WORTH_A_WORD = 1.1  # a ratio of errors; the comparison itself is good to about half of that
+
+
+def design_notes(model: Model) -> list[str]:
+    data, support = model.data, model.learned.support
+    runs, rows, sites = data.runs, len(data.runs.y), len(data.sites)
+    notes = [
+        f"Input {_name(runs, column)} is constant, and is ignored." for column in support.constant
+    ]
+    if np.ptp(runs.y) == 0:
+        notes.append("The response is constant.")
+    if sites < rows:
+        notes.append(f"The {rows:,} rows lie at {sites:,} sites; replicates are pooled.")
+    notes += [
+        f"Input {_name(runs, column)} spans decades, and is modelled by its logarithm."
+        for column in data.inputs.columns[data.inputs.logged]
+    ]
+    if support.ties and support.ties.are_strict:
+        notes.append(
+            "Some inputs are tied to each other in the runs, or only ever change one at a time. "
+            "The runs say nothing of locations that break this pattern, so those are flagged as "
+            "extrapolated."
+        )
+    if (validation := validation_of(model)) and not validation.beats_mean:
+        notes.append(validation.warning)
+    return notes
+
+
+def model_summary(model: Model) -> str:
+    data, settings, fit = model.data, model.settings, model.learned.hyperparameters
+    first = f"The response is taken to be {_KERNEL_WORDS[settings.kernel]}"
+    if fit and fit.noise:
+        first += ", with noise that varies"
+    if len(logged := data.inputs.columns[data.inputs.logged]):
+        first += f", in the log of input {' and '.join(_name(data.runs, k) for k in logged)}"
+
+    if settings.anchors == len(data.sites):
+        second = f"One exact GP takes in all {len(data.sites):,} sites"
+    elif settings.anchors:
+        second = f"Each local design is joined by {settings.anchors:,} anchors spread over all runs"
+    else:
+        second = "Each location has a local design of its own, without anchors"
+    if fit and fit.error_ratio:
+        gain = 1 / fit.error_ratio if settings.anchors else fit.error_ratio
+        rival = "with local designs alone" if settings.anchors else "with them"
+        verdict = f"{gain:,.1f} times smaller than" if gain > _WORTH_A_WORD else "much the same as"
+        second += f": held-out errors were {verdict} {rival}"
+    return f"{first}. {second}."
+
+
+def _name(runs: Runs, column: int) -> str:
+    return repr(runs.names[column]) if runs.names else f"{column + 1} (X[:, {column}])"

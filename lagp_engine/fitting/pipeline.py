@@ -1,0 +1,77 @@
+"""The steps from runs to a model, in order."""
+
+import dataclasses
+
+from ..model.data import Data, Runs
+from ..model.fitted import Hyperparameters, Learned, Model
+from ..model.holdout import Holdout, Refits
+from ..settings import Settings
+from .anchor_fit import anchors_for
+from .effort import Effort
+from .holdout import holdout_for
+from .notes import design_notes, model_summary
+from .preparing import prepared
+from .recipe import Recipe, serves
+from .refits import refits_for
+from .resolve import resolved, theta_defaults
+from .selection import selected
+from .support import support_of
+from .validating import nugget_trial_notes, validated
+
+
+def fitted(runs: Runs, requested: Settings, effort: Effort) -> Model:
+    return completed(learned_from(runs, requested, effort), requested, effort)
+
+
+def refitted(model: Model, requested: Settings, effort: Effort) -> Model:
+    """The same as `fitted`, but what `model` has learned is kept if these settings allow."""
+    if not serves(model.learned, requested):
+        return fitted(model.data.runs, requested, effort)
+    return completed(model.learned, requested, effort, model.refits)
+
+
+def learned_from(runs: Runs, requested: Settings, effort: Effort) -> Learned:
+    recipe, hyperparameters = Recipe.of(requested), None
+    data = prepared(runs, recipe, effort)
+    holdout = holdout_for(data, recipe.seed)
+    if recipe.kernel is not None:
+        data, hyperparameters = selected(data, holdout, recipe, effort)
+    return measured(requested, data, holdout, hyperparameters)
+
+
+def measured(
+    requested: Settings, data: Data, holdout: Holdout, hyperparameters: Hyperparameters | None
+) -> Learned:
+    """With what follows from the distances among the sites, now that their scale is known."""
+    return Learned(
+        under=requested,
+        data=data,
+        holdout=holdout,
+        hyperparameters=hyperparameters,
+        theta_defaults=theta_defaults(data, requested),
+        support=support_of(data, holdout, requested),
+    )
+
+
+def completed(
+    learned: Learned, requested: Settings, effort: Effort, refits: Refits | None = None
+) -> Model:
+    settings, nugget, notes = resolved(requested, learned)
+    model = Model(
+        learned=learned,
+        requested=requested,
+        settings=settings,
+        nugget=nugget,
+        anchors=anchors_for(learned, settings, nugget, effort),
+        refits=refits,
+    )
+    return tried_and_described(model, notes, effort)
+
+
+def tried_and_described(model: Model, notes: list[str], effort: Effort) -> Model:
+    if model.settings.calibrate:
+        model = dataclasses.replace(model, refits=model.refits or refits_for(model.learned, effort))
+        model = validated(model, effort)
+    notes = [*design_notes(model), *notes, *nugget_trial_notes(model, effort)]
+    effort.part(1.0)(1, 1)
+    return dataclasses.replace(model, summary=model_summary(model), notes=tuple(notes))

@@ -1,0 +1,127 @@
+"""Try a model on its own runs the way that it will be used, and fit its intervals to the errors."""
+
+import dataclasses
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..kernels.predict import Batch
+from ..kernels.problem import REPLICATES
+from ..model.fitted import Model
+from ..model.holdout import Validated
+from ..model.intervals import Intervals
+from ..results import Prediction
+from ..running.predictor import Predictor, raised_nugget_notes
+from ..running.solver import Request
+from ..validation import rmse_and_coverage
+from .ascent import NUGGET
+from .effort import Effort
+from .extent import extent_of
+from .holdout import lone_rows
+from .intervals import FEWEST_CASES, Misses, intervals_of, misses_of
+from .refits import SETS_PER_PARAMETER
+from .resolve import extra_candidates
+from .spreading import seeded_sample
+from .trials import request_at, tried
+
+# Large local designs make each row dear, so the number of trials follows the solver's guess of
+# their cost. That is the same on every machine. The most fill seven bands of v(x).
+_SECONDS, _FEWEST_TRIALS, _MOST_TRIALS = 0.45, 40, 1500
+# Above this, a correlation matrix cannot be singular to working precision.
+_SAFE_NUGGET = 1e-12
+_NUGGET_TRIALS = 20  # enough to notice a fault that most locations will have
+
+
+class _Trial(NamedTuple):
+    rows: Integers
+    request: Request
+    batch: Batch
+
+
+def validated(model: Model, effort: Effort) -> Model:
+    """With its `intervals`, and its record of the cases."""
+    data, holdout, settings, y = (
+        model.data,
+        model.learned.holdout,
+        model.settings,
+        model.data.runs.y,
+    )
+    pool = min(cast(int, settings.candidates), settings.n + extra_candidates(0))
+    solver = dataclasses.replace(Predictor.of(model), settings=settings.replace(candidates=pool))
+    count = int(np.clip(_SECONDS / solver.seconds_per_location, _FEWEST_TRIALS, _MOST_TRIALS))
+    cases = np.arange(min(len(holdout), count // 2))
+    rows = lone_rows(data, count - len(cases), settings.seed)
+
+    def trial(
+        rows: Integers, cases: Integers | None, shifts: Floats | None, share: float
+    ) -> _Trial:
+        request = request_at(
+            solver, data.runs.X[rows], data.sites.of_row[rows], model.nugget, cases
+        )
+        if len(data.sites) == 1:  # Its replicates are all that there is to predict from.
+            rest = data.sites.without(rows, y[rows] / data.response.unit)
+            request = request._replace(rest=rest, cases=None)
+        return _Trial(rows, request, tried(solver, request, effort, share, shifts))
+
+    def predicted(trial: _Trial, intervals: Intervals | None) -> Prediction:
+        finished = dataclasses.replace(solver, intervals=intervals)
+        return finished.prediction_of(trial.batch, trial.request, keep_sites=False)
+
+    def misses(trial: _Trial, off_levels: Floats, sets: float) -> Misses:
+        raw, shares = predicted(trial, None), trial.batch.variance[:, 0]
+        return misses_of(trial.rows, y[trial.rows], raw, shares, off_levels, sets)
+
+    of_cases, of_rows = _shifts(model, rows)
+    plain = trial(rows, None, None, 0.4)
+    alone = plain if of_rows is None else trial(rows, None, of_rows, 0.3)
+    withheld = trial(holdout.rows[cases], cases, None if of_cases is None else of_cases[cases], 0.9)
+    extent = extent_of(data, holdout)
+    near = misses(alone, np.zeros(len(rows)), len(rows))
+    far = misses(withheld, holdout.off_levels[cases], extent.sets_of_cases)
+    intervals = intervals_of(near, far, data, holdout, settings, extent.sets_of_cases)
+
+    rmse, coverage = rmse_and_coverage(predicted(plain, intervals), y[rows])
+    names = {field.name for field in dataclasses.fields(Validated)}
+    record = Validated(
+        **{
+            name: values
+            for name, values in vars(predicted(withheld, intervals)).items()
+            if name in names
+        },
+        held_out=extent.held_out,
+        leave_one_out_rmse=rmse,
+        leave_one_out_coverage=coverage,
+        can_tell=len(np.union1d(rows, withheld.rows)) >= FEWEST_CASES,
+    )
+    return dataclasses.replace(model, intervals=intervals, validated=record)
+
+
+def _shifts(model: Model, rows: Integers) -> tuple[Floats | None, Floats | None]:
+    """Of the logs of θ and η: for the cases, and for lone `rows` if even one of those has a say."""
+    if model.refits is None:
+        return None, None
+    shifts, sites = model.refits.shifts[model.refits.of_case], model.data.sites
+    if not isinstance(model.settings.nugget, str):
+        shifts[:, NUGGET] = 0.0
+    if sites.observed[:, REPLICATES].sum() >= SETS_PER_PARAMETER * (shifts.shape[1] + 1):
+        return shifts, None
+    of_site = np.zeros((len(sites), shifts.shape[1]))
+    of_site[model.learned.holdout.sites] = shifts
+    return shifts, of_site[sites.of_row[rows]]
+
+
+def nugget_trial_notes(model: Model, effort: Effort) -> list[str]:
+    """Whether the nugget is too small for this design, so that predictions will raise it."""
+    data = model.data
+    if model.nugget >= _SAFE_NUGGET or len(data.sites) == 1:
+        return []
+    solver, sites = (
+        Predictor.of(model),
+        seeded_sample(len(data.sites), _NUGGET_TRIALS, model.settings.seed),
+    )
+    batch = tried(
+        solver, request_at(solver, data.locations(sites), sites, model.nugget), effort, 0.5
+    )
+    raised = raised_nugget_notes(model.settings, model.nugget, batch.nugget)
+    return [f"In a trial on the design's own rows: {note}" for note in raised]

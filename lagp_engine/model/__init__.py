@@ -1,0 +1,1 @@
+"""What a fitted model consists of: frozen values, and the formulas that apply them."""
