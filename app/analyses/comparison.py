@@ -34,8 +34,10 @@ def problem_for(data: Dataset, test_size: int, seed: int = 0) -> problems.Proble
     if has_test_values(data):
         Q, truth = data.queries.X, data.queries.y
         known = data.queries.complete & np.isfinite(truth)
-        return problems.from_test_set(problems.Split(data.X, data.y, Q[known], truth[known]))
-    return problems.from_table(data.X, data.y, seed=seed, test_size=test_size)
+        return problems.from_test_set(
+            problems.Split(data.X, data.y, Q[known], truth[known], data.groups)
+        )
+    return problems.from_table(data.X, data.y, groups=data.groups, seed=seed, test_size=test_size)
 
 
 class Comparison:

@@ -5,8 +5,6 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-import lagp_engine as lg
-
 from ..runtime.jobs import Run
 from ..session.pins import Pin
 from . import checks
@@ -40,9 +38,7 @@ def _pinned(request: SurfaceRequest, pin: Pin, known: list[Surface], run: Run) -
     data = request.data
     built = {one.settings: one.emulator for one in (request, *(old.request for old in known))}
     progress = partial(run.progress, label="Fitting the pinned model")
-    build = partial(
-        lg.Emulator, data.X, data.y, pin.settings, names=data.input_names, progress=progress
-    )
+    build = partial(data.fit, pin.settings, threads=run.threads, progress=progress)
     emulator = built.get(pin.settings) or run.cached(data.key, ("emulator", pin.settings), build)
     return replace(request, settings=pin.settings, emulator=emulator, grow=pin.grow, pieces={})
 

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 REPETITIONS = 10
 TEST_SIZE = 500
 _OF_FUNCTIONS = ("plan", "size", "noise")
-_OF_TABLES = ("response", "inputs", "sheet", "missing", "decimal", "encoding", "header")
+_OF_TABLES = ("response", "inputs", "groups", "sheet", "missing", "decimal", "encoding", "header")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -172,9 +172,9 @@ def _own(args: argparse.Namespace) -> tuple[list[Experiment], list[str]]:
             f"There is no file {args.data}. Name a table, or one of {', '.join(FUNCTIONS)}."
         )
     sources, experiments = read_sources(args.data, args), []
-    for design, _, _, saved in sources:
+    for design, _, _, groups, saved in sources:
         title = design.name + f", {design.response_name}" * (len(sources) > 1)
-        problem = problems.from_table(design.X, design.y, **split)
+        problem = problems.from_table(design.X, design.y, groups=groups, **split)
         local = rules(saved.requested if saved else lg.Settings())
         experiments.append(
             Experiment(title, design.input_names, problem, USUAL, local, REPETITIONS)

@@ -1,7 +1,7 @@
 """From a command's table or saved model, and its flags, to emulators, with their names.
 
     add_model_arguments(parser)              # DESIGN, --threads, the table's and the model's flags
-    sources = open_sources(args)             # quick: check other flags against `source.design`
+    sources = open_sources(args)             # no fit yet: check other flags against `source.design`
     models = fit_all(sources, args)          # prints the notes, and shows progress
 
 Call both inside `running.interruptibly`, so that Ctrl-C is answered at once.
@@ -23,6 +23,8 @@ from .setting_options import add_setting_arguments, setting_changes, settings_fr
 from .table_options import add_table_arguments, chosen_inputs, load_table, print_notes
 
 if TYPE_CHECKING:
+    import numpy as np
+
     from lagp_engine.data.tables import Design, Table
 
 
@@ -32,6 +34,7 @@ class Source(NamedTuple):
     design: Design  # has `input_names`, `response_name`, `X`, `y` and each run's line in `lines`
     table: Table
     notes: list[str]
+    groups: np.ndarray | None  # a label for each run
     saved: lg.Emulator | None = None
 
 
@@ -62,18 +65,24 @@ def open_sources(args: argparse.Namespace) -> list[Source]:
 
 
 def read_sources(path: str, args: argparse.Namespace) -> list[Source]:
-    """Needs only the table's flags."""
-    from lagp_engine.data.tables import select_designs, split_names
+    """Needs only the table's flags, and --threads."""
+    from lagp_engine.data.tables import split_names
     from lagp_engine.data.tables.presets import no_response
+
+    from ..session.groups import designs_beside, group_column, labels_of
 
     if _is_model(path):
         return [_saved_source(path, args)]
     table, notes = load_table(path, args, sheet=args.sheet, header=args.header)
     responses = None if args.response is None else split_names(table, args.response)
-    designs = select_designs(table, chosen_inputs(table, args), responses)
+    column = None if args.groups is None else group_column(table, args.groups)
+    designs = designs_beside(table, column, chosen_inputs(table, args), responses)
     if not designs[0].has_response:
         raise lg.InputError(f"{no_response(table)} (--response COL)")
-    return [Source(design, table, [*notes, *design.notes]) for design in designs]
+    return [
+        Source(design, table, [*notes, *design.notes], labels_of(table, column, design))
+        for design in designs
+    ]
 
 
 def fit_all(
@@ -97,15 +106,18 @@ def _is_model(path: str) -> bool:
 
 
 def _saved_source(path: str, args: argparse.Namespace) -> Source:
-    for flag in ("inputs", "sheet", "header"):
+    for flag in ("inputs", "groups", "sheet", "header"):
         if getattr(args, flag) is not None:
-            raise lg.InputError(f"--{flag} does not apply to a saved model. Leave it out.")
-    emulator, table, design, _ = open_saved(path, os.path.basename(path))
+            raise lg.InputError(
+                f"--{flag} does not apply to a saved model, which keeps its runs as they were "
+                "fitted. Leave it out, or give the table."
+            )
+    emulator, table, design, _ = open_saved(path, os.path.basename(path), args.threads)
     if args.response not in (None, design.response_name):
         raise lg.InputError(
             f"{path} is a model of {design.response_name}. Leave --response out, or give the table."
         )
-    return Source(design, table, [*table.named_notes, *design.notes], emulator)
+    return Source(design, table, [*table.named_notes, *design.notes], emulator.groups, emulator)
 
 
 def _settings(source: Source, args: argparse.Namespace) -> lg.Settings:
@@ -120,7 +132,9 @@ def _fit(source: Source, args: argparse.Namespace) -> lg.Emulator:
     with progress_bar("Fitting") as progress:
         how: dict[str, Any] = {"threads": args.threads, "progress": progress}
         if saved is None:
-            return lg.Emulator(design.X, design.y, settings, names=design.input_names, **how)
+            return lg.Emulator(
+                design.X, design.y, settings, names=design.input_names, groups=source.groups, **how
+            )
         changes = changed_settings(saved.requested, settings)
         return saved.replace(**how, **changes) if changes else saved
 
@@ -132,7 +146,8 @@ def _findings(model: Model) -> list[str]:
 
     emulator, design, notes = model.emulator, model.design, []
     if validation := emulator.validation:
-        notes.append(validation.summary if validation.beats_mean else Caution(validation.summary))
+        is_reassuring = validation.can_tell and validation.beats_mean
+        notes.append(validation.summary if is_reassuring else Caution(validation.summary))
     if len(rows := emulator.suspect_rows):
         where = list_lines(design.lines[rows], design.line_word)
         notes.append(
@@ -141,5 +156,5 @@ def _findings(model: Model) -> list[str]:
                 "correct it, or name a failed run's value with --missing."
             )
         )
-    said = validation.warning if validation else None
-    return [*notes, emulator.summary, *(note for note in emulator.notes if note != said)]
+    said = validation.summary if validation else ""
+    return [*notes, emulator.summary, *(note for note in emulator.notes if note not in said)]

@@ -19,6 +19,9 @@ def add_table_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading a table")
     group.add_argument("--response", metavar="COL,COL", help="one or more, by name or from 1")
     group.add_argument("--inputs", metavar="COL,COL", help="input columns, by name or from 1")
+    group.add_argument(
+        "--groups", metavar="COL", help="rows with the same label in it are held out together"
+    )
     group.add_argument("--sheet", help="sheet of a workbook, or array of an .npz file")
     group.add_argument(
         "--missing",

@@ -26,7 +26,8 @@ def script(data: Dataset, settings: lg.Settings, *lines: str) -> str:
             imports.append(f"from {module} import {', '.join(used)}")
     model, changes = nearest_model(settings)
     maker = "lg.Settings.paper" if model == "paper" else "lg.Settings"
-    emulator = f"emulator = lg.Emulator(X, y, {maker}({_keywords(changes)}))"
+    groups = "" if data.groups is None else ", groups=groups"
+    emulator = f"emulator = lg.Emulator(X, y, {maker}({_keywords(changes)}){groups})"
     return "\n".join([*imports, "", *loading, emulator, "", *lines, ""])
 
 
@@ -44,9 +45,21 @@ def reading(file: Any) -> str:
 
 
 def _loading(data: Dataset) -> list[str]:
-    if data.whole is not None:
-        omitting = "X, y = np.delete(X, omitted, axis=0), np.delete(y, omitted)"
-        return [*_loading(data.whole), f"omitted = {list(data.omitted)}", omitting]
+    whole = data.whole or data
+    lines = _runs(whole)
+    if data.group_column is not None:
+        column = f"{reading(data.design)}.frame[{data.group_column!r}]"
+        lines.append(f"groups = {column}.to_numpy()[design.rows]")
+    elif data.groups is not None:
+        lines.append("groups = saved.groups")
+    if data.omitted:
+        lines.append(f"omitted = {list(data.omitted)}")
+        lines.append("X, y = np.delete(X, omitted, axis=0), np.delete(y, omitted)")
+        lines += ["groups = np.delete(groups, omitted)"] * (data.groups is not None)
+    return lines
+
+
+def _runs(data: Dataset) -> list[str]:
     if recipe := data.recipe:
         sample = {name: value for name, value in vars(recipe).items() if name != "function"}
         return [

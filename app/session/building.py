@@ -82,10 +82,7 @@ class Builder:
 
         def emulator() -> lg.Emulator:
             if earlier is None:
-                names = data.input_names
-                return lg.Emulator(
-                    data.X, data.y, settings, names=names, threads=threads, progress=progress
-                )
+                return data.fit(settings, threads=threads, progress=progress)
             if settings == earlier.settings:
                 return earlier.emulator
             changes = changed_settings(earlier.settings, settings)

@@ -67,6 +67,8 @@ class Dataset:
     y: np.ndarray
     input_names: tuple[str, ...]
     response_name: str = "y"
+    groups: np.ndarray | None = None  # a label for each run; those of one are held out together
+    group_column: str | None = None  # of the uploaded table, if the labels came from there
     recipe: Recipe | None = None  # None for a visitor's own data, which is never shared
     design: Any = None  # for an upload, how it was read
     queries: Any = None  # for an upload, the optional query or test points
@@ -77,7 +79,7 @@ class Dataset:
     omitted: tuple[int, ...] = ()  # rows of `whole`
 
     @classmethod
-    def from_upload(cls, design: Any, queries: Any = None) -> "Dataset":
+    def from_upload(cls, design: Any, queries: Any = None, **more: Any) -> "Dataset":
         return cls(
             name=design.name,
             X=design.X,
@@ -87,6 +89,7 @@ class Dataset:
             design=design,
             queries=queries,
             has_response=design.has_response,
+            **more,
         )
 
     @classmethod
@@ -106,7 +109,14 @@ class Dataset:
         whole = self.whole or self
         omitted = sorted({*self.omitted, *self.kept_rows[list(rows)].tolist()})
         X, y = np.delete(whole.X, omitted, axis=0), np.delete(whole.y, omitted)
-        return replace(whole, X=X, y=y, whole=whole, omitted=tuple(omitted))
+        groups = None if whole.groups is None else np.delete(whole.groups, omitted)
+        return replace(whole, X=X, y=y, groups=groups, whole=whole, omitted=tuple(omitted))
+
+    def fit(self, settings: lg.Settings, **options: Any) -> lg.Emulator:
+        """The `options` are the emulator's `threads` and `progress`."""
+        return lg.Emulator(
+            self.X, self.y, settings, names=self.input_names, groups=self.groups, **options
+        )
 
     def trials(self) -> list["Dataset"]:
         """These inputs with each test function of as many, over their box, as the response."""

@@ -39,13 +39,14 @@ def extras_of(
     return {"response": response_name, **table, "view": dict(view or {})}
 
 
-def open_saved(file: str | IO[bytes], name: str) -> Saved:
+def open_saved(file: str | IO[bytes], name: str, threads: int | None = None) -> Saved:
+    """A file of an earlier release is validated anew, so this can take seconds."""
     import pandas as pd
 
     from lagp_engine.data.tables import Table, select_design
     from lagp_engine.data.tables.table import unique_names
 
-    emulator = lg.load_emulator(file)
+    emulator = lg.load_emulator(file, threads=threads)
 
     def extra(key: str, default: Any) -> Any:
         """The file may come from `Emulator.save` itself, with any extras or none."""
@@ -59,6 +60,9 @@ def open_saved(file: str | IO[bytes], name: str) -> Saved:
     note = "The file is a saved model."
     table = Table(frame, (note,), np.arange(1, len(frame) + 1), has_names, "run", name)
     design = select_design(table, names[:-1], names[-1])
+    if emulator.groups is not None:
+        note = f"Its {len(np.unique(emulator.groups)):,} groups of runs are each held out together."
+        design = replace(design, notes=(*design.notes, note))
     columns = tuple(map(str, extra("columns", [])))
     if set(design.input_names) <= set(columns):
         design = replace(design, table_names=columns)

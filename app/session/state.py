@@ -183,6 +183,7 @@ class State(param.Parameterized):
 
     def use_saved(self, data: Dataset, emulator: lg.Emulator, view: Mapping[str, str]) -> None:
         """Switch to a model from a file, at once: it has nothing to learn."""
+        data = replace(data, is_saved=True, groups=emulator.groups)
         self._builder.keep(Model(data, emulator.requested, emulator))
         self.links.apply_view(data, emulator.requested, view, own=(data,))
 

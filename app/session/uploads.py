@@ -4,22 +4,23 @@ Nothing here touches the dashboard's data until `Upload.use`.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from importlib.resources import files
-from itertools import starmap, zip_longest
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
+import numpy as np
 import param
 
 from lagp_engine import InputError, is_saved_emulator
-from lagp_engine.data.tables import Caution, Design, Queries, Table, select_designs, select_queries
+from lagp_engine.data.tables import Caution, Design, Queries, Table, select_queries
 from lagp_engine.data.tables.plans import is_laid_out
 from lagp_engine.data.tables.reading import read_file
 from lagp_engine.data.tables.table import OptionError
 
 from ..runtime.jobs import Job
 from .dataset import EXAMPLE_FILE, EXAMPLE_NAME, Dataset
+from .groups import designs_beside, labels_of
 from .saved import SUFFIX, Saved, open_saved
 from .spool import Spool
 from .state import State
@@ -33,6 +34,7 @@ INPUTS_ALONE = Caution(
 class Choice(NamedTuple):
     designs: Sequence[Design] = ()  # one for each response
     queries: Sequence[Queries] = ()  # for each design, or for none
+    groups: Sequence[np.ndarray | None] = ()  # each design's labels, or none
     error: str = ""
 
 
@@ -105,7 +107,7 @@ class UploadedFile(param.Parameterized):
             "encoding": self.encoding.strip() or None,
         }
         read = partial(_read, self.spool, options, self.sheets if self.sheet else ())
-        self.reading.start(lambda run: read(), self._show, label="Reading", urgent=True)
+        self.reading.start(lambda run: read(run.threads), self._show, label="Reading", urgent=True)
 
     def _show(self, reading: Reading) -> None:
         self.param.update(**reading._asdict())
@@ -116,8 +118,10 @@ class Upload(param.Parameterized):
 
     inputs = param.Parameter(doc="Column names, or None for the preset.")
     responses = param.Parameter(doc="Likewise. With none, the table holds inputs alone.")
+    group_column = param.Parameter(doc="The column whose labels name the groups, or None.")
 
     designs = param.Parameter(())
+    groups = param.Parameter(())
     queries = param.Parameter(())
     error = param.String()
     used = param.Event(doc="The dashboard now shows this table.")
@@ -159,6 +163,15 @@ class Upload(param.Parameterized):
         self.param.update(inputs=[n for n in inputs if n not in responses], responses=responses)
         self._choose()
 
+    def group_by(self, column: str | None) -> None:
+        """The column loses any other role. It can be ticked as an input afterwards."""
+        if column in (self.responses or ()):
+            self.param.update(inputs=None, responses=None)
+        elif self.inputs is not None:
+            self.inputs = [name for name in self.inputs if name != column]
+        self.group_column = column
+        self._choose()
+
     def use(self) -> None:
         """Waits for any reading under way, such as that for a marker typed a moment ago."""
         self._is_wanted = True
@@ -178,9 +191,12 @@ class Upload(param.Parameterized):
         self._is_wanted = False
         if not self.is_usable:
             return
-        datasets = list(starmap(Dataset.from_upload, zip_longest(self.designs, self.queries)))
+        datasets = [
+            Dataset.from_upload(design, queries, groups=groups, group_column=self.group_column)
+            for design, queries, groups in zip_longest(self.designs, self.queries, self.groups)
+        ]
         if saved := self.runs.saved:
-            self._state.use_saved(replace(datasets[0], is_saved=True), saved.emulator, saved.view)
+            self._state.use_saved(datasets[0], saved.emulator, saved.view)
             self.param.trigger("used")
         else:
             self._state.use_own(
@@ -191,7 +207,7 @@ class Upload(param.Parameterized):
 
     def _forget_choice(self) -> None:
         self.choosing.stop()
-        self.param.update(inputs=None, responses=None, **Choice()._asdict())
+        self.param.update(inputs=None, responses=None, group_column=None, **Choice()._asdict())
 
     def _follow_table(self, event: param.parameterized.Event) -> None:
         if event.old is None or event.new is None or event.old.names != event.new.names:
@@ -201,17 +217,20 @@ class Upload(param.Parameterized):
     def _choose(self) -> None:
         if self.runs.table is not None:
             runs = self.runs.saved or self.runs.table
-            choose = partial(_choose, runs, self.points.table, self.inputs, self.responses)
+            roles = self.group_column, self.inputs, self.responses
+            choose = partial(_choose, runs, self.points.table, *roles)
             self.choosing.start(lambda run: choose(), self._show, urgent=True)
 
     def _show(self, choice: Choice) -> None:
         self.param.update(**choice._asdict())
 
 
-def _read(spool: Spool, options: dict[str, Any], sheets: tuple[str, ...]) -> Reading:
+def _read(
+    spool: Spool, options: dict[str, Any], sheets: tuple[str, ...], threads: int | None
+) -> Reading:
     try:
         if spool.name.endswith(SUFFIX) or is_saved_emulator(spool.rewound()):
-            saved = open_saved(spool.rewound(), spool.name)
+            saved = open_saved(spool.rewound(), spool.name, threads)
             return Reading(saved.table, saved=saved)
         table = read_file(spool.rewound(), spool.name, **options)
     except OptionError as error:
@@ -222,13 +241,19 @@ def _read(spool: Spool, options: dict[str, Any], sheets: tuple[str, ...]) -> Rea
 
 
 def _choose(
-    runs: Table | Saved, points: Table | None, inputs: list[str] | None, responses: list[str] | None
+    runs: Table | Saved,
+    points: Table | None,
+    column: str | None,
+    inputs: list[str] | None,
+    responses: list[str] | None,
 ) -> Choice:
-    designs = []
+    designs, groups = [], []
     try:
-        designs = (
-            [runs.design] if isinstance(runs, Saved) else select_designs(runs, inputs, responses)
-        )
-        return Choice(designs, [select_queries(points, one) for one in designs if points])
+        if isinstance(runs, Saved):
+            designs = [runs.design]
+        else:
+            designs = designs_beside(runs, column, inputs, responses)
+            groups = [labels_of(runs, column, design) for design in designs]
+        return Choice(designs, [select_queries(points, one) for one in designs if points], groups)
     except InputError as error:
         return Choice(designs, error=str(error))

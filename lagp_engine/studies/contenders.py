@@ -136,7 +136,7 @@ class Trial:
         return self._problem.draw(self._repetition)
 
     def run(self, name: str, progress: Progress, threads: int | None = None) -> Outcome:
-        X, y, Q, truth = self.split
+        X, y, Q, truth, _ = self.split
         fit_seconds = 0.0
         if name not in SPARSITIES:
             model = self._rules.local if name in LOCAL_ROWS else self._rules.automatic
@@ -159,6 +159,7 @@ class Trial:
         """What rows can share. Calibration depends on the method, so it is left to each row."""
         if settings not in self._fits:
             watch = Stopwatch()
-            emulator = Emulator(self.split.X, self.split.y, settings.replace(calibrate=False))
+            X, y, _, _, groups = self.split
+            emulator = Emulator(X, y, settings.replace(calibrate=False), groups=groups)
             self._fits[settings] = emulator, watch.seconds
         return self._fits[settings]

@@ -104,9 +104,9 @@ def _one_design(
     progress: Progress,
     threads: int | None,
 ) -> Convergence:
-    X, y, Q, truth = problem.draw(repetition)
+    X, y, Q, truth, groups = problem.draw(repetition)
     Q, truth = Q[rows], truth[rows, None]
-    emulator = Emulator(X, y, settings)
+    emulator = Emulator(X, y, settings, groups=groups)
     curves = {}
     for place, method in enumerate(methods):
         searcher = emulator.replace(method=method)

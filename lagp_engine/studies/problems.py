@@ -19,6 +19,7 @@ class Split(NamedTuple):
     y: np.ndarray
     Q: np.ndarray
     truth: np.ndarray
+    groups: np.ndarray | None = None  # a label for each row of X, as an emulator takes them
 
 
 @dataclass(frozen=True)
@@ -61,10 +62,22 @@ def from_function(
     return Problem(draw, rows, test_size, f"{rows:,} runs and {test_size:,} new test points")
 
 
-def from_table(X: np.ndarray, y: np.ndarray, *, seed: int = 0, test_size: int = 500) -> Problem:
-    """Other rows held out in each repetition: `test_size` of them, or a fifth if that is fewer."""
+def from_table(
+    X: np.ndarray,
+    y: np.ndarray,
+    *,
+    groups: np.ndarray | None = None,
+    seed: int = 0,
+    test_size: int = 500,
+) -> Problem:
+    """Other rows held out in each repetition: `test_size` of them, or a fifth if that is fewer.
+
+    With `groups`, no row of a tested group is fitted, so `size` is only the most that are.
+    """
     _check_sizes(len(y), test_size)
     held = min(test_size, len(y) // _TABLE_SHARE)
+    if groups is not None:
+        return _from_groups(X, y, groups, held, seed)
 
     def draw(repetition: int) -> Split:
         order = np.random.default_rng(seed + repetition).permutation(len(y))
@@ -73,6 +86,29 @@ def from_table(X: np.ndarray, y: np.ndarray, *, seed: int = 0, test_size: int = 
 
     size = len(y) - held
     return Problem(draw, size, held, f"{size:,} rows to fit and {held:,} held out")
+
+
+def _from_groups(X: np.ndarray, y: np.ndarray, groups: np.ndarray, held: int, seed: int) -> Problem:
+    _, numbers, sizes = np.unique(groups, return_inverse=True, return_counts=True)
+    # At worst, the last test row is the first of the largest group.
+    if len(y) - (held - 1) - sizes.max() < MIN_ROWS - MIN_ROWS // _TABLE_SHARE:
+        raise InputError(
+            f"One group has {sizes.max():,} of the {len(y):,} rows, so too few may be left to fit "
+            "when it is held out. Use smaller groups, or none."
+        )
+
+    def draw(repetition: int) -> Split:
+        rng = np.random.default_rng(seed + repetition)
+        turns = rng.permutation(len(sizes))[numbers]
+        test = np.lexsort([rng.random(len(y)), turns])[:held]
+        train = turns > turns[test[-1]]
+        # A single group that is left cannot be held out in its turn.
+        left = groups[train] if np.ptp(numbers[train]) else None
+        return Split(X[train], y[train], X[test], y[test], left)
+
+    size = len(y) - held
+    summary = f"at most {size:,} rows to fit, and {held:,} from other groups held out"
+    return Problem(draw, size, held, summary)
 
 
 def from_test_set(split: Split) -> Problem:

@@ -17,7 +17,7 @@ SMALL = {"tab": "compare", "function": "spike", "size": 300, "n": 12, "test_size
 
 def errors(splits, settings):
     """A row per split."""
-    return np.array([lg.Emulator(X, y, settings).predict(Q).mean - z for X, y, Q, z in splits])
+    return np.array([lg.Emulator(X, y, settings).predict(Q).mean - z for X, y, Q, z, _ in splits])
 
 
 def mean_rmse(values):

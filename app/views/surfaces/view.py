@@ -149,5 +149,5 @@ def warm_up() -> None:
     """Render the usual figures, so that the first visitor to open the tab need not wait."""
     data, settings = Recipe("gramacy-lee", "lhs", 2 * FEW_RUNS).sample(), lg.Settings.paper()
     plane = Plane.through(data, data.opening_location, data.opening_axes, FEWEST_CELLS)
-    request = SurfaceRequest(data, settings, lg.Emulator(data.X, data.y, settings), plane)
+    request = SurfaceRequest(data, settings, data.fit(settings), plane)
     frame_of(surface_figures(at_once(request, data.truth), Marks(data.opening_location)))

@@ -14,7 +14,7 @@ from lagp_engine.data.tables.table import count_of
 
 from ...session.state import State
 from ...session.uploads import Upload, UploadedFile
-from ..controls import Control, Form, choice, toolbar
+from ..controls import Control, Form, choice, short_label, toolbar
 from ..progress import JobProgress
 from ..text import PlainText
 from .file_drop import FileDrop
@@ -29,6 +29,10 @@ POINTS_HELP = (
     "Locations to predict at, matched to the inputs by column name. If the file also has the "
     "response, errors and scores are measured there."
 )
+GROUPS_HELP = (
+    "Optional: a column whose labels name rows that stand or fall together, such as the steps of "
+    "one simulation. Validation then predicts each group without any of its rows."
+)
 _NOTES = {"font-size": "13px", "line-height": "1.4", "max-height": "96px", "overflow-y": "auto"}
 _WIDE = {"sizing_mode": "stretch_width", "margin": 0}
 
@@ -40,7 +44,8 @@ class UploadView(pn.viewable.Viewer):
         super().__init__()
         self._state = state
         self._upload = upload = Upload(state)
-        self._runs = _FileView(upload.runs, "Table of runs", RUNS_HELP, upload.pick)
+        self._groups = choice("Held out together", GROUPS_HELP, {}, upload.group_by, width=170)
+        self._runs = _FileView(upload.runs, "Table of runs", RUNS_HELP, upload.pick, self._groups)
         self._points = _FileView(upload.points, "Table of points", POINTS_HELP)
         self._tabs = pmui.TabMenu(items=["Runs", "Query or test points (optional)"], **_WIDE)
         self._choice = PlainText(margin=(6, 0, 0, 0), styles=_NOTES, css_classes=["upload-choice"])
@@ -63,7 +68,7 @@ class UploadView(pn.viewable.Viewer):
         self._tabs.active = 0
         self._tabs.param.watch(self._refresh, "active")
         upload.param.watch(lambda event: on_used(), "used")
-        upload.param.watch(self._refresh, ["designs", "queries", "error"])
+        upload.param.watch(self._refresh, ["designs", "queries", "error", "group_column"])
         for file in (upload.runs, upload.points):
             file.param.watch(self._refresh, ["table", "error"], precedence=1)
         state.building.param.watch(self._refresh, "status")
@@ -81,6 +86,14 @@ class UploadView(pn.viewable.Viewer):
             self._runs.preview.mark(*_roles(designs))
         else:
             self._runs.preview.mark(upload.inputs, upload.responses)
+        names = upload.runs.table.names if upload.runs.table else []
+        # Numbered, since long names are cut short and may then be equal.
+        columns = {
+            f"{k}. {short_label(name or '(row names)')}": name for k, name in enumerate(names, 1)
+        }
+        self._groups.display(
+            upload.group_column, options={"No groups": None} | columns, visible=bool(names)
+        )
         self._points.preview.mark(*_roles(queries))
         notes = [note for design in designs for note in design.notes]
         for points in queries:
@@ -106,6 +119,7 @@ class _FileView(pn.viewable.Viewer):
         label: str,
         explanation: str,
         on_pick: Callable[[list[str], list[str]], None] | None = None,
+        *more_options: Control,
     ) -> None:
         super().__init__()
         self._file = file
@@ -121,7 +135,7 @@ class _FileView(pn.viewable.Viewer):
             name: _option(file, name)
             for name in ("sheet", "missing", "decimal", "header", "encoding")
         }
-        self._options = toolbar(*self._controls.values())
+        self._options = toolbar(*self._controls.values(), *more_options)
         self.preview = TablePreview(on_pick, **_WIDE | {"margin": (8, 0, 4, 0)})
         self._notes = PlainText(margin=(2, 0), styles=_NOTES, css_classes=["upload-notes"])
         self.layout = pn.Column(

@@ -44,7 +44,8 @@ def test_a_table_is_scored_on_held_out_rows_under_the_automatic_model(capsys):
     assert cli.main(["compare", "runs.csv", *flags]) == 0
     (row,) = csv.DictReader(io.StringIO(capsys.readouterr().out))
     test = np.random.default_rng(0).permutation(100)[:20]
-    emulator = lg.Emulator(np.delete(X, test, 0), np.delete(y, test), lg.Settings(n=15))
+    local = lg.Settings(n=15, anchors=0)  # as every local row is
+    emulator = lg.Emulator(np.delete(X, test, 0), np.delete(y, test), local)
     expected = np.sqrt(np.mean((emulator.predict(X[test]).mean - y[test]) ** 2))
     assert float(row["rmse"]) == pytest.approx(expected, rel=1e-3)
 

@@ -219,3 +219,27 @@ def test_a_stopped_fit_keeps_the_model_and_its_settings():
     assert (state.emulator is emulator, len(refusals)) == (True, 1)
     state.adjust(n=10)
     assert state.settings == lg.Settings.paper(n=10)
+
+
+@pytest.mark.parametrize("from_model", [False, True], ids=["table", "saved model"])
+def test_groups_survive_every_refit(from_model, tmp_path, monkeypatch):
+    batch = np.arange(30) % 6
+    text, state = table_text(a=A, batch=batch, b=B, y=A + B), State({"size": "100"})
+    upload = Upload(state)
+    drop(upload, upload.runs, text)
+    upload.group_by("batch")
+    settle(upload)
+    upload.use()
+    if from_model:
+        (tmp_path / "model.lagp").write_bytes(content := model_writer(state)())
+        spool = Spool("model.lagp", len(content))
+        spool.append(content)
+        upload.runs.open(spool)
+        settle(upload)
+        upload.use()
+    assert (state.data.input_names, state.data.is_saved) == (("a", "b"), from_model)
+    state.change(settings=lg.Settings.paper())
+    np.testing.assert_array_equal(state.emulator.groups, batch)
+    state.refit_without([1, 4])
+    for refitted in (state.emulator, scripted(state, text, tmp_path, monkeypatch)):
+        np.testing.assert_array_equal(refitted.groups, np.delete(batch, [1, 4]))

@@ -52,7 +52,7 @@ def test_each_local_row_is_the_model_that_its_name_says():
         "auto": lg.Settings(n=12),
     }
     *_, league = play(PROBLEM, tuple(meanings), rules, 1)
-    X, y, Q, truth = PROBLEM.draw(0)
+    X, y, Q, truth, _ = PROBLEM.draw(0)
     for name, settings in meanings.items():
         expected = lg.Emulator(X, y, settings).predict(Q)
         assert league.errors(name)[1] == pytest.approx(expected.mean - truth), name
@@ -133,7 +133,19 @@ def test_local_rows_do_without_anchors_and_set_their_own_kind_of_theta():
     rows = {"nn": {"method": "nn"}, "template": {"method": "template"}}
     rows["alc.sep"] = {"local_theta": "per_input"}
     *_, league = play(PROBLEM, tuple(rows), rules, 1)
-    X, y, Q, truth = PROBLEM.draw(0)
+    X, y, Q, truth, _ = PROBLEM.draw(0)
     for name, changes in rows.items():
         expected = lg.Emulator(X, y, SMALL.replace(anchors=0, **changes)).predict(Q).mean - truth
         np.testing.assert_array_equal(league.errors(name)[1], expected)
+
+
+def test_no_row_of_a_tested_group_is_fitted():
+    rows = np.arange(60)
+    groups = np.sqrt(rows).astype(int).astype(str)
+    problem = problems.from_table(rows[:, None], rows, groups=groups)
+    for split in map(problem.draw, range(5)):
+        assert len(split.truth) == problem.test_size
+        np.testing.assert_array_equal(split.y, rows[~np.isin(groups, groups[split.truth])])
+        np.testing.assert_array_equal(split.groups, groups[split.y])
+    with pytest.raises(lg.InputError):
+        problems.from_table(rows[:, None], rows, groups=rows < 3)
