@@ -26,6 +26,19 @@ class Check:
     X: np.ndarray
     actual: np.ndarray
     prediction: lg.Prediction
+    tells_coverage: bool = True  # not if these are the few runs that the intervals were fitted to
+
+    @classmethod
+    def of_runs(cls, emulator: lg.Emulator, rows: np.ndarray, prediction: lg.Prediction) -> "Check":
+        X, y = emulator.X[rows], emulator.y[rows]
+        return cls(
+            True,
+            rows,
+            X,
+            y,
+            prediction,
+            emulator.validation is None or emulator.validation.can_tell,
+        )
 
     @property
     def residuals(self) -> np.ndarray:
@@ -51,7 +64,8 @@ class Check:
             self.prediction.sd,
             *self.prediction.interval(),
         )
-        return score_arrays(*(array[self.known] for array in arrays))
+        metrics = score_arrays(*(array[self.known] for array in arrays))
+        return metrics if self.tells_coverage else metrics._replace(coverage=np.nan)
 
     def place(self, index: int) -> tuple[np.ndarray, int | None]:
         """Where a point lies, and the row of the design that its prediction did without."""
@@ -75,8 +89,7 @@ def left_out_rows(count: int) -> np.ndarray:
 def left_out(emulator: lg.Emulator, **options: Any) -> Check:
     """The `options` are those of `Emulator.leave_one_out`."""
     rows = left_out_rows(len(emulator.y))
-    prediction = emulator.leave_one_out(rows, **options)
-    return Check(True, rows, emulator.X[rows], emulator.y[rows], prediction)
+    return Check.of_runs(emulator, rows, emulator.leave_one_out(rows, **options))
 
 
 def leave_one_out(data: Dataset, settings: lg.Settings, emulator: lg.Emulator, run: Run) -> Check:

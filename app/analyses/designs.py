@@ -47,7 +47,7 @@ class DesignRequest:
 
 @dataclass(frozen=True, kw_only=True)
 class Designs:
-    """Traces by name: a method, "you" in the game, or "joint" for a path."""
+    """Traces by name: a method, "you" in the game, or for a path "joint" (ALC) or "joint_nn"."""
 
     data: Dataset
     emulator: lg.Emulator  # without anchors, if the request says so
@@ -119,6 +119,9 @@ class Designs:
             if anchors < len(self.data.y):  # otherwise the verdict says so
                 remarks.append(f"Each prediction also uses {anchors:,} anchors.")
             remarks.append("Switch Anchors off to compare the local designs alone.")
+        method = self.emulator.settings.method
+        if self.request.view == "path" and "joint" in self.traces and method != "alc":
+            remarks.append("The sidebar’s method has no form for a path, so ALC stands in.")
         if self.request.view == "game" and self.picks != self.request.picks:
             remarks.append("Picks that are not open candidates at this x are ignored.")
         predictions = [trace.prediction for trace in self.traces.values()]
@@ -182,9 +185,9 @@ def find_designs(
     )
     if request.view == "path":
         path, tracer = path_points(data, request.x, request.axes, request.path, logged), variant()
-        return designs(
-            traces={"joint": tracer.trace_joint(path)}, tracers={"joint": tracer}, path=path
-        )
+        joint = tracer.trace_joint(path)
+        name = "joint_nn" if joint.method == "nn" else "joint"
+        return designs(traces={name: joint}, tracers={name: tracer}, path=path)
     if request.view == "game":
         # One θ and one length for all players.
         tracers = {method: variant(method=method, stages=1, tolerance=None) for method in RIVALS}
@@ -229,7 +232,7 @@ def _open_picks(picks: tuple[int, ...], trace: lg.Trace) -> tuple[int, ...]:
 
 
 def likelihood_curve(emulator: lg.Emulator, trace: lg.Trace) -> tuple[np.ndarray, np.ndarray]:
-    """Values of θ round the estimate, the estimate among them, and the log likelihood there."""
+    """Values of θ round the one predicted with, that among them, and the log likelihood there."""
     estimate = final_theta(trace)
     low, high = cast(tuple[float, float], emulator.settings.theta_range)
     low, high = min(max(low, estimate / 30), estimate), max(min(high, estimate * 30), estimate)

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 import lagp_engine as lg
 
 from .checks import Check
@@ -16,24 +14,16 @@ class Diagnosis:
 
     emulator: lg.Emulator
     check: Check
-    validated: (
-        Check | None
-    )  # None where the validation is that same leave-one-out, or there is none
+    validated: Check | None  # None if the model has no validation
     suspects: Check  # each predicted without its own row
 
     @classmethod
     def of(cls, emulator: lg.Emulator, check: Check, **options: Any) -> "Diagnosis":
         """The `options` are those of `Emulator.leave_one_out`."""
-
-        def at(rows: np.ndarray, prediction: lg.Prediction) -> Check:
-            return Check(True, rows, emulator.X[rows], emulator.y[rows], prediction)
-
-        validation, validated = emulator.validation, None
-        if validation and (validation.rmse != validation.leave_one_out_rmse or not check.left_out):
-            validated = at(validation.rows, validation.prediction)
-        suspects = at(
-            emulator.suspect_rows, emulator.leave_one_out(emulator.suspect_rows, **options)
-        )
+        validated, rows = None, emulator.suspect_rows
+        if validation := emulator.validation:
+            validated = Check.of_runs(emulator, validation.rows, validation.prediction)
+        suspects = Check.of_runs(emulator, rows, emulator.leave_one_out(rows, **options))
         return cls(emulator, check, validated, suspects)
 
     @property

@@ -25,7 +25,9 @@ def sharpen(request: SurfaceRequest, run: Run) -> Iterator[Surface]:
     plane, emulator = request.plane, request.emulator
     canvas, everywhere = Canvas(request, request.data.truth), np.arange(plane.size)
     # Smoothing ties the cells together, so there the pieces are only a preview.
-    smooths = emulator.settings.smooth is not None
+    # Under anchors it matters only to the search of a later stage.
+    has_effect = not emulator.settings.anchors or emulator.settings.stages > 1
+    smooths = emulator.settings.smooth is not None and has_effect
     separate = emulator.replace(smooth=None) if smooths else emulator
     strides = plane.strides()[:-1] if smooths else plane.strides()
     parts: list[tuple[np.ndarray, lg.Prediction]] = []
@@ -39,14 +41,19 @@ def sharpen(request: SurfaceRequest, run: Run) -> Iterator[Surface]:
             settings = (
                 request.settings.replace(smooth=None) if name[0] == "lattice" else request.settings
             )
-            key = ("surface", settings, plane, name)
+            key = ("surface", settings, plane, request.design_theta, name)
             request.pieces[name] = run.cached(request.data.key, key, compute)
         prediction, seconds = request.pieces[name]
         canvas.seconds += seconds
         return prediction
 
     def at(model: lg.Emulator, cells: np.ndarray, **options: Any) -> lg.Prediction:
-        return model.predict(plane.points(cells), keep_sites=request.can_grow, **options)
+        return model.predict(
+            plane.points(cells),
+            keep_sites=request.can_grow,
+            design_theta=request.design_theta,
+            **options,
+        )
 
     def preview(name: tuple) -> list[Surface]:
         """What to show while the piece `name` is computed."""

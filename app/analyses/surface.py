@@ -39,6 +39,26 @@ class Surface:
     def scores(self) -> Metrics | None:
         return self.residuals.metrics if self.residuals else self.metrics
 
+    @property
+    def has_one_theta(self) -> bool:
+        """Whether anchors make every prediction with the same θ."""
+        return bool(self.request.emulator.settings.anchors)
+
+    @property
+    def has_input_thetas(self) -> bool:
+        """Whether the mapped θ differs by input. The designs' own is only their geometric mean."""
+        is_local = not (self.has_one_theta or self.request.design_theta)
+        return is_local and self.request.settings.per_input and self.data.dimension > 1
+
+    def measures_theta_like(self, other: "Surface") -> bool:
+        """θ is a squared distance in the scaled inputs, and means something else to each kernel."""
+        own, others = self.request.emulator, other.request.emulator
+        return (
+            own.settings.kernel == others.settings.kernel
+            and np.array_equal(own.log_inputs, others.log_inputs)
+            and np.allclose(own.lengthscales, others.lengthscales, atol=0)
+        )
+
     def with_theta_of(self, index: int) -> "Surface":
         """Under a common θ, every input has that one."""
         thetas = self.values.get(f"theta_{index + 1}", self.values["theta"])
@@ -79,6 +99,7 @@ class SurfaceRequest:
     plane: Plane
     interval: Target = "observation"
     grow: int = 0
+    design_theta: bool = False  # map the local designs' own θ, in place of the one predicted with
     # What has been computed for this emulator, so that Resume and Grow go on from there.
     pieces: dict[Hashable, tuple[lg.Prediction, float]] = field(default_factory=dict, compare=False)
 
@@ -87,9 +108,14 @@ class SurfaceRequest:
         return min(2 * self.emulator.settings.n, MAX_LOCAL_SIZE, len(self.data.y))
 
     @property
+    def is_exact(self) -> bool:
+        """With every run an anchor, no site can add anything, so none need be searched for."""
+        return len(self.emulator.anchors) == len(self.data.y)
+
+    @property
     def can_grow(self) -> bool:
         n = self.emulator.settings.n
-        return n < self.grown_size and self.plane.size * n <= MAX_KEPT_SITES
+        return not self.is_exact and n < self.grown_size and self.plane.size * n <= MAX_KEPT_SITES
 
     @property
     def budget(self) -> int:
@@ -101,7 +127,9 @@ class SurfaceRequest:
 def at_once(request: SurfaceRequest, truth: Truth | None) -> Surface:
     """The finished surface, for a caller who waits."""
     canvas, everywhere = Canvas(request, truth), np.arange(request.plane.size)
-    canvas.paint(everywhere, request.emulator.predict(request.plane.points()), everywhere)
+    points = request.plane.points()
+    prediction = request.emulator.predict(points, design_theta=request.design_theta)
+    canvas.paint(everywhere, prediction, everywhere)
     return canvas.surface()
 
 
@@ -129,7 +157,9 @@ class Canvas:
 
     def surface(self) -> Surface:
         values = {name: array[self._source] for name, array in self._values.items()}
-        values["log_theta"] = np.log(values["theta"])
+        values["log_theta"] = np.log(
+            values["design_theta" if self._request.design_theta else "theta"]
+        )
         metrics = None
         if "truth" in values:
             scored = ("truth", "mean", "sd", "lower", "upper")

@@ -16,6 +16,15 @@ class Shown(NamedTuple):
     surface: Surface
     pinned: Surface | None = None
 
+    @property
+    def has_input_thetas(self) -> bool:
+        return any(one.has_input_thetas for one in self if one)
+
+    @property
+    def hides_design_theta(self) -> bool:
+        """Whether anchors keep the θ that local designs would estimate out of sight."""
+        return any(one.has_one_theta and one.request.settings.fit_theta for one in self if one)
+
 
 def find_surfaces(
     request: SurfaceRequest, pin: Pin | None, before: Shown | None, run: Run
@@ -50,7 +59,7 @@ def _with_points(request: SurfaceRequest, known: list[Surface], run: Run) -> Ite
     for old in known:
         if old.request.settings == request.settings:
             residuals, queries = old.residuals or residuals, old.queries or queries
-            if old.plane == request.plane:
+            if (old.plane, old.request.design_theta) == (request.plane, request.design_theta):
                 request = replace(request, pieces=old.request.pieces)
     for surface in sharpen(request, run):
         yield replace(surface, residuals=residuals, queries=queries)

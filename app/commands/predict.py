@@ -97,6 +97,8 @@ def _predict(args: argparse.Namespace) -> Columns:
 def _results(
     model: Model, target: _Targets, args: argparse.Namespace, client: Any
 ) -> dict[str, np.ndarray]:
+    from lagp_engine.validation import FLATTERS
+
     emulator = model.emulator
     with progress_bar("Predicting", " points") as progress:
         how = {"threads": args.threads, "progress": progress, "client": client}
@@ -110,9 +112,13 @@ def _results(
         results[name][target.rows] = values
     notes = [note for note in prediction.notes if note not in emulator.notes]
     notes += _extrapolation_warning(target, prediction.extrapolated)
+    validation = emulator.validation if args.leave_one_out else None
     if target.truth is not None:
-        notes.append(_scores(target.truth, results, args.level))
-    if args.leave_one_out and emulator.validation and emulator.validation.held_out != "rows":
+        tells_coverage = validation is None or validation.can_tell
+        notes.append(_scores(target.truth, results, args.level, tells_coverage))
+    if validation and (
+        validation.held_out != "rows" or validation.rmse > FLATTERS * validation.leave_one_out_rmse
+    ):
         notes.append("Those are plain leave-one-out scores. For new runs, go by the validation.")
     model.say(notes)
     return results
@@ -187,14 +193,16 @@ def _cluster_note(client: Any) -> str:
     return f"Waiting for a worker. Start one with `dask worker {client.scheduler.address}`."
 
 
-def _scores(truth: np.ndarray, results: dict[str, np.ndarray], level: float) -> str:
+def _scores(
+    truth: np.ndarray, results: dict[str, np.ndarray], level: float, tells_coverage: bool
+) -> str:
     from lagp_engine.data.tables.table import count_of
     from lagp_engine.studies.metrics import score_arrays
 
     known = ~(np.isnan(truth) | np.isnan(results["mean"]))
     metrics = score_arrays(truth[known], *(results[name][known] for name in SCORED))
+    inside = f"{metrics.coverage:.1%} inside the {100 * level:g}% interval, " * tells_coverage
     return (
         f"Against the response in {count_of(int(known.sum()), 'row')}: RMSE {metrics.rmse:.4g}, "
-        f"sqrt(1-NSE) {metrics.relative_rmse:.4g}, {metrics.coverage:.1%} inside "
-        f"the {100 * level:g}% interval, mean SD {metrics.mean_sd:.4g}."
+        f"sqrt(1-NSE) {metrics.relative_rmse:.4g}, {inside}mean SD {metrics.mean_sd:.4g}."
     )

@@ -54,13 +54,17 @@ def surface_script(request: SurfaceRequest) -> str:
     else:
         lines.append(f"Q = np.tile({numbers(plane.held)}, ({plane.size}, 1))")
         lines.append(f"Q[:, {list(plane.axes)}] = {grid}")
+    own = ", design_theta=True" * request.design_theta
     if request.budget:
-        lines.append("start = emulator.predict(Q, keep_sites=True)")
+        lines.append(f"start = emulator.predict(Q, keep_sites=True{own})")
         lines.append(f"surface = emulator.grow(start, {request.grown_size}, {request.budget})")
     else:
-        lines.append("surface = emulator.predict(Q)")
+        lines.append(f"surface = emulator.predict(Q{own})")
     lines.append(f"lower, upper = surface.interval(0.95, of={request.interval!r})")
     lines.append(f"mean = surface.mean.reshape{plane.shape}")
+    if request.design_theta:
+        mapped = f"design_theta = surface.design_theta.reshape{plane.shape}"
+        lines.append(f"{mapped}  # the local designs' own; surface.theta made the predictions")
     if data.truth:
         lines.append('print("RMSE", np.sqrt(np.mean((surface.mean - function(Q)) ** 2)))')
     if data.queries is not None:

@@ -18,7 +18,7 @@ _GUIDE: Options = {"color": NEUTRAL, "line_dash": "dashed", "line_width": 1}
 
 
 def diagnosis_figures(diagnosis: Diagnosis, data: Dataset) -> list[Figure]:
-    """A row of three for the validation, if that is not the plain check, and one for the check.
+    """A row of three for the validation, if there is one, and one for the check.
 
     A point's `index` is its place in its check; that of the k-th suspect row is −1 − k.
     """
@@ -72,13 +72,13 @@ def _row(
     )
     levels = {"nominal": 100 * LEVELS, "real": 100 * check.coverage(LEVELS)}
     rows = [("nominal %", "@nominal"), ("real %", "@real")]
+    curve = Layer(hv.Curve, levels, hover=rows, line_color=colour, line_width=2.5)
+    diagonal = Layer(hv.Curve, {"nominal": [0, 100], "real": [0, 100]}, **_GUIDE)
+    reading = "above the line: too cautious" if check.tells_coverage else "too few runs to tell"
     coverage = Figure(
         f"{prefix}calibration",
-        "Coverage (above the line: too cautious)",
-        [
-            Layer(hv.Curve, levels, hover=rows, line_color=colour, line_width=2.5),
-            Layer(hv.Curve, {"nominal": [0, 100], "real": [0, 100]}, **_GUIDE),
-        ],
+        f"Coverage ({reading})",
+        [curve, diagonal] if check.tells_coverage else [diagonal],
         xlabel="nominal coverage (%)",
         ylabel="real coverage (%)",
         xlim=(0, 100),

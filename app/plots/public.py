@@ -57,6 +57,8 @@ def surfaces(
     cells: int = 99,
     truth: Callable[[np.ndarray], ArrayLike] | None = None,
     next_runs: ArrayLike | None = None,
+    *,
+    design_theta: bool = False,
 ) -> hv.Layout:
     """Maps of the mean, error, SD and θ over the runs' range, with slices through `at`.
 
@@ -67,6 +69,8 @@ def surfaces(
         truth: Takes (m, d) locations to their true responses. Without it, the error is shown
             as leave-one-out residuals.
         next_runs: Locations to number on the SD map, as from `lg.suggest`.
+        design_theta: Map the θ of each local design's own sites, in place of the θ that made the
+            predictions. Under anchors, that is one θ for all locations.
     """
     data = _data_of(emulator)
     x = data.opening_location if at is None else tuple(_location(emulator, at, "at").tolist())
@@ -76,7 +80,9 @@ def surfaces(
         next_runs = checked_locations(next_runs, data.dimension, emulator.input_names, "next_runs")
     plotted, side = _axes(data, axes), checked_count("cells", cells, 2)
     plane = Plane.through(data, x, plotted, side, emulator.log_inputs)
-    request = SurfaceRequest(data, emulator.settings, emulator, plane)
+    request = SurfaceRequest(
+        data, emulator.settings, emulator, plane, design_theta=bool(design_theta)
+    )
     surface = at_once(request, None if truth is None else partial(_true_values, truth))
     if truth is None:
         surface = replace(surface, residuals=checks.left_out(emulator))
@@ -87,7 +93,7 @@ def surfaces(
 def diagnostics(emulator: lg.Emulator) -> hv.Layout:
     """Predicted against actual, standardised residuals and coverage, on runs held out.
 
-    If the validation is not plain leave-one-out, it has a first row of its own.
+    The validation, if there is one, has the first row, and plain leave-one-out the last.
     """
     data = _data_of(emulator)
     diagnosis = Diagnosis.of(emulator, checks.left_out(emulator))

@@ -18,10 +18,13 @@ METHOD_LABELS, METHOD_COLOURS, METHOD_MARKERS = (
 NEUTRAL = "#858b93"  # truth, references and data that is only context
 ACCENT = "#e5392d"  # the location x, and whatever the visitor placed
 
-# Beside the methods' designs: the player's in the game, and the joint one of a path.
-DESIGN_LABELS = {**METHOD_LABELS, "you": "You", "joint": "Joint ALC"}
-DESIGN_COLOURS = {**METHOD_COLOURS, "you": "#d6249f", "joint": METHOD_COLOURS["alc"]}
-DESIGN_MARKERS = {**METHOD_MARKERS, "you": "hex", "joint": METHOD_MARKERS["alc"]}
+# Beside the methods' designs: the player's in the game, and the joint ones of a path.
+_JOINT = {"joint": "alc", "joint_nn": "nn"}
+DESIGN_LABELS = {**METHOD_LABELS, "you": "You", "joint": "Joint ALC", "joint_nn": "Joint NN"}
+DESIGN_COLOURS = {**METHOD_COLOURS, "you": "#d6249f"}
+DESIGN_COLOURS |= {name: METHOD_COLOURS[method] for name, method in _JOINT.items()}
+DESIGN_MARKERS = {**METHOD_MARKERS, "you": "hex"}
+DESIGN_MARKERS |= {name: METHOD_MARKERS[method] for name, method in _JOINT.items()}
 
 FONT = "Roboto, Helvetica, Arial, sans-serif"
 THEMES = {  # by whether the page is dark

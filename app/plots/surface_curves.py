@@ -11,7 +11,7 @@ from .figure import Figure, Layer, Options, to_resolve
 from .hatching import hatched_stretches
 from .points import RESIDUAL_ROWS, VALUE_ROWS, point_columns, thinned
 from .style import ACCENT, NEUTRAL
-from .surface_maps import AXES, LABELS, Marks
+from .surface_maps import AXES, Marks, labels_of
 
 BINS = 30
 
@@ -30,7 +30,7 @@ def quantity_curves(
     """The last of the `sides` is the current surface."""
     surface = sides[-1].surface
     plane, axis = surface.plane, AXES[marks.along]
-    ylabel = LABELS.get(quantity, surface.data.response_name)
+    ylabel = labels_of(surface).get(quantity, surface.data.response_name)
     if quantity in surface.values:
         layers = [layer for side in sides for layer in _curves(side, quantity, marks)]
         layers.append(_unsupported(surface, marks))
@@ -72,7 +72,8 @@ def theta_histogram(sides: Sequence[Side]) -> Figure:
             "line_color": None,
         }
         layers.append(Layer(hv.Rectangles, bins, side.label, rows, **look))
-    return Figure("theta-histogram", "Histogram of θ", layers, xlabel="log θ", ylabel="cells")
+    xlabel = labels_of(sides[-1].surface)["log_theta"]
+    return Figure("theta-histogram", "Histogram of θ", layers, xlabel=xlabel, ylabel="cells")
 
 
 def _on_line(surface: Surface, marks: Marks) -> dict[str, np.ndarray]:
@@ -96,7 +97,7 @@ def _curves(side: Side, quantity: str, marks: Marks) -> list[Layer]:
         names += [name for name in ("lower", "upper", "truth") if name in line]
         rows += [(name, to_resolve(f"@{name}", line[name], 7)) for name in names]
     else:
-        rows.append((LABELS[quantity], f"@{quantity}"))
+        rows.append((labels_of(side.surface)[quantity], f"@{quantity}"))
     if side.label:
         rows = [(f"{text}, {side.label}", spec) for text, spec in rows[1:2]]
     columns = {name: line[name] for name in (axis, *names)}

@@ -44,11 +44,17 @@ def compared_figures(surface: Surface, pinned: Surface, marks: Marks, top: str) 
     figures = []
     for name in quantities:
         clim = colour_limits(name, [values_of(side.surface, name) for side in sides])
-        title = _title(surface, name)
-        size = f"|{title}|" if name == "error" else title
+        title, before = _title(surface, name), _title(pinned, name)
+        shared = "log θ" if name == "log_theta" and title != before else title
+        size = f"|{title}|" if name == "error" else shared
         figures += [
-            quantity_map(f"pinned-{name}", f"{title}, pinned", pinned, name, clim, marks),
+            quantity_map(f"pinned-{name}", f"{before}, pinned", pinned, name, clim, marks),
             quantity_map(f"map-{name}", f"{title}, now", surface, name, clim, marks),
+        ]
+        if name == "log_theta" and not surface.measures_theta_like(pinned):
+            figures.append(replace(theta_histogram(sides), span=2))
+            continue
+        figures += [
             difference_map(f"change-{name}", f"{size}, now − pinned", surface, pinned, name, marks),
             theta_histogram(sides) if name == "log_theta" else _slice(sides, name, marks),
         ]
@@ -61,6 +67,8 @@ def _over_one_input(sides: list[Side], quantities: list[str], marks: Marks) -> l
         quantity_curves(f"curve-{name}", _long_title(surface, name), sides, name, marks)
         for name in quantities
     ]
+    if len(sides) > 1:  # What is true of the present θ need not be of the pinned one.
+        curves[quantities.index("log_theta")].title = "θ, pinned and now"
     curves[0].span = 2
     return [*curves, theta_histogram(sides)]
 
@@ -75,6 +83,10 @@ def _slice(sides: list[Side], quantity: str, marks: Marks) -> Figure:
 
 
 def _title(surface: Surface, quantity: str) -> str:
+    if quantity == "log_theta" and surface.request.design_theta:
+        return "Designs’ own log θ"
+    if quantity == "log_theta" and surface.has_one_theta:
+        return "Anchors’ log θ"
     if quantity == "log_theta" and surface.theta_of is not None:
         return f"log θ of {plain_label(surface.data.input_names[surface.theta_of], 9)}"
     return _TITLES[quantity] if quantity in surface.values else "Residuals"
@@ -85,8 +97,9 @@ def _long_title(surface: Surface, quantity: str) -> str:
         tested = surface.residuals is not None and not surface.residuals.left_out
         return "Test residuals" if tested else "Leave-one-out residuals"
     thetas = surface.values["theta"]
-    if quantity == "log_theta" and surface.theta_of is None and thetas.min() == thetas.max():
-        return f"θ = {thetas[0]:.3g} everywhere"
+    is_plain = surface.theta_of is None and not surface.request.design_theta
+    if quantity == "log_theta" and is_plain and thetas.min() == thetas.max():
+        return f"log θ (θ = {thetas[0]:.3g} everywhere)"
     titles = {"sd": "Standard deviation", "size": "Design size n(x)"}
     titles["mean"] = f"Mean of {plain_label(surface.data.response_name, 12)}"
     return titles.get(quantity, _title(surface, quantity))

@@ -36,6 +36,11 @@ class Marks:
         return min(int(self.share * plane.side), plane.side - 1)
 
 
+def labels_of(surface: Surface) -> dict[str, str]:
+    """What each quantity is called on an axis and under the pointer."""
+    return LABELS | ({"log_theta": "designs’ own log θ"} if surface.request.design_theta else {})
+
+
 def values_of(surface: Surface, quantity: str) -> np.ndarray:
     """At the cells; or for the error without a truth, the residuals that are drawn."""
     if quantity in surface.values:
@@ -137,7 +142,7 @@ def _cells(surface: Surface, name: str, coloured: np.ndarray, **look: Any) -> La
         for which, axis in enumerate("xy")
     ]
     rows.append(("mean", to_resolve("@mean", surface.data.y, 7)))
-    rows += [(LABELS.get(key, key), f"@{key}") for key in images if key != "mean"]
+    rows += [(labels_of(surface).get(key, key), f"@{key}") for key in images if key != "mean"]
     edges = {axis: plane.edges(which) for which, axis in enumerate(AXES)}
     return Layer(hv.Image, edges | images, "", rows, **look)
 

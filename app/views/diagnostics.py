@@ -9,7 +9,7 @@ import param
 
 import lagp_engine as lg
 from lagp_engine.studies import Metrics
-from lagp_engine.validation import FLATTERS, HELD_OUT
+from lagp_engine.validation import FLATTERS
 
 from ..analyses import checks
 from ..analyses.checks import SURPRISING
@@ -159,13 +159,15 @@ def _verdict(diagnosis: Diagnosis) -> str:
             "This model is not calibrated, so it has no validation of its own. Leave-one-out "
             "flatters runs that lie in lines, clusters or grids."
         )
-    how = f"{HELD_OUT[validation.held_out]} held out"
-    if validation.held_out == "runs":  # elsewhere on the page, a run is one row
+    if not validation.can_tell:
+        return validation.summary
+    how = f"{validation.withheld_words} held out"
+    if diagnosis.emulator.groups is not None:
+        how += ", as you named them"
+    elif validation.held_out == "runs":  # elsewhere on the page, a run is one row
         how += " (rows that share their settings)"
-    if validation.held_out == "rows" and validation.rmse != validation.leave_one_out_rmse:
-        how += ", even while the lengthscales were learned"
     elif validation.held_out == "rows":
-        return f"Validated with {how}: on this design, plain leave-one-out is a fair test."
+        how += ", along with any very close neighbours"
     verdict = f"Validated on {len(validation.rows):,} cases, with {how}."
     if validation.rmse > FLATTERS * validation.leave_one_out_rmse:
         verdict += " Go by those figures: plain leave-one-out flatters this design."

@@ -11,7 +11,7 @@ from lagp_engine.studies import Metrics
 _HELP = {
     "RMSE": "Root mean squared difference between predicted and actual values.",
     "√(1−NSE)": "RMSE over the SD of the actual values: 0 is perfect, 1 no better than their mean.",
-    "Coverage": "The share of actual values inside their 95% intervals.",
+    "Coverage": "The share of actual values inside their 95% intervals; – if too few to tell.",
     "Mean SD": "The average predicted standard deviation.",
     "Time": "Spent computing the surface, when it was first computed.",
 }
@@ -57,11 +57,11 @@ class Scores(pn.viewable.Viewer):
 def _figures(metrics: Metrics | None, seconds: float | None) -> dict[str, str]:
     figures = {}
     if metrics is not None:
-        relative = metrics.relative_rmse
+        relative, coverage = metrics.relative_rmse, metrics.coverage
         figures = {
             "RMSE": f"{metrics.rmse:.3g}",
             "√(1−NSE)": "–" if math.isnan(relative) else f"{relative:.3g}",
-            "Coverage": f"{metrics.coverage:.1%}",
+            "Coverage": "–" if math.isnan(coverage) else f"{coverage:.1%}",
             "Mean SD": f"{metrics.mean_sd:.3g}",
         }
     return figures if seconds is None else figures | {"Time": f"{seconds:.2f} s"}

@@ -17,6 +17,8 @@ def model_warnings(emulator: Emulator, threads: int | None = None) -> list[str]:
     if not np.ptp(emulator.y):
         return ["The response is the same in every run, so no input matters."]
     warnings = []
+    if emulator.validation and not emulator.validation.can_tell:
+        warnings.append("With so few runs, validation cannot tell how far to trust this answer.")
     explained = 1 - _held_out_rmse(emulator, threads) ** 2 / emulator.y.var()
     if explained <= 0 or (emulator.validation and not emulator.validation.beats_mean):
         warnings.append(

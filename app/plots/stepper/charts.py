@@ -122,10 +122,13 @@ def _variance(designs: Designs) -> Chart:
 def _likelihood(designs: Designs) -> Chart:
     settings = designs.emulator.settings
     marked = "estimate" if settings.fit_theta else "fixed θ"
-    if settings.per_input:
+    subject = "Local likelihood"
+    if settings.anchors:  # whose θ is not this curve's peak
+        subject, marked = "Likelihood of the picks alone", "the anchors’ θ"
+    elif settings.per_input:
         marked = "mean θ"  # the curve is that of one θ for all inputs
     measure = "log likelihood" if settings.theta_prior is None else "log posterior"
-    chart = Chart(f"Local likelihood, {marked} marked", "θ", f"{measure} − peak", log="x")
+    chart = Chart(f"{subject}, {marked} marked", "θ", f"{measure} − peak", log="x")
     for name, trace in designs.traces.items():
         thetas, values = likelihood_curve(designs.tracers[name], trace)
         if (finite := np.isfinite(values)).any():
@@ -147,17 +150,18 @@ def _distance(designs: Designs) -> Chart:
 
 
 def _path_band(designs: Designs, centred: bool = False) -> Chart:
-    along, replay = np.linspace(0, 1, len(designs.path)), designs.replay("joint", designs.path)
+    ((joint, trace),) = designs.traces.items()
+    along, replay = np.linspace(0, 1, len(designs.path)), designs.replay(joint, designs.path)
     truth = designs.data.truth(designs.path) if designs.data.truth else None
     chart, base = Chart("Mean along the path", ALONG, _response(designs)), np.zeros(len(along))
     if centred:
         name, base = ("final mean", replay.mean[-1]) if truth is None else ("truth", truth)
         chart = Chart("The 95% band along the path, magnified", ALONG, f"mean − {name}")
-    sizes = key_sizes(designs.traces["joint"])
+    sizes = key_sizes(trace)
     steps = np.append(sizes, sizes[-1] + 1)
     lower, upper = replay.interval(of=designs.request.interval)
-    chart.band("joint", along, lower - base, upper - base, steps=steps)
-    chart.line("joint", along, replay.mean - base, steps=steps)
+    chart.band(joint, along, lower - base, upper - base, steps=steps)
+    chart.line(joint, along, replay.mean - base, steps=steps)
     if truth is not None:
         chart.line(None, along, truth - base, dashed="truth")
     return chart
@@ -169,12 +173,13 @@ def _centred_path_band(designs: Designs) -> Chart:
 
 def _path_samples(designs: Designs) -> Chart:
     chart = Chart("Samples, once finished", ALONG, "sample − mean")
-    joint = cast(lg.JointPrediction, designs.traces["joint"].prediction)
+    ((name, trace),) = designs.traces.items()
+    joint = cast(lg.JointPrediction, trace.prediction)
     along = np.linspace(0, 1, len(designs.path))
     lower, upper = joint.interval(of="function")
-    chart.band("joint", along, lower - joint.mean, upper - joint.mean)
+    chart.band(name, along, lower - joint.mean, upper - joint.mean)
     for sample in joint.sample(SAMPLE_PATHS, of="function"):
-        chart.line("joint", along, sample - joint.mean, width=0.8)
+        chart.line(name, along, sample - joint.mean, width=0.8)
     if designs.data.truth:
         chart.line(None, along, designs.data.truth(designs.path) - joint.mean, dashed="truth")
     return chart

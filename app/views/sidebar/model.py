@@ -160,12 +160,16 @@ class ModelPanel(Group):
         self._model.display(model, options=self._models(), visible=has_response)
         for name, control in self._controls.items():
             control.display(getattr(self._state.settings, name))
-        used = f"In use: θ = {emulator.settings.theta:.3g}, η = {emulator.nugget:.3g}."
+        # Anchors predict with a θ and η of their own.
+        role = "The searches use" if emulator.settings.anchors else "In use:"
+        used = f"{role} θ = {emulator.settings.theta:.3g}, η = {emulator.nugget:.3g}."
         about = emulator.summary if has_response else NEEDS_RESPONSE
         notes = [note for note in emulator.notes if has_response or "response" not in note]
         failure = emulator.validation.warning if emulator.validation else ""
         self._failure.text = failure if failure in notes else ""
         remarks = [note for note in notes if note != failure]
+        if emulator.validation and not emulator.validation.can_tell:
+            remarks.insert(0, emulator.validation.summary)
         self._summary.set_lines([about, used.replace("-", "−"), *remarks])
 
     def _screen(self, *events: Any) -> None:

@@ -11,6 +11,7 @@ from lagp_engine.limits import MAX_GRID_CELLS, MAX_INPUTS
 from lagp_engine.settings import METHODS
 
 from ...analyses.plane import Plane
+from ...analyses.surfaces_shown import Shown
 from ...plots.style import METHOD_LABELS
 from ...runtime.jobs import Job
 from ...session.fields import MAX_STAGES, field_for
@@ -22,19 +23,29 @@ from ..controls import Form, TypedValue, button, choice, short_label, slider, to
 FEWEST_CELLS = 5
 SPANS = {1: 0.05, 2: 0.01}  # for "Smoothed", by the number of axes; 0.01 is the paper's
 GROWTH = {f"Grow worst {part}%" if part < 100 else "Grow all": part for part in GROWTHS}
-FIRST_ROWS = {"Error": "error", "SD": "sd", "Mean": "mean", "Local θ": "log_theta"}
+FIRST_ROWS = {"Error": "error", "SD": "sd", "Mean": "mean", "θ": "log_theta"}
 TOLERANCE = 0.01  # for "Stop early"
 SLICE_STEPS = 500
 
 
 class SurfaceOptions(param.Parameterized):
-    FIELDS = ("cells", "grow", "along", "slice", "theta_of", "top", "pin")  # as in the URL
+    FIELDS = (
+        "cells",
+        "grow",
+        "along",
+        "slice",
+        "theta_of",
+        "design_theta",
+        "top",
+        "pin",
+    )  # in URLs
 
     cells = param.Integer(99, bounds=(FEWEST_CELLS, int(MAX_GRID_CELLS**0.5)))
     grow: param.Selector[int] = param.Selector(objects=[0, *GROWTH.values()])
     along: param.Selector[int] = param.Selector(objects={"Horizontal": 1, "Vertical": 2})
     slice = param.Number(None, bounds=(0, 1), doc="Where the slice lies; None for through x.")
     theta_of = param.Integer(0, bounds=(0, MAX_INPUTS), doc="The input, from 1, on the map of θ.")
+    design_theta = param.Boolean(False, doc="Whether to map the local designs' own θ.")
     pin: param.Parameter[Pin | None] = param.Parameter(None, doc="A surface to compare with.")
     top: param.Selector[str] = param.Selector(objects=FIRST_ROWS, doc="Of a comparison's rows.")
 
@@ -47,11 +58,6 @@ class SurfaceOptions(param.Parameterized):
 def plane_of(state: State, options: SurfaceOptions) -> Plane:
     logs = state.emulator.log_inputs
     return Plane.through(state.data, state.x, state.axes, options.cells, logs)
-
-
-def has_input_thetas(state: State, options: SurfaceOptions) -> bool:
-    is_pinned = options.pin is not None and options.pin.settings.per_input
-    return state.data.dimension > 1 and (state.settings.per_input or is_pinned)
 
 
 class SurfaceControls:
@@ -74,7 +80,8 @@ class SurfaceControls:
         )
         self._smooth = choice(
             "Local θ",
-            "Predict with each cell's own θ, or with log θ smoothed over nearby cells by loess.",
+            "Predict with each cell's own θ, or with log θ smoothed over nearby cells by loess. "
+            "Under anchors, this only sets where a later stage’s search starts.",
             {"Raw": False, "Smoothed": True},
             lambda on: state.adjust(smooth=SPANS[len(state.axes)] if on else None),
             width=118,
@@ -85,6 +92,16 @@ class SurfaceControls:
             {},
             partial(setattr, options, "theta_of"),
             width=108,
+            visible=False,
+        )
+        self._design_theta = choice(
+            "Map of θ",
+            "With anchors, one θ makes every prediction. The θ that each cell’s local design "
+            "would estimate from its own sites shows where the response is rough.",
+            {"As used": False, "Designs’ own": True},
+            partial(setattr, options, "design_theta"),
+            width=136,
+            visible=False,
         )
         self._cells = TypedValue(
             "Grid",
@@ -124,10 +141,10 @@ class SurfaceControls:
             width=100,
         )
         self._axes = button("Top two inputs", self._rank, "Plot the two inputs that matter most.")
-        model = self._method, self._stage, self._smooth, self._theta_of, self._cells, self._sizes
+        model = self._method, self._stage, self._smooth, self._design_theta, self._theta_of
         view = self._along, self._position, self._axes, self._pin, self._top
         self.refresh()
-        self.form = Form(toolbar(*model, *view), margin=(8, 6, 0, 6))
+        self.form = Form(toolbar(*model, self._cells, self._sizes, *view), margin=(8, 6, 0, 6))
         state.param.watch(self.refresh, ["emulator", "axes", "x", "refused"])
         options.param.watch(self.refresh, SurfaceOptions.FIELDS)
 
@@ -145,13 +162,14 @@ class SurfaceControls:
         is_map = len(state.axes) == 2
         self._method.display(settings.method)
         self._stage.display(min(settings.stages, MAX_STAGES))
-        self._smooth.display(settings.smooth is not None)
+        is_idle = bool(state.emulator.settings.anchors) and settings.stages == 1
+        self._smooth.display(settings.smooth is not None, visible=not is_idle)
+        self._design_theta.display(options.design_theta)
         # Numbered, since long names are cut short and may then be equal.
         names = enumerate(state.data.input_names, 1)
         self._theta_of.display(
             options.theta_of if options.theta_of <= state.data.dimension else 0,
             options={"All inputs": 0} | {f"{k}. {short_label(name)}": k for k, name in names},
-            visible=has_input_thetas(state, options),
         )
         self._cells.display(options.cells)
         self._sizes.display(options.grow or ("fixed" if settings.tolerance is None else "early"))
@@ -160,6 +178,11 @@ class SurfaceControls:
         self._axes.visible = state.data.dimension > 2
         self._pin.label = "Unpin" if options.pin else "Pin"
         self._top.display(options.top, visible=bool(options.pin))
+
+    def offer_for(self, shown: Shown) -> None:
+        """These choices depend on a pinned model too, which is known only once it is fitted."""
+        self._theta_of.visible = shown.has_input_thetas
+        self._design_theta.visible = shown.hides_design_theta or self._options.design_theta
 
     def _rank(self) -> None:
         state, emulator = self._state, self._state.emulator

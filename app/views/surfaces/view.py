@@ -24,7 +24,7 @@ from ..figures import Click, FigureGrid
 from ..progress import JobProgress
 from ..scores import Scores, wrapping_row
 from ..text import PlainText
-from .controls import FEWEST_CELLS, SurfaceControls, SurfaceOptions, has_input_thetas, plane_of
+from .controls import FEWEST_CELLS, SurfaceControls, SurfaceOptions, plane_of
 from .words import note, score_rows, verdict
 
 SLICE_HEIGHT = "clamp(200px, 100vh - 25vw - 150px, 22vw)"
@@ -83,7 +83,13 @@ class SurfacesView(pn.viewable.Viewer):
         state, options = self._state, self.options
         plane = plane_of(state, options)
         request = SurfaceRequest(
-            state.data, state.settings, state.emulator, plane, state.interval, options.grow
+            state.data,
+            state.settings,
+            state.emulator,
+            plane,
+            state.interval,
+            options.grow,
+            options.design_theta,
         )
         is_new = (request, options.pin) != self._asked
         if not state.shows("surfaces"):
@@ -106,6 +112,7 @@ class SurfacesView(pn.viewable.Viewer):
     def _show(self, shown: Shown) -> None:
         self.shown, self._is_fresh = shown, True
         self._draw()
+        self._controls.offer_for(shown)
         self._scores.compare(score_rows(shown))
         self._verdict.text = verdict(shown)
         self._grid_csv.disabled = False
@@ -115,7 +122,7 @@ class SurfacesView(pn.viewable.Viewer):
         assert self.shown is not None
         (surface, pinned), options = self.shown, self.options
         state, share = self._state, self._controls.slice_position
-        if has_input_thetas(state, options) and 0 < options.theta_of <= surface.data.dimension:
+        if self.shown.has_input_thetas and 0 < options.theta_of <= surface.data.dimension:
             surface = surface.with_theta_of(options.theta_of - 1)
             pinned = pinned and pinned.with_theta_of(options.theta_of - 1)
         marks = Marks(state.x, options.along - 1, share, state.next_runs)

@@ -46,8 +46,7 @@ def note(shown: Shown, marks: Marks, is_pinned: bool) -> str:
     if (share := surface.values["extrapolated"].mean()) > 0:
         extent = f"{share:.0%}" if share >= 0.01 else "under 1%"
         sentences.append(f"Hatched ({extent}): too far from the runs to trust.")
-    if len(request.emulator.anchors):
-        sentences.append("With anchors, the local θ is mapped but not used.")
+    sentences += _on_theta(shown)
     if marks.next_runs is not None:
         sentences.append(f"{'Numbers' if is_map else 'Dotted lines'} on the SD are the next runs.")
     if surface.queries is not None and surface.queries is not surface.residuals:
@@ -56,11 +55,29 @@ def note(shown: Shown, marks: Marks, is_pinned: bool) -> str:
         has_points = draws_runs or surface.residuals or marks.next_runs is not None
         projected = "; points are projected onto these two" if has_points else ""
         sentences.append(f"The other inputs are held at x{projected}.")
-    if request.grow and not request.can_grow:
+    if request.grow and request.is_exact:
+        sentences.append("Every run is an anchor, so larger designs would add nothing.")
+    elif request.grow and not request.can_grow:
         sentences.append("These designs cannot grow: choose a smaller n or a coarser grid.")
     mark = "ring" if is_map else "red line"
     sentences.append(f"The {mark} is x; click elsewhere to open the designs there.")
     return " ".join(filter(None, sentences))
+
+
+def _on_theta(shown: Shown) -> list[str]:
+    surface, pinned = shown
+    sentences = []
+    if any(one.has_one_theta for one in shown if one):
+        sentences.append("With anchors, one θ serves everywhere.")
+    if surface.request.design_theta and not surface.request.settings.fit_theta:
+        sentences.append("“Estimate θ locally” is off, so the designs keep the θ of their search.")
+    elif surface.request.design_theta:
+        sentences.append("The θ shown is each local design’s own, unsmoothed and without anchors.")
+    elif shown.hides_design_theta:
+        sentences.append("“Map of θ” offers the local designs’ own.")
+    if pinned is not None and not surface.measures_theta_like(pinned):
+        sentences.append("The two models measure θ differently, so their θ do not compare.")
+    return sentences
 
 
 def _name(surface: Surface, other: Surface) -> str:
@@ -69,19 +86,21 @@ def _name(surface: Surface, other: Surface) -> str:
     parts = own.apart_from(others)
     words = [_MODELS[parts.pop("model")]] if "model" in parts else []
     words += [METHOD_LABELS[parts.pop("method")]] if "method" in parts else []
-    words += [_in_words(name, value) for name, value in parts.items()]
+    words += [_in_words(name, value, surface.has_one_theta) for name, value in parts.items()]
     return plain_label(", ".join(words), 40)
 
 
-def _in_words(name: str, value: Any) -> str:
+def _in_words(name: str, value: Any, has_one_theta: bool) -> str:
     """As the tab's own controls put it, or else as the setting is written in a link."""
-    return {
+    of_theta = {
         "fit_theta": "local θ" if value else "one θ",
         "local_theta": "θ per input" if value == "per_input" else "common θ",
-        "stages": f"stage {value}",
         "smooth": f"θ smoothed ({value})" if value else "raw θ",
-        "grow": f"{value}% grown" if value else "none grown",
-    }.get(name, f"{_SYMBOLS.get(name, name)} = {to_text(value)}")
+    }
+    words = {"stages": f"stage {value}", "grow": f"{value}% grown" if value else "none grown"}
+    return (words if has_one_theta else words | of_theta).get(
+        name, f"{_SYMBOLS.get(name, name)} = {to_text(value)}"
+    )
 
 
 def verdict(shown: Shown) -> str:

@@ -4,6 +4,7 @@ import io
 import os
 import subprocess
 import sys
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -134,3 +135,10 @@ sys.exit(cli.main([]))
     with open(writer) as unread:
         ended = subprocess.run([sys.executable, "-c", program], stderr=unread, timeout=60)
     assert ended.returncode == 141
+
+
+def test_threads_reach_a_loaded_model(lagp, monkeypatch):
+    lagp("fit runs.csv --inputs a,b --response lift --paper -o model.lagp")
+    monkeypatch.setattr(lg, "load_emulator", load := Mock(wraps=lg.load_emulator))
+    assert lagp("predict model.lagp --at points.csv --threads 1")[0] == 0
+    assert load.call_args.kwargs["threads"] == 1

@@ -291,3 +291,10 @@ def test_the_script_prints_the_designs_on_show(kind, capsys):
     printed = capsys.readouterr().out
     for trace in view.designs.traces.values():
         assert str(trace.sites.tolist()) in printed
+
+
+def test_a_path_under_nn_is_named_for_it():
+    state, view = opened(view="path", method="nn")
+    joint = state.emulator.predict_joint(view.designs.path)
+    picks = view.designs.columns()
+    assert (set(picks["method"]), picks["row"].tolist()) == ({"joint_nn"}, joint.sites.tolist())

@@ -6,6 +6,7 @@ from lagp_app.views.diagnostics import DiagnosticsView
 from lagp_app.views.figures import Click
 
 import lagp_engine as lg
+from lagp_engine.analysis.trust import model_warnings
 
 
 def settled(view):
@@ -55,3 +56,13 @@ def test_noise_alone_is_said_to_be_no_better_than_the_mean_under_either_model():
     X, y = generator.random((40, 2)), generator.normal(size=40)
     for settings in (lg.Settings(), lg.Settings.paper(n=15)):
         assert "no better than the mean" in diagnosed(X, y, settings)[1].warning.text
+
+
+def test_a_handful_of_runs_shows_no_coverage():
+    X = np.random.default_rng(3).random((8, 2))
+    state, view = diagnosed(X, X.sum(axis=1), lg.Settings(kernel="gaussian", anchors=0))
+    shown = view.diagnosis
+    assert np.isnan([shown.validated.metrics.coverage, shown.check.metrics.coverage]).all()
+    assert "nan" not in view.verdict.text + view._scores._pane.object
+    assert [len(figure.layers) for figure in diagnosis_figures(shown, state.data)[2::3]] == [1, 1]
+    assert len(model_warnings(state.emulator)) == 1

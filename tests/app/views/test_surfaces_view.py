@@ -8,6 +8,8 @@ from lagp_app.analyses.plane import Plane
 from lagp_app.analyses.sharpening import sharpen
 from lagp_app.analyses.surface import SurfaceRequest
 from lagp_app.exports.predictions import check_columns, surface_columns
+from lagp_app.plots.surface_grid import compared_figures
+from lagp_app.plots.surface_maps import Marks
 from lagp_app.runtime.jobs import Job
 from lagp_app.session.dataset import Dataset, Recipe
 from lagp_app.session.pins import Pin
@@ -259,3 +261,48 @@ def test_diagnostics_use_the_test_points_and_can_switch_to_runs_left_out(tmp_pat
     assert view.diagnosis.check.rows.tolist() == [0, 1, 3, 4, 5, 6, 7, 8, 9]
     view.against = "runs"
     assert len(settled(view).diagnosis.check.rows) == 119
+
+
+ANCHORED = SMALL | {
+    "size": "200",
+    "cells": "6",
+    "model": "auto",
+    "kernel": "gaussian",
+    "anchors": "20",
+}
+
+
+def mapped(view, name):
+    """The cells of one of the maps of a comparison, or None if it is not drawn."""
+    figures = compared_figures(*view.shown, Marks((0.0, 0.0)), "error")
+    images = {one.name: one.layers[0] for one in figures}
+    return list(images[name].columns.values())[2].ravel() if name in images else None
+
+
+def test_under_anchors_the_designs_own_theta_is_computed_only_when_asked_for():
+    state = State(ANCHORED | {"grow": "25"})
+    view = settled(SurfacesView(state))
+    used = surface_columns(view.shown.surface)
+    assert view.shown.hides_design_theta
+    assert "design_theta" not in used
+    assert np.ptp(view.shown.surface.values["log_theta"]) == 0
+
+    view.options.design_theta = True
+    surface, made = settled(view).shown.surface, run(view.script())
+    own = made["design_theta"].ravel()
+    assert state.links.fields()["design_theta"] == "yes"
+    assert np.ptp(own) > 0
+    np.testing.assert_array_equal(surface.values["log_theta"], np.log(own))
+    columns = surface_columns(surface)
+    np.testing.assert_array_equal([columns["design_theta"], columns["theta"]], [own, used["theta"]])
+    np.testing.assert_array_equal(columns["mean"], used["mean"])
+
+
+def test_a_comparison_subtracts_only_thetas_of_one_kind_and_unit():
+    state = State(ANCHORED | {"design_theta": "yes"})
+    view = SurfacesView(state)
+    view.options.pin = Pin(state.settings.replace(method="nn"))
+    now, pinned = (one.values["design_theta"] for one in settled(view).shown)
+    assert mapped(view, "change-log_theta") == pytest.approx(np.log(now / pinned), abs=1e-5)
+    view.options.pin = Pin(lg.Settings.paper(n=16))
+    assert mapped(settled(view), "change-log_theta") is None

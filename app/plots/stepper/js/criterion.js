@@ -44,6 +44,7 @@ const EQUATIONS = {
   },
   fisher: (t) => [`${t.information === undefined ? "log det " : ""}${symbol("G(c)")} = ${result(t.score)}`, "The information about θ, once c is added."],
   joint: (t) => [`${reduction} averaged over the path = ${result(t.score)}`],
+  joint_nn: (t) => [`distance of c from the path = ${result(t.distance)}`],
 }
 
 function equationRow(design, {n0}, step) {

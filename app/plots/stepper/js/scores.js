@@ -12,6 +12,7 @@ export const AIMS = {
   fisher: "most learned about θ",
   template: "one ALC shape, reused",
   joint: "most variance removed along the path",
+  joint_nn: "the runs nearest to the path",
   you: "your own picks",
 }
 const VARIANCE_HELP = "v(x), the share of the prior variance that the picks leave at x, at the θ of the search. The nugget η can never be removed."
@@ -48,7 +49,7 @@ export function verdictHtml(scene, step, chart) {
   const {view, n0, truth, truthName, designs} = scene
   const all = designs.map((design) => standing(design, scene, step))
   if (view === "game") return gameVerdict(scene, all)
-  if (view === "path") return "One design serves the whole path. Step through it, and the band along the path tightens."
+  if (view === "path") return `One design, by ${nameOf(designs[0])}, serves the whole path. Step through it, and the band along the path tightens.`
   if (chart === "condition" && all.length > 1) return byCondition(all)
   const known = truth === null ? "" : `The ${truthName} is ${formatWithin(truth, Math.min(...all.map(({margin}) => margin)))}. `
   if (step === n0 && scene.n > n0) return `${known}${all.length > 1 ? "All start" : `${nameOf(designs[0])} starts`} from the ${n0} nearest runs. <b>Next</b> adds one.`
