@@ -47,8 +47,9 @@ def reading(file: Any) -> str:
 def _loading(data: Dataset) -> list[str]:
     whole = data.whole or data
     lines = _runs(whole)
-    if data.group_column is not None:
+    if data.groups is not None and data.group_column is not None:
         column = f"{reading(data.design)}.frame[{data.group_column!r}]"
+        column += ".str.split().str.join(' ')" * (data.groups.dtype == object)
         lines.append(f"groups = {column}.to_numpy()[design.rows]")
     elif data.groups is not None:
         lines.append("groups = saved.groups")

@@ -45,7 +45,11 @@ def labels_of(table: Table, column: str | None, design: Design) -> np.ndarray | 
     """A label for each row that the design kept; None without a `column`."""
     if column is None:
         return None
-    labels, where = table.frame[column].iloc[design.rows], f"{list_names([column])} of {table.name}"
+    labels, where = table.frame[column], f"{list_names([column])} of {table.name}"
+    if column not in table.number_names:
+        # Labels that look the same must be the same, though one has a no-break space or two spaces.
+        labels = labels.str.split().str.join(" ")
+    labels = labels.iloc[design.rows]
     if len(lines := design.lines[labels.isna().to_numpy()]):
         raise InputError(
             f"Column {where} has no label on {list_lines(lines, table.line_word)}. Give each run "

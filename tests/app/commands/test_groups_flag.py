@@ -26,7 +26,11 @@ def lagp(arguments, **columns):
     ("labels", "flags", "inputs"),
     [
         (BATCH, "--groups batch", ("a", "b")),
-        ([f"lot {one}" for one in BATCH], "--groups 2 --response 4", ("a", "b")),
+        (
+            [f"lot{space}{one}" for space, one in zip(" \xa0" * 20, BATCH, strict=True)],
+            "--groups 2 --response 4",
+            ("a", "b"),
+        ),
         (BATCH, "--groups BATCH --inputs 2,3", ("batch", "b")),
     ],
 )

@@ -224,7 +224,9 @@ def test_a_stopped_fit_keeps_the_model_and_its_settings():
 @pytest.mark.parametrize("from_model", [False, True], ids=["table", "saved model"])
 def test_groups_survive_every_refit(from_model, tmp_path, monkeypatch):
     batch = np.arange(30) % 6
-    text, state = table_text(a=A, batch=batch, b=B, y=A + B), State({"size": "100"})
+    text, state = "a,batch,b,y\n", State({"size": "100"})
+    for a, label, b in zip(A, batch, B, strict=True):
+        text += f"{a},lot{' ' * (1 + (a > b))}{label},{b},{a + b}\n"
     upload = Upload(state)
     drop(upload, upload.runs, text)
     upload.group_by("batch")

@@ -24,7 +24,8 @@ def diagnosed(X, y, settings=None):
 def test_sweeps_lead_with_whole_runs_held_out():
     levels, steps = np.random.default_rng(0).random((10, 2)), np.linspace(0, 1, 25)
     X = np.array([[*level, step] for level in levels for step in steps])
-    state, view = diagnosed(X, np.sin(6 * X[:, 0]) * np.cos(5 * X[:, 1]) + np.sin(3 * X[:, 2]))
+    y = np.sin(6 * X[:, 0]) * np.cos(5 * X[:, 1]) + np.sin(3 * X[:, 2])
+    state, view = diagnosed(X, y, lg.Settings(kernel="gaussian", anchors=0, n=20))
     validation = state.emulator.validation
     assert "whole runs held out" in view.verdict.text
     assert "flatters" in view.verdict.text

@@ -60,7 +60,8 @@ def uploaded(folder, tab, second_file=None):
         table = write_table(folder / "points.csv", [NAMES[i] for i in second_file], points)
         queries = select_queries(table, design)
     state = State(SMALL)
-    state.use_upload(design, queries, tab=tab)
+    settings = lg.Settings(kernel="gaussian", anchors=0, n=16)
+    state.change(data := Dataset.from_upload(design, queries), settings, own=(data,), tab=tab)
     return state
 
 
