@@ -161,6 +161,11 @@ class Emulator:
         return np.sort(self._solver.sites.row[anchors.sites if anchors else []])
 
     @property
+    def is_exact(self) -> bool:
+        """Whether every site is an anchor, so that this is one exact GP."""
+        return self._solver.is_exact
+
+    @property
     def log_inputs(self) -> Flags:
         """For each input: whether the model measures it by its logarithm."""
         inputs = self._solver.inputs

@@ -6,8 +6,8 @@ from typing import Any, Self
 from numpy.typing import ArrayLike
 
 from .arrays import Floats
+from .checks import unmasked
 from .emulator import Emulator
-from .preparation.checks import unmasked
 from .settings import FIRST_RELEASE, Settings
 
 try:

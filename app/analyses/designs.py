@@ -116,7 +116,7 @@ class Designs:
         if self.request.leave_out is not None and self.request.view != "path":
             remarks.append(f"x is row {self.request.leave_out}, which these designs leave out.")
         if (anchors := len(self.emulator.anchors)) and self.request.view != "game":
-            if anchors < len(self.data.y):  # otherwise the verdict says so
+            if not self.emulator.is_exact:  # otherwise the verdict says so
                 remarks.append(f"Each prediction also uses {anchors:,} anchors.")
             remarks.append("Switch Anchors off to compare the local designs alone.")
         method = self.emulator.settings.method

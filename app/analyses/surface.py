@@ -110,7 +110,7 @@ class SurfaceRequest:
     @property
     def is_exact(self) -> bool:
         """With every run an anchor, no site can add anything, so none need be searched for."""
-        return len(self.emulator.anchors) == len(self.data.y)
+        return self.emulator.is_exact
 
     @property
     def can_grow(self) -> bool:

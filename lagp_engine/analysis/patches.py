@@ -43,7 +43,11 @@ class Patches:
         self._unit = float(prediction.var.max()) or 1.0
         # One design holds the anchors and n sites, and should reach well beyond its cell.
         beyond_anchors, n = len(emulator.y) - len(emulator.anchors), emulator.settings.n
-        cells = 1 if beyond_anchors <= n else min(MAX_CELLS, 4 * beyond_anchors // n)
+        cells = (
+            1
+            if emulator.is_exact or beyond_anchors <= n
+            else min(MAX_CELLS, 4 * beyond_anchors // n)
+        )
         distances = _distances_from_centres(places, cells)
         cell_of = distances.argmin(axis=0)
         self._patches = []

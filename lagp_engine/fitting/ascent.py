@@ -16,7 +16,7 @@ _MAX_STEPS = 25  # Fisher scoring needs about ten
 _LONGEST_STEP = 3.0  # in a log: the quadratic approximation holds no further
 _SMALL_GAIN = 0.05  # in log likelihood: a third of a standard error from the top
 _GAIN_PER_SITE = 3e-4  # so little narrows their intervals by 0.03%
-_LOG_THETA_REACH = 20.0  # five SDs of the wide prior
+_LOG_THETA_REACH = 30.0  # there, an idle input changes a correlation by less than the least η
 # That prior settles inputs on which the data are silent: one SD is seven times the lengthscale.
 _WIDE_SD = 4.0
 # With a θ for each input, the likelihood often has a second top that calls the detail noise. The

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Flags, Integers
-from ..kernels.tree import nearest_distances, points_of, withheld_among
+from ..kernels.tree import withheld_among
 from ..model.data import Data
 from ..model.holdout import BALL, SLAB, Holdout, only
 from .spreading import seeded_sample
@@ -16,7 +16,9 @@ _CASES, _SITES = 200, 10_000
 _FEW = 5.0
 # Of an input's range: the rows of one run agree this well in the inputs that it keeps fixed.
 _FIXED = 0.01
-# Round a cluster there is room: the nearest site that is left lies this many radii away.
+# Of the slabs' sites. If the balls add more, the cases lack regions rather than levels or runs.
+_BESIDE_SLAB = 0.25
+# Round a cluster there is room: a ball this many times as wide holds under this many times as much.
 _ROOM = 1.5
 
 
@@ -38,19 +40,18 @@ def extent_of(data: Data, holdout: Holdout) -> Extent:
         tree, holdout.withheld(np.arange(len(holdout)), data.inputs.sides), holdout.sites
     )
 
-    takes_levels = in_slab.mean() > in_ball.mean() and np.median(holdout.off_levels) > 0.5
+    is_mostly_slab = (in_ball & ~in_slab).mean() < _BESIDE_SLAB * in_slab.mean()
     if holdout.groups is not None:
         held_out = "runs"
-    elif takes_levels and size > 2:
+    elif is_mostly_slab and np.median(holdout.off_levels) > 0.5 and size > 2:
         held_out = "runs" if _keep_two_inputs_fixed(data, holdout, sample, in_slab) else "levels"
     elif size > _FEW:
-        gaps = nearest_distances(tree, points_of(tree, withheld.centres), withheld=withheld)
-        radii = holdout.radius[cases] * np.sqrt(np.mean(data.inputs.sides**2))
-        has_room = np.average(gaps > _ROOM * radii, weights=in_ball.sum(axis=1) + 1e-9) > 0.5
-        held_out = "clusters" if has_room else "blocks"
+        wider = withheld._replace(ellipsoids=withheld.ellipsoids / _ROOM**2)
+        in_wider = withheld_among(tree, only(wider, BALL), sample)
+        held_out = "clusters" if in_wider.sum() < _ROOM * in_ball.sum() else "blocks"
     else:
         held_out = "rows"
-    return Extent(held_out, count / size, 1 / overlap.mean())
+    return Extent(held_out, count / size, 1 / overlap.mean() if count > 1 else len(holdout))
 
 
 def _keep_two_inputs_fixed(data: Data, holdout: Holdout, sample: Integers, in_slab: Flags) -> bool:

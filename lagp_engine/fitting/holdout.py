@@ -17,7 +17,7 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Integers
 from ..kernels.problem import REPLICATES, Tree
-from ..kernels.tree import build_tree, nearest_sites, points_of
+from ..kernels.tree import nearest_sites, points_of, tree_in_order
 from ..model.data import Data
 from ..model.holdout import NO_WIDTH, Holdout
 from ..model.intervals import gaps_to, off_levels
@@ -30,6 +30,7 @@ MOST_CASES, _PROBES = 500, 2000
 _LANDMARKS = 64
 # Of the mean gap, in which each counts by its width. A probe nearer to a run is as good as on it.
 _ON_A_RUN = 0.25
+_ROUNDING = 1e-4  # of the box: gaps that differ by less are alike, however small they all are
 # A case that would keep fewer sites than the smallest local design is left out alone.
 _FEWEST_LEFT = 3
 # A location is off the runs' values once its gaps, input by input, pass this share of a typical
@@ -39,44 +40,48 @@ _OFF_LEVEL, _OWN_GAPS = 0.1, 0.9
 
 def holdout_for(data: Data, seed: int) -> Holdout:
     """For data whose lengthscales are not yet learned."""
-    points, generator = data.inputs.unit(data.locations()), np.random.default_rng(seed)
-    tree = build_tree(points) if data.inputs.stretch is None else data.design.tree
-    probes = _probes(points, generator, seed)
-    sites = nearest_sites(tree, probes, 1)[:, 0]
-    radius = np.linalg.norm(probes - points[sites], axis=1)
-    rows = _a_record_at(data, sites, generator)
-    kept = np.flatnonzero(radius >= _ON_A_RUN * (radius**2).sum() / (radius.sum() or 1.0))
-    kept = kept[np.sort(np.unique(rows[kept], return_index=True)[1])][:MOST_CASES]
-    probes, sites, radius, rows = probes[kept], sites[kept], radius[kept], rows[kept]
+    generator, count = np.random.default_rng(seed), len(data.sites)
 
-    # For each case and input: the probe's gap, and the case's own with and without that slab.
-    centres, others = points[sites], points[seeded_sample(len(points), MOST_CASES, seed)]
-    gaps, beyond_slab, own_gaps = (
-        np.zeros_like(probes),
-        np.zeros_like(probes),
-        np.zeros_like(others),
-    )
-    for axis, column in enumerate(points.T):
+    def points_at(sites: Integers | slice) -> Floats:
+        return data.inputs.unit(data.locations(sites))
+
+    probes = _probes(points_at(slice(None)), generator, seed)
+    tree = data.design.tree
+    if data.inputs.stretch is None:  # That index is in the user's units, but its order will do.
+        tree = tree_in_order(tree.site_at[:count], points_at)
+    sites = nearest_sites(tree, probes, 1)[:, 0]
+    centres, others = points_at(sites), points_at(seeded_sample(count, MOST_CASES, seed))
+
+    # Input by input: each probe's gap, its case's gap without the slab, and the runs' own gaps.
+    gaps, beyond_slab, own_gaps = map(np.zeros_like, (probes, probes, others))
+    for axis in range(probes.shape[1]):
+        column = tree.points[:, axis].ravel()[:count]
         values = np.concatenate([[-np.inf], np.sort(column), [np.inf]])
         gaps[:, axis] = gaps_to(values, probes[:, axis])
         beyond_slab[:, axis] = _gaps_beyond(values, centres[:, axis], gaps[:, axis])
         own_gaps[:, axis] = _gaps_to_another(values, others[:, axis])
-    # A slab at the edge of the runs would test extrapolation, which the probe does not need.
+    # At an input's outermost value, a case would have to extrapolate, which its probe need not.
+    # So that input's gap counts for neither slab nor ball.
     is_inner = np.isfinite(beyond_slab)
+    radius = np.linalg.norm(np.abs(probes - centres) - gaps * ~is_inner, axis=1)
     slab_axis = _drawn(gaps * is_inner, generator)
-    in_slab = slab_axis[:, None] == np.arange(points.shape[1])
+    in_slab = slab_axis[:, None] == np.arange(probes.shape[1])
     weights = _gap_weights(gaps, own_gaps, is_inner)
 
+    rows = _a_record_at(data, sites, generator)
+    cases = _first_at_each_row(rows, radius)
     holdout = Holdout(
-        rows=rows,
-        sites=sites,
-        radius=np.maximum(radius, NO_WIDTH),
-        slab_axis=slab_axis,
-        half_width=np.maximum((gaps * in_slab).sum(axis=1), NO_WIDTH),
+        rows=rows[cases],
+        sites=sites[cases],
+        radius=np.maximum(radius, NO_WIDTH)[cases],
+        slab_axis=slab_axis[cases],
+        half_width=np.maximum((gaps * in_slab).sum(axis=1), NO_WIDTH)[cases],
         groups=None if data.runs.groups is None else data.runs.groups[data.sites.row],
         gap_weights=weights,
-        off_levels=off_levels(np.where(in_slab, beyond_slab, 0.0), weights),
+        off_levels=off_levels(np.where(in_slab, beyond_slab, 0.0), weights)[cases],
     )
+    if holdout.groups is not None:
+        return dataclasses.replace(holdout, off_levels=np.ones(len(cases)))
     return _leaving_enough(holdout, tree)
 
 
@@ -88,10 +93,17 @@ def lone_rows(data: Data, count: int, seed: int) -> Integers:
 
 def _probes(points: Floats, generator: np.random.Generator, seed: int) -> Floats:
     """On segments between sites, and so where the runs vary: tied inputs stay tied."""
-    landmarks = farthest_first(points, _LANDMARKS, seed)
+    landmarks = np.sort(farthest_first(points, _LANDMARKS, seed))
     starts = points[generator.integers(len(points), size=_PROBES)]
     ends = points[landmarks[generator.integers(len(landmarks), size=_PROBES)]]
     return starts + generator.random((_PROBES, 1)) * (ends - starts)
+
+
+def _first_at_each_row(rows: Integers, gaps: Floats) -> Integers:
+    """Of the probes that are not as good as on a run."""
+    typical = (gaps**2).sum() / (gaps.sum() or 1.0)
+    kept = np.flatnonzero(gaps >= _ON_A_RUN * typical - _ROUNDING)
+    return kept[np.sort(np.unique(rows[kept], return_index=True)[1])][:MOST_CASES]
 
 
 def _records(data: Data) -> Integers:

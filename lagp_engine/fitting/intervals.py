@@ -31,6 +31,9 @@ _FEWEST_SETS = 6
 _FADING = 3.0
 # Where no case was validated, a smooth GP's errors proved about twice what it claims.
 _REMOTE_FACTOR = 4.0
+# From this share of noise on, held-out errors hide those of the function. Its 95% intervals then
+# covered about 90%, which twice the variance mends.
+_NOISY, _NOISY_FACTOR = 0.8, 2.0
 # In SDs. A mean within three of the responses' own may be no more than a swing of the fit.
 _SWING = 3.0
 # In SDs of the response: new runs rarely pass the old ones' range by more than one; and an unseen
@@ -72,27 +75,26 @@ def misses_of(
 def intervals_of(
     alone: Misses, cases: Misses, data: Data, holdout: Holdout, settings: Settings, sets: float
 ) -> Intervals:
-    levels, off = None, cases.where(cases.is_off_levels)
-    if holdout.groups is not None:  # A new location is in a new group, wherever it lies.
-        near, curve = _curve(alone), _curve(cases)
-    elif len(off.rows) >= FEWEST_CASES:
-        near = curve = _curve(alone, cases.where(~cases.is_off_levels))
+    has_groups, off = holdout.groups is not None, cases.where(cases.is_off_levels)
+    curve, levels = _curve(alone, cases), None
+    if has_groups or len(off.rows) >= FEWEST_CASES:
+        curve = _curve(alone, cases.where(~cases.is_off_levels))
         levels = Levels(
-            values=_values_of(data),
+            values=None if has_groups else _values_of(data),
             weights=holdout.gap_weights,
             curve=_curve(off),
             untried=float(np.clip(2 * _FEWEST_SETS / sets - 1, 0.0, 1.0)),
         )
-    else:
-        near = curve = _curve(alone, cases)
     return Intervals(
         curve=curve,
         levels=levels,
         # Next to the data, errors are noise.
-        log_noise_factor=float(min(one.at(np.zeros(1))[0][0] for one in (near, curve))),
+        log_noise_factor=float(curve.at(np.zeros(1))[0][0]),
         remote_factor=_REMOTE_FACTOR,
         # A fitted slope has no mean to return to.
         returns_to_mean=settings.mean == "constant" and data.response.variance > 0,
+        noisy=_NOISY,
+        noisy_factor=_NOISY_FACTOR,
         swing=_SWING,
         overshoot=_OVERSHOOT,
         most_unseen=_MOST_UNSEEN,

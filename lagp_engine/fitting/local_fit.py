@@ -33,14 +33,6 @@ _STRIDES = (3, 3, 1)
 # Of log θ and log η. Left-out errors are a noisier guide than the likelihood, so the second pass
 # is held near the answer of the first.
 _THETA_SD, _NUGGET_SD = 1.0, 3.0
-# The likelihood forgives a few wild predictions if their intervals are wide. Users do not, so a
-# kernel is out if its squared error is this many times the least.
-_ERROR_RATIO = 2.0
-
-
-def best_local_fit(fits: list[Fit]) -> Fit:
-    worst_allowed = _ERROR_RATIO * min(fit.squared_error for fit in fits)
-    return max(fits, key=lambda fit: (fit.squared_error <= worst_allowed, fit.log_likelihood))
 
 
 def fit_locally(
@@ -53,19 +45,17 @@ def fit_locally(
     logs, score = prior.centre, 0.0
     if len(points) <= 2 or np.ptp(observed[:, RESPONSE]) == 0:
         return Fit(kernel, logs, score)
+    given = (points, observed, kernel)
     if per_input:
-        logs = likeliest_start(
-            ordered_likelihood(points, observed, kernel, logs, _STRIDES[0]), prior
-        )
+        logs = likeliest_start(ordered_likelihood(*given, logs, _STRIDES[0]), prior)
     for stride in _STRIDES if per_input else (1,):
-        objective = ordered_likelihood(points, observed, kernel, logs, stride)
+        objective = ordered_likelihood(*given, logs, stride)
         logs, score = maximise(objective, prior, effort, sites=len(objective.targets) * per_input)
     # With fewer sites a local design is the whole design, and the likelihood suits it as it is.
     if len(points) > _DESIGN_SIZE + 1:
-        objective = left_out_likelihood(points, observed, kernel, logs)
-        logs, left_out_score = _adjusted(
-            objective, prior, effort, len(objective.targets) * per_input
-        )
+        objective = left_out_likelihood(*given, logs)
+        sites = len(objective.targets) * per_input
+        logs, left_out_score = _adjusted(objective, prior, effort, sites)
         score += left_out_score
     return Fit(kernel, logs, score, objective.squared_error(logs))
 
@@ -85,8 +75,9 @@ def ordered_likelihood(
     targets = np.arange(1, len(points))
     later = targets[_COARSE_TARGETS - _ORDERED_TARGETS :: stride]
     targets = np.union1d(targets[:_COARSE_TARGETS], later)
-    locations = points_of(design.tree, targets)
-    predecessors = nearest_sites(design.tree, locations, _PREDECESSORS, limit=targets)
+    predecessors = nearest_sites(
+        design.tree, points_of(design.tree, targets), _PREDECESSORS, limit=targets
+    )
     return Vecchia(design, logs, kernel, targets, predecessors)
 
 

@@ -18,6 +18,7 @@ from ..model.parts import put_together, require, taken_apart
 from ..settings import KERNELS, Settings
 from ..storage import PREDICTION_SHAPES
 from .anchor_fit import anchors_for
+from .candidates import Candidate, adopted
 from .effort import Effort
 from .holdout import holdout_for
 from .logarithms import spans_decades, with_logs
@@ -26,7 +27,6 @@ from .preparing import inputs_of, response_of
 from .recipe import Recipe
 from .replicates import pooled_sites, separate_sites
 from .resolve import extra_candidates, resolved
-from .selection import Candidate, with_choice
 
 _VERSION_1 = {
     **dict.fromkeys(("X", "curve", "curve_between", "noise_centres"), ("f", 2)),
@@ -109,7 +109,7 @@ def _model(
 ) -> Model:
     holdout, fit = holdout_for(data, requested.seed), None
     if chosen:
-        data, fit = with_choice(data, chosen, requested.scale == "learned", error_ratio)
+        data, fit = adopted(data, chosen, requested.scale == "learned", error_ratio)
     learned = measured(requested, data, holdout, fit)
     settings, nugget, notes = resolved(requested, learned, extra_candidates(0))
     as_saved = settings.replace(theta=anchor_theta, fit_theta=False)

@@ -57,8 +57,12 @@ def model_summary(model: Model) -> str:
     if fit and fit.error_ratio:
         gain = 1 / fit.error_ratio if settings.anchors else fit.error_ratio
         rival = "with local designs alone" if settings.anchors else "with them"
-        verdict = f"{gain:,.1f} times smaller than" if gain > _WORTH_A_WORD else "much the same as"
-        second += f": held-out errors were {verdict} {rival}"
+        if gain > _WORTH_A_WORD:
+            second += f": held-out errors were {gain:,.1f} times smaller than {rival}"
+        elif gain > 1 / _WORTH_A_WORD:
+            second += f": held-out errors were much the same as {rival}"
+        elif not settings.anchors:
+            second += ": those did better far from the runs, but worse beside them"
     return f"{first}. {second}."
 
 

@@ -10,7 +10,7 @@ from ..settings import KERNELS
 from .anchor_fit import USUAL_COUNT, fit_exactly, refined
 from .ascent import Fit
 from .effort import Effort
-from .local_fit import best_local_fit, fit_locally
+from .local_fit import fit_locally
 from .recipe import Recipe
 
 # Of the log likelihood for each anchor. A smoother kernel with this lead predicts them with 0.6 of
@@ -18,6 +18,11 @@ from .recipe import Recipe
 _DECISIVE_LEAD = 0.5
 # Up to this many sites, a fit on all costs no more than one on the usual count and its refinement.
 _ALL_AT_ONCE = 640
+# The likelihood forgives a few wild predictions if their intervals are wide. Users do not, so a
+# kernel is out if its squared error is this many times the least.
+_ERROR_RATIO = 2.0
+# The data cannot tell kernels apart that are this close. The rougher then has the safer intervals.
+_SAME_LIKELIHOOD = 2.0
 
 
 def rival_fits(
@@ -27,8 +32,8 @@ def rival_fits(
     recipe: Recipe,
     locally: bool,
     effort: Effort,
-) -> tuple[Fit | None, Fit | None]:
-    """The best fit for local designs alone, if asked for; and the best on the `spread` sites.
+) -> tuple[list[Fit], Fit | None]:
+    """The fits for local designs if asked for, best first; and the best on the `spread` sites.
 
     Each kernel is fitted by itself, so that asking for the chosen one gives the same model.
     """
@@ -37,11 +42,9 @@ def rival_fits(
     first, exact = spread if len(spread) <= _ALL_AT_ONCE else spread[:USUAL_COUNT], None
     refining: list[Callable[[], Fit]] = []
     if len(spread):
-        on_first = partial(fit_exactly, points[first], observed[first], effort=effort)
-        fits = effort.run([partial(on_first, kernel) for kernel in kernels], 0.15)
+        fits = _exact_fits(points[first], observed[first], kernels, effort)
         exact = max(fits, key=lambda fit: fit.log_likelihood)
-        losses = -np.diff([fit.log_likelihood for fit in fits])
-        kernels = kernels[: 1 + np.argmax([*(losses > _DECISIVE_LEAD * len(first)), True])]
+        kernels = kernels[: _in_the_running(fits, len(first))]
         if len(spread) > len(first):
             refining = [partial(refined, exact, points[spread], observed[spread], effort)]
 
@@ -49,6 +52,29 @@ def rival_fits(
     smooth, rough = (kernels[:2], kernels[2:]) if locally else ([], [])
     fits = effort.run([*(partial(local, kernel) for kernel in smooth), *refining], 0.5)
     exact = fits.pop() if refining else exact
-    if rough and best_local_fit(fits).kernel != smooth[0]:
+    if rough and _ranked(fits, 0.0)[0].kernel != smooth[0]:
         fits += effort.run([partial(local, kernel) for kernel in rough], 0.3)
-    return (best_local_fit(fits) if fits else None), exact
+    return _ranked(fits, _SAME_LIKELIHOOD), exact
+
+
+def _exact_fits(points: Floats, observed: Floats, kernels: list[str], effort: Effort) -> list[Fit]:
+    """The two smooth kernels come first, and may spare the rough ones."""
+    tasks = [partial(fit_exactly, points, observed, kernel, effort) for kernel in kernels]
+    fits = effort.run(tasks[:2], 0.1)
+    return fits + effort.run(tasks[2:] if _in_the_running(fits, len(points)) == 2 else [], 0.05)
+
+
+def _in_the_running(smoothest_first: list[Fit], sites: int) -> int:
+    """How many come before the first that its predecessor beats decisively."""
+    losses = -np.diff([fit.log_likelihood for fit in smoothest_first])
+    return 1 + int(np.argmax([*(losses > _DECISIVE_LEAD * sites), True]))
+
+
+def _ranked(fits: list[Fit], credit_for_roughness: float) -> list[Fit]:
+    allowed = _ERROR_RATIO * min((fit.squared_error for fit in fits), default=0.0)
+
+    def merit(fit: Fit) -> tuple[bool, float]:
+        credit = credit_for_roughness * KERNELS.index(fit.kernel) if fit.squared_error else 0.0
+        return fit.squared_error <= allowed, fit.log_likelihood + credit
+
+    return sorted(fits, key=merit, reverse=True)

@@ -12,7 +12,7 @@ from ..kernels.tree import build_tree, nearest_sites
 # runs that lie away from a crowd, so those farthest from some landmarks in it are added.
 _POOL, _STRAYS, _LANDMARKS = 10_000, 2_000, 16
 # Of the box. Far more than an input's rounding, and far less than the gaps between picks.
-_NUDGE = 1e-3
+_NUDGE = 1e-2
 
 
 def seeded_sample(count: int, size: int, seed: int) -> Integers:

@@ -53,15 +53,18 @@ class Levels:
     """
 
     # Sorted, in [0, 1] and then moved up by twice the input's axis, so that one array holds all.
-    values: Annotated[Floats, Array(None)]
+    # None if the user named groups: a new location is in a new group, wherever it lies.
+    values: Annotated[Floats, Array(None)] | None
     weights: Annotated[Floats, Array("axes"), Within(0)]
     curve: Curve
     untried: Annotated[float, Within(0, 1)]  # how far too few levels or runs leave it unproven
 
     def check(self, lengths: Mapping[str, int]) -> None:
-        require(len(self.values) >= 2, "its inputs have no values")
+        require(self.values is None or len(self.values) >= 2, "its inputs have no values")
 
     def off(self, unit: Floats) -> Floats:
+        if self.values is None:
+            return np.ones(len(unit))
         places = np.clip(unit, 0.0, 1.0) + 2 * np.arange(len(self.weights))
         return off_levels(gaps_to(self.values, places), self.weights)
 
@@ -84,6 +87,9 @@ class Intervals:
     log_noise_factor: Annotated[float, _LOGS]
     # Where no case vouches for it, the factor is at least this.
     remote_factor: Annotated[float, Within(1)]
+    # As the noise's share of the variance goes from `noisy` to all, the rest gets this factor.
+    noisy: Annotated[float, Within(0, 0.99)]
+    noisy_factor: Annotated[float, Within(1, 100)]
     # Whether the mean returns to that of the responses there, but for what exceeds `swing` SDs.
     returns_to_mean: bool
     swing: float
@@ -117,6 +123,8 @@ class Intervals:
         least = np.log1p((self.remote_factor - 1) * unproven * informed)
         signal = raw.signal * np.exp(log_factor + untried * np.maximum(least - log_factor, 0.0))
         scatter = raw.noise * np.exp(np.maximum(log_factor, self.log_noise_factor))
+        noise_share = scatter / np.maximum(scatter + signal * share, 5e-324)
+        signal = signal * self.noisy_factor ** np.interp(noise_share, [self.noisy, 1], [0, 1])
 
         mean, doubt = raw.mean, 0.0 * signal
         if self.returns_to_mean:

@@ -142,3 +142,18 @@ for feature in (lambda: __import__("lagp_engine.sklearn"), lambda: emulator.pred
 """
     printed = subprocess.check_output([sys.executable, "-c", program], text=True)
     assert printed.splitlines() == ["4", "pip install scikit-learn", "pip install distributed"]
+
+
+def test_a_response_too_small_for_its_variance_is_refused():
+    X, y = wavy_design(60, noise=0.05)
+    with pytest.raises(lg.InputError, match="Rescale"):
+        lg.Emulator(X, 1e-160 * y)
+    tiny, plain = (lg.Emulator(X, unit * y).predict(X[:3] / 2) for unit in (1e-149, 1))
+    assert tiny.sd / 1e-149 == pytest.approx(plain.sd, rel=1e-4)
+
+
+def test_more_sites_than_memory_holds_are_refused(monkeypatch):
+    emulator = lg.Emulator(*wavy_design(60), lg.Settings.paper())
+    monkeypatch.setattr(lg.limits, "machine_memory", lambda: 1_000_000)
+    with pytest.raises(lg.InputError, match="keep_sites"):
+        emulator.predict(np.zeros((5000, 2)), keep_sites=True)

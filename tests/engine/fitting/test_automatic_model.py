@@ -88,7 +88,7 @@ def test_skewed_inputs_get_a_kernel_that_does_not_swing(seed):
 
 
 def test_a_few_hundred_rows_do_as_well_as_an_exact_gp():
-    (X, y), Q = wavy_design(250, 4), uniform(200, 4)
+    (X, y), Q = wavy_design(250, 4), uniform(2000, 4)
     emulator = lg.Emulator(X, y)
     prediction = emulator.predict(Q, keep_sites=True)
     assert rmse(prediction, wave(Q)) < 1.1 * rmse(predict_exact(emulator, Q), wave(Q))

@@ -5,6 +5,7 @@ import pytest
 from designs import uniform, wave, wavy_design
 
 import lagp_engine as lg
+from lagp_engine.running import threads
 
 WRONG = [7, 40, 111, 180]
 
@@ -51,3 +52,9 @@ def test_a_stray_among_replicates():
 def test_what_the_function_does_is_not_suspect(f, dimension):
     X = uniform(300, dimension)
     assert not len(lg.Emulator(X, f(X)).suspect_rows)
+
+
+def test_the_screening_keeps_to_the_threads_that_were_given(monkeypatch):
+    emulator = lg.Emulator(*wavy_design(3000), lg.Settings.paper(), threads=1).replace(n=20)
+    monkeypatch.delattr(threads, "_shared_pool")
+    assert not len(emulator.suspect_rows)

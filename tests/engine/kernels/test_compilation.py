@@ -39,6 +39,26 @@ def test_a_theta_for_each_input_compiles_apart(monkeypatch):
     assert not lg.is_compiled(lg.Settings(local_theta="per_input"))
 
 
+def test_every_kernel_that_python_calls_is_warmed_up_and_counts(monkeypatch):
+    lg.warm_up(lg.Settings())
+    modules = [
+        module for name, module in sys.modules.items() if name.startswith("lagp_engine.kernels")
+    ]
+    entries = {
+        one
+        for module in modules
+        for one in vars(module).values()
+        if getattr(one, "__qualname__", "").endswith(compiler._DIGEST)
+    }
+    monkeypatch.setattr(compiler, "cached_signatures", lambda function: [])
+    assert lg.is_compiled(lg.Settings())
+    assert len(entries) > 10
+    for entry in entries:
+        with monkeypatch.context() as patch:
+            patch.setattr(entry, "overloads", {})
+            assert not lg.is_compiled(lg.Settings())
+
+
 def test_warming_up_for_anchors_covers_their_kernel(monkeypatch):
     lg.warm_up(lg.Settings())
     assert lg.is_compiled(lg.Settings())
@@ -46,6 +66,7 @@ def test_warming_up_for_anchors_covers_their_kernel(monkeypatch):
     monkeypatch.setattr(predict_anchored, "overloads", {})
     assert lg.is_compiled(lg.Settings.paper())
     assert not lg.is_compiled(lg.Settings.paper(anchors=20))
+    assert not lg.is_compiled(lg.Settings())
 
 
 def test_the_private_options_still_take_effect():

@@ -12,12 +12,12 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import lagp_engine as lg
-from lagp_engine.kernels.lanes import WIDTH
-from lagp_engine.kernels.predict import correlate_panels
-from lagp_engine.kernels.tree import build_tree, nearest_sites
 from lagp_engine.fitting.ascent import Prior, with_prior
 from lagp_engine.fitting.exact_likelihood import ExactLikelihood
 from lagp_engine.fitting.local_fit import left_out_likelihood, ordered_likelihood
+from lagp_engine.kernels.lanes import WIDTH
+from lagp_engine.kernels.predict import correlate_panels
+from lagp_engine.kernels.tree import build_tree, nearest_sites
 from lagp_engine.settings import KERNELS
 
 

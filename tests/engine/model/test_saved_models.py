@@ -4,7 +4,10 @@ import io
 import json
 import pickle
 import pickletools
-from functools import cache
+import subprocess
+import sys
+from functools import cache, partial, reduce
+from operator import getitem
 from pathlib import Path
 
 import joblib
@@ -17,9 +20,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import lagp_engine as lg
+from lagp_engine.archive import digest_of
 from lagp_engine.kernels.predict import predict_batch
-from lagp_engine.learning import choice
-from lagp_engine.preparation import assembly
 from lagp_engine.sklearn import LocalGPRegressor
 
 SAVED = Path(__file__).parents[1] / "saved"
@@ -41,19 +43,26 @@ def bytes_of(emulator):
     return file.getvalue()
 
 
-def members():
+@cache
+def stored():
     with np.load(io.BytesIO(bytes_of(rich()))) as archive:
         return dict(archive)
 
 
-def load(arrays):
-    np.savez(file := io.BytesIO(), **arrays)
+def members():
+    arrays = {name: values.copy() for name, values in stored().items()}
+    return json.loads(arrays.pop("header").item()), arrays
+
+
+def forged(header, arrays, save=np.savez):
+    """With a digest that fits, as anyone can compute one."""
+    header.pop("digest")
+    save(
+        file := io.BytesIO(),
+        header=json.dumps(header | {"digest": digest_of(header, arrays)}),
+        **arrays,
+    )
     return lg.load_emulator(file)
-
-
-def with_header(**changes):
-    arrays = members()
-    return arrays | {"header": json.dumps(json.loads(arrays["header"].item()) | changes)}
 
 
 @pytest.mark.parametrize(
@@ -65,11 +74,9 @@ def with_header(**changes):
         lg.Settings(method="template", local_theta="per_input", mean="linear"),
     ],
 )
-def test_loading_learns_nothing_and_predicts_the_same_bits(model, tmp_path, monkeypatch):
+def test_a_loaded_model_predicts_the_same_bits(model, tmp_path):
     emulator = lg.Emulator(*wavy_design(90, noise=0.05), model) if model else rich()
     emulator.save(tmp_path / "model.lagp", {"x": [1, 2]})
-    monkeypatch.delattr(choice.Learner, "learn")
-    monkeypatch.delattr(assembly, "validate")
     loaded = lg.load_emulator(tmp_path / "model.lagp")
     assert_same_bits(loaded.predict(Q, keep_sites=True), emulator.predict(Q, keep_sites=True))
     for name in ("settings", "requested", "notes", "input_names", "summary"):
@@ -79,14 +86,37 @@ def test_loading_learns_nothing_and_predicts_the_same_bits(model, tmp_path, monk
     assert [path.name for path in tmp_path.iterdir()] == ["model.lagp"]
 
 
-def test_the_kept_sample_of_version_1():
-    emulator = lg.load_emulator(SAVED / "model-version-1.lagp")
-    assert emulator.input_names == ("a", "<b>")
-    assert emulator.log_inputs.tolist() == [False, True]
-    assert (len(emulator.anchors), emulator.validation.held_out) == (49, "levels")
-    prediction = emulator.predict(Q)
-    assert_allclose(prediction.mean, emulator.extras["mean"], rtol=1e-7)
-    assert_allclose(prediction.var, emulator.extras["var"], rtol=1e-6)
+# With `fitting` gone, and every tuned number of the other modules doubled.
+WITHOUT_FITTING = """
+import sys
+sys.modules["lagp_engine.fitting"] = None
+import lagp_engine as lg, lagp_engine.emulator
+fixed = ("FARTHEST", "LOWEST_DF", "NO_WIDTH", "_GRAIN", "SMALLEST_SHARE")
+for name, module in sys.modules.items():
+    if name.startswith(("lagp_engine.model", "lagp_engine.running")):
+        tuned = {k: 2 * v for k, v in vars(module).items() if type(v) is float and k not in fixed}
+        vars(module).update(tuned)
+emulator = lg.load_emulator(sys.argv[1])
+emulator.predict(eval(sys.argv[2]), keep_sites=True).save(sys.argv[1])
+emulator.trace(emulator.X[0]), emulator.validation.withheld(0), emulator.summary
+"""
+
+
+def test_loading_and_predicting_need_no_fitting_and_none_of_its_constants(tmp_path):
+    rich().save(path := tmp_path / "model")
+    subprocess.run([sys.executable, "-c", WITHOUT_FITTING, path, str(Q.tolist())], check=True)
+    assert_same_bits(lg.load_prediction(path), rich().predict(Q, keep_sites=True))
+
+
+@pytest.mark.parametrize("kind", ["", "-groups"])
+def test_the_kept_samples_of_version_2(kind):
+    emulator = lg.load_emulator(SAVED / f"model-version-2{kind}.lagp")
+    prediction, said = emulator.predict(Q), emulator.extras
+    assert_allclose(prediction.mean, said["mean"], rtol=1e-7)
+    assert_allclose(prediction.var, said["var"], rtol=1e-6)
+    assert prediction.extrapolated.tolist() == said["extrapolated"]
+    assert emulator.validation.rmse == pytest.approx(said["rmse"])
+    assert emulator.validation.withheld(0).tolist() == said["withheld"]
 
 
 def test_a_failed_save_keeps_the_old_file(tmp_path):
@@ -97,15 +127,23 @@ def test_a_failed_save_keeps_the_old_file(tmp_path):
 
 
 def test_newer_oversized_pickled_and_foreign_files_are_refused():
-    with pytest.raises(lg.InputError, match=r"version 2.*Upgrade"):
-        load(with_header(version=2))
+    header, arrays = members()
+    with pytest.raises(lg.InputError, match=r"version 3.*Upgrade"):
+        forged(header | {"version": 3}, arrays)
+    np.savez(file := io.BytesIO(), **stored() | {"learned.data.runs.X": np.array([print], object)})
     with pytest.raises(lg.InputError, match="damaged"):
-        load(members() | {"X": np.array([print], object)})
-    np.savez_compressed(file := io.BytesIO(), **members() | {"X": np.zeros((2_000_000, 2))})
-    with pytest.raises(lg.InputError, match="too large"):
         lg.load_emulator(file)
+    with pytest.raises(lg.InputError, match="too large"):
+        forged(
+            header, arrays | {"learned.data.runs.X": np.zeros((2_000_000, 2))}, np.savez_compressed
+        )
     with pytest.raises(lg.InputError, match="not a saved model"):
         lg.load_emulator(SAVED / "version-1.npz")
+
+
+def test_a_name_that_is_too_long_is_refused(tmp_path):
+    with pytest.raises(lg.InputError, match="Cannot read"):
+        lg.load_emulator(tmp_path / ("m" * 5000))
 
 
 def assert_refused_or_sound(loading):
@@ -119,20 +157,52 @@ def assert_refused_or_sound(loading):
     assert emulator.summary
 
 
+@cache
+def saved_prediction():
+    rich().predict(Q, keep_sites=True).save(file := io.BytesIO())
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("is_model", [True, False])
 @settings(max_examples=150, derandomize=True, deadline=None)
-@given(place=st.floats(0, 1, exclude_max=True), junk=st.binary(max_size=8), cut=st.booleans())
-def test_damaged_bytes(place, junk, cut):
-    data = bytes_of(rich())
-    start = int(place * len(data))
-    damaged = data[:start] + junk + (b"" if cut else data[start + len(junk) :])
-    assert_refused_or_sound(lambda: lg.load_emulator(io.BytesIO(damaged)))
+@given(
+    place=st.floats(0, 1, exclude_max=True),
+    in_list=st.booleans(),
+    junk=st.binary(max_size=8),
+    cut=st.booleans(),
+)
+def test_changed_bytes_are_refused_or_harmless(is_model, place, in_list, junk, cut):
+    """The list of members at the end has no checksum of its own, so half the changes go there."""
+    data = bytes_of(rich()) if is_model else saved_prediction()
+    first = data.index(b"PK\1\2") if in_list else 0
+    start = first + int(place * (len(data) - first))
+    damaged = io.BytesIO(data[:start] + junk + (b"" if cut else data[start + len(junk) :]))
+    try:
+        loaded = lg.load_emulator(damaged) if is_model else lg.load_prediction(damaged)
+    except lg.InputError:
+        return
+    assert_same_bits(
+        loaded.predict(Q, keep_sites=True) if is_model else loaded,
+        rich().predict(Q, keep_sites=True),
+    )
+
+
+def test_a_missing_array_or_a_changed_value_fails_the_digest():
+    for name in stored().keys() - {"header"}:
+        np.savez(file := io.BytesIO(), **{k: v for k, v in stored().items() if k != name})
+        with pytest.raises(lg.InputError, match="damaged"):
+            lg.load_emulator(file)
+    header = stored()["header"].item().replace('"swing": 3', '"swing": 2')
+    np.savez(file := io.BytesIO(), **stored() | {"header": header})
+    with pytest.raises(lg.InputError, match="damaged"):
+        lg.load_emulator(file)
 
 
 @settings(max_examples=250, derandomize=True, deadline=None)
 @given(data=st.data())
 def test_a_forged_array(data):
-    arrays = members()
-    name = data.draw(st.sampled_from(sorted(arrays.keys() - {"header"})))
+    header, arrays = members()
+    name = data.draw(st.sampled_from(sorted(name for name in arrays if arrays[name].size)))
     values, how = arrays.pop(name), data.draw(st.integers(0, 5))
     if how > 2:
         value = data.draw(st.sampled_from([0, -1, 250, 10**9, -(2**62), 1e-300, 1e300, np.nan]))
@@ -143,13 +213,22 @@ def test_a_forged_array(data):
         arrays[name] = values
     elif how:
         arrays[name] = values[..., : data.draw(st.integers(0, 2))] if how == 1 else values[:-1]
-    assert_refused_or_sound(lambda: load(arrays))
+    assert_refused_or_sound(lambda: forged(header, arrays))
 
 
-@pytest.mark.parametrize("value", [None, -1, 1e300, "text", [], [[1]], {"n": 10**9}])
+def paths_in(header, start=()):
+    for name, value in header.items():
+        yield (*start, name)
+        if isinstance(value, dict) and name not in ("under", "requested"):
+            yield from paths_in(value, (*start, name))
+
+
+@pytest.mark.parametrize("value", [None, -1, 1e300, "auto", [], [[1]], {"n": 10**9}])
 def test_a_forged_header(value):
-    for name in json.loads(members()["header"].item()):
-        assert_refused_or_sound(lambda name=name: load(with_header(**{name: value})))
+    for *parents, name in paths_in(members()[0]):
+        header, arrays = members()
+        reduce(getitem, parents, header)[name] = value
+        assert_refused_or_sound(partial(forged, header, arrays))
 
 
 def test_a_pickle_names_no_internal_module():

@@ -1,5 +1,7 @@
 """With anchors, every result is that of the exact GP on the anchors and the local design."""
 
+from functools import partial
+
 import naive
 import numpy as np
 import pytest
@@ -7,6 +9,7 @@ from designs import assert_same_bits, small_paper_model, uniform, wavy_design
 from numpy.testing import assert_allclose, assert_array_equal
 
 import lagp_engine as lg
+from lagp_engine.running import solver
 from lagp_engine.settings import KERNELS, MEANS, METHODS
 
 X, y = wavy_design(200, noise=0.02)
@@ -103,10 +106,50 @@ def test_in_an_unlearned_space_the_anchors_fit_their_own_theta():
     assert errors[0] < 0.03 < errors[1]
 
 
+@pytest.mark.parametrize(
+    "changes", [{}, {"stages": 2}, {"smooth": 0.5}, {"local_theta": "per_input"}]
+)
+def test_theta_is_the_one_that_made_the_prediction(changes):
+    emulator = anchored(fit_theta=True, **changes)
+    prediction = emulator.predict(Q, keep_sites=True)
+    (theta,) = np.unique(prediction.input_thetas)
+    for i, sites in enumerate(prediction.sites):
+        rows = np.union1d(emulator.anchors, sites)
+        gp = naive.GP(X[rows], y[rows], theta, 1e-3, mean="constant")
+        assert prediction.mean[i] == pytest.approx(gp.mu(Q[[i]])[0])
+    assert emulator.trace(Q[0]).prediction.theta == emulator.predict_joint(Q).theta == theta
+
+
+@pytest.mark.parametrize("anchors", [37, 200])
+@pytest.mark.parametrize("stages", [1, 2])
+def test_the_designs_own_theta_comes_when_asked_for_and_changes_nothing(anchors, stages):
+    emulator = anchored(fit_theta=True, anchors=anchors, stages=stages)
+    plain, asked = emulator.predict(Q), emulator.predict(Q, design_theta=True)
+    assert plain.design_theta is None
+    assert_same_bits(plain, asked)
+    assert_array_equal(asked.design_theta, emulator.replace(anchors=0).predict(Q).theta)
+
+
 @pytest.mark.parametrize("changes", [{}, {"method": "mspe", "stages": 2}, {"mean": "linear"}])
-def test_an_exact_model_gives_the_same_bits_without_its_searches(changes):
-    emulator = lg.Emulator(*wavy_design(90, noise=0.05), lg.Settings(anchors=90, **changes))
-    Q = 3 * uniform(30) - 1
-    searched, direct = emulator.predict(Q, keep_sites=True), emulator.for_many_values().predict(Q)
-    for name in ("mean", "var", "df", "size", "extrapolated"):
-        assert getattr(searched, name).tolist() == getattr(direct, name).tolist()
+def test_an_exact_model_gives_the_same_bits_without_its_searches(changes, monkeypatch):
+    sites, response = wavy_design(90, noise=0.05)
+    model = lg.Settings(anchors=90, kernel="matern52", **changes)
+    emulator = lg.Emulator(np.vstack([sites, sites[:2]]), np.append(response, [0.3, 0.4]), model)
+    calls = [
+        partial(emulator.predict, 3 * uniform(30) - 1),
+        partial(emulator.leave_one_out, [0, 5]),
+    ]
+    searched = [call(keep_sites=True) for call in calls]
+    monkeypatch.delattr(solver, "predict_batch")
+    for expected, call in zip(searched, calls, strict=True):
+        for name in ("mean", "var", "df", "theta", "size", "extrapolated"):
+            assert getattr(call(), name).tolist() == getattr(expected, name).tolist()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "model", [lg.Settings(anchors=1), lg.Settings.paper(anchors=1, calibrate=True)]
+)
+def test_one_anchor_is_enough(model):
+    emulator = lg.Emulator(X[:40], y[:40], model)
+    assert np.isfinite(emulator.leave_one_out().interval()).all()

@@ -102,6 +102,15 @@ def test_the_sample_of_each_version_opens_and_grows(version, local_theta, names)
     assert_array_equal(grown.size, 20)
 
 
+def test_the_kept_sample_of_version_3():
+    loaded = lg.load_prediction(Path(__file__).parents[1] / "saved" / "version-3.npz")
+    emulator = lg.Emulator(*wavy_design(80), loaded.settings)
+    again = emulator.predict(loaded.locations, keep_sites=True, design_theta=True)
+    for name in ("mean", "var", "theta", "design_theta", "sites"):
+        assert_allclose(getattr(loaded, name), getattr(again, name), rtol=1e-6)
+    assert emulator.grow(loaded, 20).design_theta.min() > 0
+
+
 def test_a_first_release_prediction_of_the_automatic_model_grows_without_anchors():
     loaded = lg.load_prediction(Path(__file__).parents[1] / "saved" / "version-1-automatic.npz")
     X = np.array([[10 ** (i / 100), i * 0.618034 % 1] for i in range(200)])
@@ -136,15 +145,19 @@ def test_bad_files_are_refused(prediction, tmp_path):
     whole = path.read_bytes()
     with np.load(path) as archive:
         arrays = dict(archive)
-    newer = np.array(json.dumps(json.loads(arrays["header"].item()) | {"version": 99}))
+    header = json.loads(arrays["header"].item())
+    del header["digest"]
+    # A file of version 2 has no digest, so it is the other checks that must refuse it.
+    unsigned, newer = (json.dumps(header | {"version": version}) for version in (2, 99))
     for changes, message in [
         ({"header": newer}, "Upgrade"),
+        ({"header": arrays["header"], "mean": arrays["mean"] + 1}, "damaged"),
         ({"mean": np.array([{}], object)}, "damaged"),
         ({"theta": arrays["theta"][1:]}, "wrong type or shape"),
         ({"per_input_thetas": np.ones((30, 3))}, "numbers of inputs"),
         ({"size": arrays["size"] - 1}, "disagree"),
     ]:
-        np.savez(path, **arrays | changes)
+        np.savez(path, **arrays | {"header": unsigned} | changes)
         with pytest.raises(lg.InputError, match=message):
             lg.load_prediction(path)
     for content in (b"", b"x,y\n1,2\n", whole[: len(whole) // 2]):

@@ -44,3 +44,14 @@ def test_samples_are_seeded_and_have_the_joint_moments():
         assert_allclose(
             np.cov(paths.T), joint.cov - noise * np.eye(19), atol=0.04 * joint.var.max()
         )
+
+
+@pytest.mark.parametrize(("method", "used"), [("nn", "nn"), ("mspe", "alc"), ("template", "alc")])
+def test_nn_takes_the_rows_nearest_to_the_path_and_the_others_say_that_they_use_alc(method, used):
+    (X, y), path = wavy_design(), np.linspace([0.2, 0.3], [0.6, 0.5], 7)
+    emulator = lg.Emulator(X, y, small_paper_model(method=method))
+    joint, trace = emulator.predict_joint(path), emulator.trace_joint(path)
+    nearest = np.linalg.norm(X[:, None] - path, axis=2).min(axis=1).argsort()[:18]
+    assert joint.method == trace.method == used
+    assert np.array_equal(joint.sites, nearest) == (used == "nn")
+    assert_allclose(joint.mean, naive.GP(X[joint.sites], y[joint.sites], 0.15, 1e-3).mu(path))
