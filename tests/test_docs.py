@@ -16,7 +16,14 @@ def test_links_lead_to_files(page):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/api.md", "docs/method.md", "docs/saved-files.md"]
+    "page",
+    [
+        "README.md",
+        "docs/api.md",
+        "docs/automatic-model.md",
+        "docs/method.md",
+        "docs/saved-files.md",
+    ],
 )
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
