@@ -51,6 +51,7 @@ def test_an_upload_opens_on_a_profile_that_leads_to_answers(visit):
     assert page.locator(".planted").count() == 0
 
     figures.button("On the SD map").click()
+    expect(page.locator('[data-figure="map-sd"]')).to_be_visible()
     on_map = Figures(page).finished().column("map-sd", "text")
     assert [str(text).strip() for text in on_map] == [str(run) for run in range(1, 11)]
 

@@ -68,10 +68,12 @@ def test_calibration_mends_the_papers_intervals():
     assert 0.92 <= coverage(paper.replace(calibrate=True).predict(Q), truth) <= 0.98
 
 
-def test_local_theta_pays_at_a_sharp_feature():
+def test_at_a_sharp_feature_a_local_theta_pays_and_anchors_stay_away():
     spike = get_function("spike")
-    emulator = lg.Emulator(*spike.design())
+    emulator = lg.Emulator(*spike.design(), lg.Settings(calibrate=False))
     Q, truth = spike.design(plan="uniform", size=3000, seed=1)
+    assert (emulator.settings.anchors, len(emulator.anchors)) == (0, 0)
+    assert "without anchors" in emulator.summary
     assert rmse(emulator.predict(Q), truth) < rmse(
         emulator.replace(fit_theta=False).predict(Q), truth
     )
@@ -94,13 +96,6 @@ def test_a_few_hundred_rows_do_as_well_as_an_exact_gp():
     assert rmse(prediction, wave(Q)) < 1.1 * rmse(predict_exact(emulator, Q), wave(Q))
     assert {len(set(sites)) for sites in prediction.sites} == {50}
     assert "One exact GP takes in all 250 sites" in emulator.summary
-
-
-def test_anchors_stay_away_where_they_do_not_help():
-    X = uniform(1200)
-    emulator = lg.Emulator(X, np.exp(-((X - 0.3) ** 2).sum(axis=1) / 0.003))
-    assert (emulator.settings.anchors, len(emulator.anchors)) == (0, 0)
-    assert "without anchors" in emulator.summary
 
 
 def test_building_reports_progress_and_stops_when_told():

@@ -68,7 +68,7 @@ def test_a_constant_input_is_ignored_with_a_note(plain):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("constant", [0.0, 0.1, -4e6])
 def test_a_constant_response(constant, method):
-    prediction = lg.Emulator(X, np.full(len(X), constant), lg.Settings(method=method)).predict(Q)
+    prediction = lg.Emulator(X[:80], np.full(80, constant), lg.Settings(method=method)).predict(Q)
     assert_array_equal(prediction.mean, constant)
     assert np.all((prediction.sd >= 0) & (prediction.sd < 1e-9))
 
@@ -88,28 +88,34 @@ def test_a_locally_constant_response(hinge, method):
     assert np.all((prediction.var >= 0) & (prediction.sd < 0.05))
 
 
+@cache
+def with_copies(copies):
+    rows = np.append(np.arange(len(X)), np.full(copies, 17))
+    return lg.Emulator(X[rows], y[rows], lg.Settings(calibrate=False))
+
+
 @pytest.mark.parametrize("method", ["nn", "alc", "mspe"])
 @pytest.mark.parametrize("copies", [2, 200])
 def test_exact_copies_change_nothing(copies, method):
-    model = lg.Settings(method=method, calibrate=False)
-    rows = np.append(np.arange(len(X)), np.full(copies, 17))
     points = np.vstack([Q, X[17]])
     assert_same_bits(
-        lg.Emulator(X[rows], y[rows], model).predict(points, keep_sites=True),
-        lg.Emulator(X, y, model).predict(points, keep_sites=True),
+        with_copies(copies).replace(method=method).predict(points, keep_sites=True),
+        with_copies(0).replace(method=method).predict(points, keep_sites=True),
     )
+
+
+@pytest.fixture(scope="module", params=[0.0, 0.05])
+def conflicting(request):
+    sites, response = wavy_design(noise=request.param)
+    spot = np.array([[0.5, 0.5]])
+    repeats = wave(spot) + 0.3 * np.random.default_rng(2).standard_normal(200)
+    return lg.Emulator(np.vstack([sites, spot.repeat(200, axis=0)]), np.append(response, repeats))
 
 
 @pytest.mark.parametrize("method", ["nn", "alc", "mspe"])
-@pytest.mark.parametrize("noise", [0.0, 0.05])
-def test_conflicting_replicates(noise, method):
-    sites, response = wavy_design(noise=noise)
-    spot = np.array([[0.5, 0.5]])
-    repeats = wave(spot) + 0.3 * np.random.default_rng(2).standard_normal(200)
-    sites, response = np.vstack([sites, spot.repeat(200, axis=0)]), np.append(response, repeats)
-    prediction = lg.Emulator(sites, response, lg.Settings(method=method)).predict(
-        spot, keep_sites=True
-    )
+def test_conflicting_replicates(conflicting, method):
+    sites, repeats = conflicting.X, conflicting.y[-200:]
+    prediction = conflicting.replace(method=method).predict(sites[-1], keep_sites=True)
     assert len(np.unique(sites[prediction.sites[0]], axis=0)) == 50
     assert prediction.mean[0] == pytest.approx(repeats.mean(), abs=0.03)
     assert prediction.sd[0] == pytest.approx(repeats.std(), rel=0.25)
@@ -123,11 +129,12 @@ def test_rounded_copies_change_nothing(plain, decimals):
     assert_allclose(emulator.predict(Q).sd, plain.sd, rtol=0.02)
 
 
-def test_replicates_with_a_jitter_in_their_inputs_are_pooled():
+@pytest.mark.parametrize("count", [60, 8])
+def test_replicates_with_a_jitter_in_their_inputs_are_pooled(count):
     generator = np.random.default_rng(3)
-    sites = np.repeat(X[:60], 4, axis=0) + 1e-7 * generator.standard_normal((240, 2))
+    sites = np.repeat(X[:count], 240 // count, axis=0) + 1e-7 * generator.standard_normal((240, 2))
     emulator = lg.Emulator(sites, wave(sites) + 0.1 * generator.standard_normal(240))
-    assert "The 240 rows lie at 60 sites; replicates are pooled." in emulator.notes
+    assert f"The 240 rows lie at {count} sites; replicates are pooled." in emulator.notes
     assert np.sqrt(emulator.predict(Q).noise_var.mean()) == pytest.approx(0.1, rel=0.2)
 
 

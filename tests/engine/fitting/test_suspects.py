@@ -8,6 +8,7 @@ import lagp_engine as lg
 from lagp_engine.running import threads
 
 WRONG = [7, 40, 111, 180]
+MODEL = lg.Settings(calibrate=False)  # The screening makes no use of the intervals.
 
 
 @pytest.mark.parametrize("penalty", [1e10, -1e30, 99999.0])
@@ -15,7 +16,7 @@ WRONG = [7, 40, 111, 180]
 def test_penalties_for_failed_runs(penalty, failed):
     X, y = wavy_design(200)
     y[failed] = penalty
-    emulator = lg.Emulator(X, y)
+    emulator = lg.Emulator(X, y, MODEL.replace(kernel="matern52", anchors=200))
     assert emulator.suspect_rows.tolist() == failed
     assert len(emulator.y) == 200
 
@@ -26,14 +27,14 @@ def test_typing_errors(noise, dimension):
     X, y = wavy_design(300, dimension, noise)
     y += 5
     y[WRONG] *= [10, -1, 0.1, 2]
-    assert lg.Emulator(X, y).suspect_rows.tolist() == WRONG
+    assert lg.Emulator(X, y, MODEL).suspect_rows.tolist() == WRONG
 
 
 def test_a_stray_among_replicates():
     X = uniform(50).repeat(4, axis=0)
     y = wave(X) + 0.03 * np.random.default_rng(0).standard_normal(200)
     y[41] += 2
-    assert lg.Emulator(X, y).suspect_rows.tolist() == [41]
+    assert lg.Emulator(X, y, MODEL).suspect_rows.tolist() == [41]
 
 
 @pytest.mark.parametrize(
@@ -51,7 +52,7 @@ def test_a_stray_among_replicates():
 @pytest.mark.parametrize("dimension", [2, 4])
 def test_what_the_function_does_is_not_suspect(f, dimension):
     X = uniform(300, dimension)
-    assert not len(lg.Emulator(X, f(X)).suspect_rows)
+    assert not len(lg.Emulator(X, f(X), MODEL).suspect_rows)
 
 
 def test_the_screening_keeps_to_the_threads_that_were_given(monkeypatch):
