@@ -29,7 +29,7 @@ class Validation:
             Groups that the user named count as "runs".
         rows, actual: The rows of X that were predicted, and their responses.
         prediction: At those rows, each without its `withheld` rows.
-        leave_one_out_rmse, leave_one_out_coverage: Of rows that were left out alone.
+        leave_one_out_rmse, leave_one_out_coverage: Of rows left out with only their replicates.
         overall_mean: Of all the responses: the guess that the model has to beat.
         can_tell: False if the runs are too few to say how often the intervals hold. Both
             coverages are then NaN.
@@ -60,8 +60,15 @@ class Validation:
     @property
     def withheld_words(self) -> str:
         """`held_out`, for a sentence."""
-        has_groups = self._model and self._model.data.runs.groups is not None
-        return "whole groups" if has_groups else HELD_OUT[self.held_out]
+        if self._model and self._model.data.runs.groups is not None:
+            return "whole groups"
+        return self._alone_words if self.held_out == "rows" else HELD_OUT[self.held_out]
+
+    @property
+    def _alone_words(self) -> str:
+        """A row that is held out takes its replicates with it."""
+        has_replicates = self._model and len(self._model.data.sites) < len(self._model.data.runs.y)
+        return "single rows and their replicates" if has_replicates else HELD_OUT["rows"]
 
     @property
     def rmse(self) -> float:
@@ -88,14 +95,14 @@ class Validation:
         if not self.can_tell:
             return (
                 "With so few runs, validation cannot tell how far to trust the model or its "
-                f"intervals. Its {len(self.rows)} held-out cases have an RMSE of {self.rmse:.3g}."
+                f"intervals. The held-out RMSE is {self.rmse:.3g}."
             )
         text = (
             f"With {self.withheld_words} held out, the RMSE is {self.rmse:.3g}, and 95% "
             f"intervals cover {self.coverage:.0%} of {len(self.rows):,} cases."
         )
         if self.held_out != "rows" or self.rmse > FLATTERS * self.leave_one_out_rmse:
-            text += f" Plain leave-one-out gives {self.leave_one_out_rmse:.3g}"
+            text += f" Leaving out {self._alone_words} gives {self.leave_one_out_rmse:.3g}"
             flatters = self.rmse > FLATTERS * self.leave_one_out_rmse
             text += ", which flatters this design." if flatters else "."
         return text if self.beats_mean else f"{text} {self.warning}"

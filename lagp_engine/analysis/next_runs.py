@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..limits import MAX_NEXT_RUNS, checked_count
 from ..results import Prediction
 from ..running.threads import Progress
-from .effort import Effort
+from .asker import Asker
 from .optimisation import best_rows
 from .patches import Patches, function_variance
 from .region import Bounds, Region, region_of, region_to_vary
@@ -49,11 +49,11 @@ def suggest(
         raise InputError(f"goal = {goal!r} is not possible. Use {' or '.join(map(repr, GOALS))}.")
     region = region_to_vary(emulator, bounds, whole_numbers)
     generator = np.random.default_rng(checked_count("seed", seed, 0))
-    effort = Effort(emulator, _EFFORT + count, threads, progress)
+    asker = Asker(emulator, _EFFORT + count, threads, progress)
     even = region.spread(_EVEN[goal], generator)[0]
     outward = np.sin(np.pi / 2 * region.spread(len(even) // 2, generator)[0]) ** 2
     shares = np.concatenate([even, outward])
-    seeker = None if goal == "explore" else _Seeker(effort, region, goal)
+    seeker = None if goal == "explore" else _Seeker(asker, region, goal)
     if seeker:
         shares = seeker.with_promising(shares, generator)
 
@@ -64,8 +64,8 @@ def suggest(
             f"These bounds hold only {new} new run(s) in whole numbers. Ask for fewer, widen the "
             "bounds, or allow fractions."
         )
-    prediction = effort.predict(points)
-    patches = Patches(effort, prediction, region_of(emulator).shares(points) * emulator.relevance)
+    prediction = asker.predict(points)
+    patches = Patches(asker, prediction, region_of(emulator).shares(points) * emulator.relevance)
     picks: list[int] = []
     for _ in range(count):
         gains = np.zeros(len(points))
@@ -76,8 +76,8 @@ def suggest(
         picks.append(int(np.where(taken, -np.inf, gains).argmax()))
         taken[picks[-1]] = True
         patches.add_run(picks[-1])
-        effort.advance(1)
-    effort.finish()
+        asker.advance(1)
+    asker.finish()
     return points[picks]
 
 
@@ -108,14 +108,14 @@ def _already_run(points: Floats, X: Floats) -> NDArray[np.bool_]:
 class _Seeker:
     """Expected improvement on the best run. Lower is better, after multiplying by `_sign`."""
 
-    def __init__(self, effort: Effort, region: Region, goal: str) -> None:
-        self._effort, self._region = effort, region
+    def __init__(self, asker: Asker, region: Region, goal: str) -> None:
+        self._effort, self._region = asker, region
         self._sign = 1.0 if goal == "minimise" else -1.0
-        runs = effort.emulator.X[best_rows(effort.emulator, region, self._sign, _RUNS)]
+        runs = asker.emulator.X[best_rows(asker.emulator, region, self._sign, _RUNS)]
         # A run outside the bounds counts at its nearest point inside. Its prediction stands in
         # for its response, since the best of many noisy responses is partly luck.
         runs = np.clip(runs, region.low, region.high)
-        losses = self._sign * effort.predict(runs).mean
+        losses = self._sign * asker.predict(runs).mean
         self._best_runs = region.shares(runs[np.argsort(losses, kind="stable")[: _PARENTS // 3]])
         self._to_beat = losses.min()
 

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..limits import checked_count
 from ..results import Prediction
 from ..running.threads import Progress
-from .effort import Effort
+from .asker import Asker
 from .region import Bounds, Region, region_of, region_to_vary
 from .trust import correlation_warnings, model_warnings
 
@@ -77,8 +77,8 @@ def optimum(
     region = region_to_vary(emulator, bounds, whole_numbers)
     generator = np.random.default_rng(checked_count("seed", seed, 0))
     evolving, refining = _POPULATION * (_GENERATIONS + 1), _REFINEMENTS * (2 * len(region.free) + 1)
-    effort = Effort(emulator, _SAMPLED + _RUNS + evolving + refining, threads, progress)
-    loss = _Loss(effort, region, -1.0 if maximise else 1.0, extrapolate)
+    asker = Asker(emulator, _SAMPLED + _RUNS + evolving + refining, threads, progress)
+    loss = _Loss(asker, region, -1.0 if maximise else 1.0, extrapolate)
 
     rows = best_rows(emulator, region, loss.sign, _RUNS)
     starts = np.concatenate([region.shares(emulator.X[rows]), *region.spread(_SAMPLED, generator)])
@@ -101,7 +101,7 @@ def optimum(
         rng=generator,
     )
     _refine(loss)
-    effort.finish()
+    asker.finish()
 
     x = loss.points(loss.best[None])[0]
     prediction = emulator.predict(x[None], threads)
@@ -129,8 +129,8 @@ def best_rows(emulator: Emulator, region: Region, sign: float, count: int) -> In
 class _Loss:
     """What is minimised, over the shares of the free inputs. It remembers its best point."""
 
-    def __init__(self, effort: Effort, region: Region, sign: float, extrapolate: bool) -> None:
-        self.effort, self.region, self.sign, self._extrapolate = effort, region, sign, extrapolate
+    def __init__(self, asker: Asker, region: Region, sign: float, extrapolate: bool) -> None:
+        self.asker, self.region, self.sign, self._extrapolate = asker, region, sign, extrapolate
         self.best = np.zeros(len(region.free))
         self.least = self.least_anywhere = np.inf
 
@@ -140,7 +140,7 @@ class _Loss:
         return self.region.points(every)
 
     def __call__(self, shares: Floats) -> Floats:
-        prediction = self.effort.predict(self.points(shares))
+        prediction = self.asker.predict(self.points(shares))
         losses = self.sign * prediction.mean
         self.least_anywhere = min(self.least_anywhere, losses.min())
         if not self._extrapolate:
@@ -166,7 +166,7 @@ def _refine(loss: _Loss) -> None:
 def _support_warnings(loss: _Loss, prediction: Prediction) -> list[str]:
     if prediction.extrapolated[0]:
         return ["The runs do not support this point. Confirm it with a run before relying on it."]
-    if loss.least - loss.least_anywhere > _NOTABLE_GAIN * loss.effort.emulator.y.std() > 0:
+    if loss.least - loss.least_anywhere > _NOTABLE_GAIN * loss.asker.emulator.y.std() > 0:
         return [
             "The search kept to where the runs support the model. Beyond that, it predicts "
             f"{loss.sign * loss.least_anywhere:.4g} or better: next runs could find out."

@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..emulator import Emulator
 from ..results import Prediction
-from .effort import Effort
+from .asker import Asker
 
 MAX_CELLS = 48
 _OVERLAP = 4  # a patch has this many times the points of an average cell
@@ -37,8 +37,8 @@ class Patches:
         places: The points in a space where distance means dissimilarity.
     """
 
-    def __init__(self, effort: Effort, prediction: Prediction, places: Floats) -> None:
-        emulator, self._count = effort.emulator, len(places)
+    def __init__(self, asker: Asker, prediction: Prediction, places: Floats) -> None:
+        emulator, self._count = asker.emulator, len(places)
         # Covariances are kept in this unit, so that their squares neither overflow nor vanish.
         self._unit = float(prediction.var.max()) or 1.0
         # One design holds the anchors and n sites, and should reach well beyond its cell.
@@ -57,7 +57,7 @@ class Patches:
             size = max(_OVERLAP * len(places) // len(distances), 2 * own)
             members = np.lexsort([distance, outside])[:size]
             self._patches.append(_patch(emulator, prediction, members, own, self._unit))
-            effort.advance(len(places) // len(distances))
+            asker.advance(len(places) // len(distances))
 
     def sd(self) -> Floats:
         variances = np.zeros(self._count)

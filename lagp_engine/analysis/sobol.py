@@ -14,8 +14,8 @@ from ..errors import InputError
 from ..limits import checked_count
 from ..results import Prediction
 from ..running.threads import Progress
+from .asker import Asker
 from .effects import main_effects
-from .effort import Effort
 from .region import Bounds, Region, region_to_vary
 from .trust import correlation_warnings, model_warnings
 
@@ -108,8 +108,8 @@ def sensitivity(
     generator = np.random.default_rng(checked_count("seed", seed, 0))
     free, dimension = region.free, len(region.names)
     count = checked_samples(samples, len(free), dimension)
-    effort = Effort(emulator, count * (len(free) + 2), threads, progress)
-    sample = _Sample(effort, region, *region.spread(count, generator, copies=2))
+    asker = Asker(emulator, count * (len(free) + 2), threads, progress)
+    sample = _Sample(asker, region, *region.spread(count, generator, copies=2))
 
     # A first look settles the inputs that hardly matter, which are often most of them.
     shares = np.zeros((3, 2, dimension))  # estimate, lower and upper; of first and total
@@ -117,7 +117,7 @@ def sensitivity(
     shares[:, :, free] = _estimates(sample.responses(free, pilot), generator)
     if count > pilot and len(open_inputs := np.flatnonzero(shares[2, 1] > _NEGLIGIBLE)):
         shares[:, :, open_inputs] = _estimates(sample.responses(open_inputs, count), generator)
-    effort.finish()
+    asker.finish()
 
     points, responses, unsupported = sample.everything()
     effect_inputs, effects = main_effects(region, points, responses, shares[2, 1])
@@ -150,8 +150,8 @@ def checked_samples(samples: int | None, varied: int = 1, dimension: int = 1) ->
 class _Sample:
     """Predictions on the first rows of A, of B and of each mixture, made when first needed."""
 
-    def __init__(self, effort: Effort, region: Region, A: Floats, B: Floats) -> None:
-        self._effort, self._A, self._B = effort, region.points(A), region.points(B)
+    def __init__(self, asker: Asker, region: Region, A: Floats, B: Floats) -> None:
+        self._effort, self._A, self._B = asker, region.points(A), region.points(B)
         self._made: dict[tuple[int, ...], list[Prediction]] = defaultdict(list)
 
     def responses(self, inputs: Integers, count: int) -> Floats:

@@ -20,7 +20,8 @@ USUAL_COUNT = 480
 ALL_UP_TO = 1024
 # A step on twice the sites costs eight times as much, and starts near the answer.
 _REFINING_STEPS = 8
-# See `Anchors.say`. It steadies σ² where few sites are no anchors, and fifty outvote it.
+# A location's σ² averages its own sites' errors with the anchors' overall estimate, which counts
+# as this many sites. That steadies a design of few sites, and leaves one of fifty its own say.
 _SAY = 10.0
 
 

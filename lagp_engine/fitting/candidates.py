@@ -40,7 +40,8 @@ _TRIED, CLEAR_GAIN = 400, 0.05
 _SCREENED, _HARDEST = 5000, 100  # sites: a tenth of a second, and a quarter of those tried
 # Of the error between the runs. Beside them, errors far below this are of no interest.
 _FLOOR = 0.3
-_ALIKE = 0.7  # of the median errors: a neighbour or two less does not make them differ by more
+# The median error of lone rows, over that of the cases. On a random design it stays above this.
+_ALIKE = 0.7
 _MOST_STEPS = 5  # of a rescaling: further from the likelihood's answer, the cases would overfit
 
 

@@ -15,11 +15,12 @@ import dataclasses
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Integers
+from ..arrays import Floats, Integers
+from ..kernels.lanes import WIDTH
 from ..kernels.problem import REPLICATES, Tree
 from ..kernels.tree import nearest_sites, points_of, tree_in_order
 from ..model.data import Data
-from ..model.holdout import NO_WIDTH, Holdout
+from ..model.holdout import Holdout
 from ..model.intervals import gaps_to, off_levels
 from .spreading import farthest_first, seeded_sample
 
@@ -28,9 +29,11 @@ MOST_CASES, _PROBES = 500, 2000
 # One end of each probe's segment is among so many spread-out sites. Were both ends random, a crowd
 # of runs would draw all the probes, though it covers little of the box.
 _LANDMARKS = 64
-# Of the mean gap, in which each counts by its width. A probe nearer to a run is as good as on it.
+# A probe is dropped if its gap is under this share of a typical one. That is Σ gap² / Σ gap, which
+# a crowd of tiny gaps cannot pull down as it would the median.
 _ON_A_RUN = 0.25
 _ROUNDING = 1e-4  # of the box: gaps that differ by less are alike, however small they all are
+_NO_WIDTH = 1e-12  # about the grain of the inputs: such a ball holds only sites at the same place
 # A case that would keep fewer sites than the smallest local design is left out alone.
 _FEWEST_LEFT = 3
 # A location is off the runs' values once its gaps, input by input, pass this share of a typical
@@ -49,7 +52,7 @@ def holdout_for(data: Data, seed: int) -> Holdout:
     tree = data.design.tree
     if data.inputs.stretch is None:  # That index is in the user's units, but its order will do.
         tree = tree_in_order(tree.site_at[:count], points_at)
-    sites = nearest_sites(tree, probes, 1)[:, 0]
+    sites = _a_nearest_site(tree, probes, seed)
     centres, others = points_at(sites), points_at(seeded_sample(count, MOST_CASES, seed))
 
     # Input by input: each probe's gap, its case's gap without the slab, and the runs' own gaps.
@@ -66,23 +69,27 @@ def holdout_for(data: Data, seed: int) -> Holdout:
     radius = np.linalg.norm(np.abs(probes - centres) - gaps * ~is_inner, axis=1)
     slab_axis = _drawn(gaps * is_inner, generator)
     in_slab = slab_axis[:, None] == np.arange(probes.shape[1])
-    weights = _gap_weights(gaps, own_gaps, is_inner)
+    tested = ((gaps * is_inner).sum(axis=0) + _NO_WIDTH) / (gaps.sum(axis=0) + _NO_WIDTH)
+    weights = _gap_weights(gaps, own_gaps, tested)
 
     rows = _a_record_at(data, sites, generator)
     cases = _first_at_each_row(rows, radius)
     holdout = Holdout(
         rows=rows[cases],
         sites=sites[cases],
-        radius=np.maximum(radius, NO_WIDTH)[cases],
+        radius=np.maximum(radius, _NO_WIDTH)[cases],
         slab_axis=slab_axis[cases],
-        half_width=np.maximum((gaps * in_slab).sum(axis=1), NO_WIDTH)[cases],
-        groups=None if data.runs.groups is None else data.runs.groups[data.sites.row],
+        half_width=np.maximum((gaps * in_slab).sum(axis=1), _NO_WIDTH)[cases],
+        groups=None,
+        tested=tested,
         gap_weights=weights,
         off_levels=off_levels(np.where(in_slab, beyond_slab, 0.0), weights)[cases],
     )
-    if holdout.groups is not None:
-        return dataclasses.replace(holdout, off_levels=np.ones(len(cases)))
-    return _leaving_enough(holdout, tree)
+    holdout = _leaving_enough(holdout, tree)
+    if data.runs.groups is None:
+        return holdout
+    groups = data.runs.groups[data.sites.row]
+    return dataclasses.replace(holdout, groups=groups, off_levels=np.ones(len(cases)))
 
 
 def lone_rows(data: Data, count: int, seed: int) -> Integers:
@@ -97,6 +104,14 @@ def _probes(points: Floats, generator: np.random.Generator, seed: int) -> Floats
     starts = points[generator.integers(len(points), size=_PROBES)]
     ends = points[landmarks[generator.integers(len(landmarks), size=_PROBES)]]
     return starts + generator.random((_PROBES, 1)) * (ends - starts)
+
+
+def _a_nearest_site(tree: Tree, probes: Floats, seed: int) -> Integers:
+    """Drawn at random if several lie at one place, as when batches repeat a design."""
+    near = nearest_sites(tree, probes, min(WIDTH, len(tree.slot_of)))
+    points = points_of(tree, near)
+    is_there_too = np.abs(points - points[:, :1]).max(axis=2) < _ROUNDING
+    return near[np.arange(len(near)), _drawn(1.0 * is_there_too, np.random.default_rng(seed + 1))]
 
 
 def _first_at_each_row(rows: Integers, gaps: Floats) -> Integers:
@@ -142,11 +157,10 @@ def _drawn(odds: Floats, generator: np.random.Generator) -> Integers:
     return np.where(columns < odds.shape[1], columns, -1)
 
 
-def _gap_weights(of_probes: Floats, of_runs: Floats, is_inner: Flags) -> Floats:
+def _gap_weights(of_probes: Floats, of_runs: Floats, tested: Floats) -> Floats:
     """An input counts as far as slabs can test it: one with two levels not at all."""
-    tested = is_inner.mean(axis=0)
     typical, own = ((gaps * tested).sum(axis=1) for gaps in (of_probes, of_runs))
-    return tested / max(_OFF_LEVEL * np.median(typical), 2 * np.quantile(own, _OWN_GAPS), NO_WIDTH)
+    return tested / max(_OFF_LEVEL * np.median(typical), 2 * np.quantile(own, _OWN_GAPS), _NO_WIDTH)
 
 
 def _leaving_enough(holdout: Holdout, tree: Tree) -> Holdout:
@@ -155,7 +169,7 @@ def _leaving_enough(holdout: Holdout, tree: Tree) -> Holdout:
     is_too_much = left[:, -1] < 0
     return dataclasses.replace(
         holdout,
-        radius=np.where(is_too_much, NO_WIDTH, holdout.radius),
+        radius=np.where(is_too_much, 0.0, holdout.radius),
         slab_axis=np.where(is_too_much, -1, holdout.slab_axis),
         off_levels=holdout.off_levels * ~is_too_much,
     )

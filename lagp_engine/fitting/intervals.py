@@ -26,7 +26,7 @@ _LOG_FACTOR_RANGE = (math.log(1e-4), math.log(1e12))
 _DOUBT = 1.5
 _USUAL_SET = 4  # rows: so many share their withheld neighbours even on a random design
 # So few levels or runs cannot vouch for a factor at all, and twice as many can.
-_FEWEST_SETS = 6
+FEWEST_SETS = 6
 # Of log v(x): a factor is not trusted where the SD is over 4.5 times that of its loneliest cases.
 _FADING = 3.0
 # Where no case was validated, a smooth GP's errors proved about twice what it claims.
@@ -39,7 +39,7 @@ _SWING = 3.0
 # In SDs of the response: new runs rarely pass the old ones' range by more than one; and an unseen
 # effect of three is more than all that was seen.
 _OVERSHOOT, _MOST_UNSEEN = 1.0, 3.0
-_GRAIN = 2.0**-20  # of the inputs' values that are kept: a million for each input at most
+_VALUE_STEP = 2.0**-20  # of the inputs' values that are kept: a million for each input at most
 
 
 class Misses(NamedTuple):
@@ -83,7 +83,7 @@ def intervals_of(
             values=None if has_groups else _values_of(data),
             weights=holdout.gap_weights,
             curve=_curve(off),
-            untried=float(np.clip(2 * _FEWEST_SETS / sets - 1, 0.0, 1.0)),
+            untried=float(np.clip(2 * FEWEST_SETS / sets - 1, 0.0, 1.0)),
         )
     return Intervals(
         curve=curve,
@@ -103,7 +103,7 @@ def intervals_of(
 
 def _values_of(data: Data) -> Floats:
     columns = data.inputs.unit(data.locations()).T
-    rounded = (np.unique(np.rint(column / _GRAIN)) * _GRAIN for column in columns)
+    rounded = (np.unique(np.rint(column / _VALUE_STEP)) * _VALUE_STEP for column in columns)
     return np.concatenate([values + 2 * axis for axis, values in enumerate(rounded)])
 
 

@@ -21,7 +21,7 @@ _LESS_SKEWED = 0.3
 _SKEWNESS_SAMPLE = 5000  # rows: enough to know it to 0.05
 # The trial GPs are small, since there is one for each input; and of middling smoothness.
 _TRIAL_SITES, _TRIAL_KERNEL = 200, "matern52"
-_CLEAR_GAIN = 2.0  # in log likelihood: the usual limit of a 95% interval
+_LIKELIER = 2.0  # in log likelihood: the usual limit of a 95% interval
 
 
 class _Score(NamedTuple):
@@ -29,7 +29,7 @@ class _Score(NamedTuple):
     left_out_error: float
 
     def beats(self, other: "_Score") -> bool:
-        is_likelier = self.log_likelihood > other.log_likelihood + _CLEAR_GAIN
+        is_likelier = self.log_likelihood > other.log_likelihood + _LIKELIER
         return is_likelier and self.left_out_error < other.left_out_error
 
 

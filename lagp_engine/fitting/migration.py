@@ -4,6 +4,7 @@ They kept the runs and the learned parameters, and worked out the rest on loadin
 formed here as they were then, which keeps the means. Support and intervals are found anew.
 """
 
+import dataclasses
 from typing import Any
 
 import numpy as np
@@ -111,7 +112,8 @@ def _model(
     if chosen:
         data, fit = adopted(data, chosen, requested.scale == "learned", error_ratio)
     learned = measured(requested, data, holdout, fit)
-    settings, nugget, notes = resolved(requested, learned, extra_candidates(0))
+    learned = dataclasses.replace(learned, extra_candidates=extra_candidates(0))  # as it was then
+    settings, nugget, notes = resolved(requested, learned)
     as_saved = settings.replace(theta=anchor_theta, fit_theta=False)
     anchors = anchors_for(learned, as_saved, nugget, effort)
     model = Model(

@@ -22,7 +22,7 @@ _KERNEL, _THETA_SD = "matern52", 2.0
 _ALL_NOISE = 20.0  # a log η at which it is just a constant
 # A left-out error tells of the noise only where the noise is this much of it.
 _MOSTLY_NOISE = 0.4
-_CLEAR_GAIN = 5.0  # in log likelihood over a constant: p ≈ 0.01 with a few parameters
+_PATTERN_GAIN = 5.0  # in log likelihood over a constant: p ≈ 0.01 with a few parameters
 # Of the noise variances. A smaller ratio would change the intervals by under a quarter each way.
 # The greatest keeps a cell whose errors happen to vanish from ruling the fit.
 _LEAST_RATIO, _GREATEST_RATIO = 2.5, 1e4
@@ -48,6 +48,10 @@ def noise_field(
         return None
 
     cell = nearest_centres(telling, telling[farthest_first(telling, count, seed)])[0]
+    # Sites of different groups may coincide, which leaves some centres without a cell.
+    filled, cell = np.unique(cell, return_inverse=True)
+    if (count := len(filled)) < _FEWEST_CELLS:
+        return None
     half = np.bincount(cell, degrees) / 2
     centres = np.column_stack([np.bincount(cell, degrees * x) for x in telling.T]) / (
         2 * half[:, None]
@@ -61,7 +65,7 @@ def noise_field(
     objective = ExactLikelihood(centres, cells, _KERNEL, start)
     best, height = maximise(objective, Prior(start, _THETA_SD, np.inf), effort)
     constant = objective(np.append(start[THETAS], _ALL_NOISE)).value
-    if not height > constant + _CLEAR_GAIN or (gp := objective.solve(best)) is None:
+    if not height > constant + _PATTERN_GAIN or (gp := objective.solve(best)) is None:
         return None
     field = NoiseField(
         kernel=_KERNEL,

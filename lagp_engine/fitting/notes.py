@@ -4,7 +4,9 @@ import numpy as np
 
 from ..model.data import Runs
 from ..model.fitted import Model
+from ..settings import Settings
 from ..validation import validation_of
+from .extent import groups_leave_company
 
 _KERNEL_WORDS = {
     "gaussian": "very smooth (Gaussian kernel)",
@@ -12,6 +14,8 @@ _KERNEL_WORDS = {
     "matern32": "rather rough (Matérn 3/2 kernel)",
     "matern12": "rough (exponential kernel)",
 }
+# The rivals were compared at these settings' defaults. With others, the figure would be untrue.
+_TRIED_AT = ("n", "method", "nugget", "theta", "mean")
 _WORTH_A_WORD = 1.1  # a ratio of errors; the comparison itself is good to about half of that
 
 
@@ -35,8 +39,26 @@ def design_notes(model: Model) -> list[str]:
             "The runs say nothing of locations that break this pattern, so those are flagged as "
             "extrapolated."
         )
+    if model.validated:
+        notes += _blind_spots(model)
     if (validation := validation_of(model)) and not validation.beats_mean:
         notes.append(validation.warning)
+    return notes
+
+
+def _blind_spots(model: Model) -> list[str]:
+    data, holdout, notes = model.data, model.learned.holdout, []
+    if len(data.inputs.columns) and len(untested := holdout.untested_axes):
+        names = " and ".join(_name(data.runs, k) for k in data.inputs.columns[untested])
+        notes.append(
+            f"Input {names}: the runs have only two levels, so validation says nothing of "
+            "locations between them."
+        )
+    if holdout.groups is not None and groups_leave_company(data, holdout):
+        notes.append(
+            "Each group has runs of other groups close beside it. So validation speaks for a new "
+            "group at these locations, and may flatter new locations: try without groups too."
+        )
     return notes
 
 
@@ -50,11 +72,16 @@ def model_summary(model: Model) -> str:
 
     if settings.anchors == len(data.sites):
         second = f"One exact GP takes in all {len(data.sites):,} sites"
+    elif settings.anchors == 1:
+        second = "Each local design is joined by one anchor"
     elif settings.anchors:
         second = f"Each local design is joined by {settings.anchors:,} anchors spread over all runs"
     else:
         second = "Each location has a local design of its own, without anchors"
-    if fit and fit.error_ratio:
+    is_as_tried = all(
+        getattr(model.requested, name) == getattr(Settings, name) for name in _TRIED_AT
+    )
+    if fit and fit.error_ratio and is_as_tried:
         gain = 1 / fit.error_ratio if settings.anchors else fit.error_ratio
         rival = "with local designs alone" if settings.anchors else "with them"
         if gain > _WORTH_A_WORD:

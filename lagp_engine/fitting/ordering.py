@@ -27,7 +27,9 @@ def sorted_sites(sites: Sites, unit: Floats) -> Sites:
     response = sites.observed[:, RESPONSE]
     weights = 1 + (response - response.mean()) ** 2 / (response.var() or 1.0)
     lean = np.array([np.average(column - 0.5, weights=weights) for column in unit.T])
-    order = _order(unit, np.where(lean < -_LEAST_LEAN, -1.0, 1.0))
+    # Sites at one place are shuffled, or ties in distance would always go to the lowest responses.
+    shuffle = np.random.default_rng(0).random(len(unit))
+    order = _order(unit, np.where(lean < -_LEAST_LEAN, -1.0, 1.0), shuffle)
     place = np.empty_like(order)
     place[order] = np.arange(len(order))
     return dataclasses.replace(

@@ -13,21 +13,21 @@ from .notes import design_notes, model_summary
 from .preparing import prepared
 from .recipe import Recipe, serves
 from .refits import refits_for
-from .resolve import resolved, theta_defaults
+from .resolve import extra_candidates, resolved, theta_defaults
 from .selection import selected
 from .support import support_of
 from .validating import nugget_trial_notes, validated
 
 
 def fitted(runs: Runs, requested: Settings, effort: Effort) -> Model:
-    return completed(learned_from(runs, requested, effort), requested, effort)
+    return model_for(learned_from(runs, requested, effort), requested, effort)
 
 
 def refitted(model: Model, requested: Settings, effort: Effort) -> Model:
     """The same as `fitted`, but what `model` has learned is kept if these settings allow."""
     if not serves(model.learned, requested):
         return fitted(model.data.runs, requested, effort)
-    return completed(model.learned, requested, effort, model.refits)
+    return model_for(model.learned, requested, effort, model.refits)
 
 
 def learned_from(runs: Runs, requested: Settings, effort: Effort) -> Learned:
@@ -49,11 +49,12 @@ def measured(
         holdout=holdout,
         hyperparameters=hyperparameters,
         theta_defaults=theta_defaults(data, requested),
+        extra_candidates=extra_candidates(len(hyperparameters.anchors) if hyperparameters else 0),
         support=support_of(data, holdout, requested),
     )
 
 
-def completed(
+def model_for(
     learned: Learned, requested: Settings, effort: Effort, refits: Refits | None = None
 ) -> Model:
     settings, nugget, notes = resolved(requested, learned)

@@ -10,7 +10,7 @@ from .spreading import seeded_sample
 # response can tell them apart. With the very same response they are one record, rounded, and may
 # be further apart.
 _TIGHT, _TIGHT_FOR_COPIES = 1e-3, 0.05
-_FARTHEST = 0.01  # of the box: rows further apart are distinct, however lonely they are
+_WIDEST_SITE = 0.01  # of the box: rows further apart are distinct, however lonely they are
 # So many neighbours are looked at. Larger groups are first gathered in cells of this side, which
 # is wide beside the rounding of an input, and narrow beside a design's steps.
 _NEIGHBOURS, _CELL = 8, 1e-4
@@ -103,7 +103,7 @@ def _first_in_group(points: Floats, y: Floats, widths: Floats) -> Integers | Non
         are_copies = agree[:, :-1] & (~agree[:, 1:] | np.isinf(distance[:, 1:]))
         tightness = np.where(are_copies, _TIGHT_FOR_COPIES, _TIGHT)
         extent = np.maximum(distance, np.maximum.accumulate(widths[near], axis=1))[:, :-1]
-        ends_group = extent < np.minimum(tightness * distance[:, 1:], _FARTHEST)
+        ends_group = extent < np.minimum(tightness * distance[:, 1:], _WIDEST_SITE)
         in_group = np.logical_or.accumulate(ends_group[:, ::-1], axis=1)[:, ::-1]
         needed = np.where(ends_group, extent / tightness, 0.0).max()
         first = np.where(in_group, near[:, :-1], sites[:, None]).min(axis=1)

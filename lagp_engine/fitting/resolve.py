@@ -26,13 +26,11 @@ def extra_candidates(anchors: int) -> int:
     return _EXTRA_BESIDE_ANCHORS if anchors > _EXTRA_BESIDE_ANCHORS else _EXTRA_CANDIDATES
 
 
-def resolved(
-    settings: Settings, learned: Learned, extra: int | None = None
-) -> tuple[Settings, float, list[str]]:
+def resolved(settings: Settings, learned: Learned) -> tuple[Settings, float, list[str]]:
     """Settings with no "auto" left, η as a number, and a note for each value that had to change."""
     data, fit = learned.data, learned.hyperparameters
     anchors = len(fit.anchors) if fit else 0
-    changes, notes = _sizes(settings, data, extra or extra_candidates(anchors))
+    changes, notes = _sizes(settings, data, learned.extra_candidates)
     automatic: dict[str, Any] = {"anchors": anchors, "kernel": fit and fit.kernel}
     automatic["transform"] = "auto" if data.inputs.logged.any() else "none"
     automatic |= vars(learned.theta_defaults)

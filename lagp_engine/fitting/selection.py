@@ -31,6 +31,7 @@ from .spreading import farthest_first, seeded_sample
 _NEGLIGIBLE = 0.1
 # In the log of the RMSE. On left-out rows the rivals err much alike, so chance moves it little.
 _SAME_NEARBY = 0.02
+_AS_GOOD_AS_EXACT = 0.01  # of the response's SD: errors across an untested gap will be larger
 # An exact GP gets so many times the allowance. A few large errors rule the comparison on a small
 # table, and it is the steadier model: it has no designs that a last digit could change.
 _EXACT_TRUST = 3.0
@@ -54,7 +55,7 @@ def selected(
         of_local, of_anchored = judge.errors(chosen), judge.errors(anchored)
         if not len(chosen.anchors):
             error_ratio = math.exp(of_anchored.loss - of_local.loss)
-        if _is_better(anchored, of_anchored, of_local, len(judge.points)):
+        if _is_better(anchored, of_anchored, of_local, judge):
             chosen = anchored
     if len(chosen.anchors) < USUAL_COUNT < len(judge.points):
         chosen = judge.focused(chosen).rescaled(chosen, USUAL, -_STEP / 2, _STEP / 2)
@@ -100,8 +101,12 @@ def _suited_to_gaps(judge: Judge, candidate: Candidate) -> Candidate:
     return judge.rescaled(candidate, ANCHORS_ALONE, _STEP)
 
 
-def _is_better(anchored: Candidate, own: Errors, of_local: Errors, sites: int) -> bool:
+def _is_better(anchored: Candidate, own: Errors, of_local: Errors, judge: Judge) -> bool:
     """Whether it lowers the loss, and is no worse for new rows like those of the table."""
+    sites, spread = len(judge.points), judge.observed[:, RESPONSE].std()
+    # Between two levels no case can tell, and only anchors are sure to hold both of them.
+    if len(judge.holdout.untested_axes) and own.far < _AS_GOOD_AS_EXACT * spread:
+        return True
     # The local fit was tuned on the very rows that it is tried on. This is Akaike's allowance.
     flattery = 2 * (len(anchored.logs) + 1) / sites
     is_worse_nearby = math.log(own.near / of_local.near) > flattery + _SAME_NEARBY

@@ -1,5 +1,7 @@
 """Measure how far from its runs a model has been tried."""
 
+import dataclasses
+
 import numpy as np
 
 from ..arrays import Floats
@@ -24,7 +26,9 @@ _SAME_VALUE = 1e-6  # relative: what writing a number with seven digits changes
 
 def support_of(data: Data, holdout: Holdout, settings: Settings) -> Support:
     tree, sample = data.design.tree, seeded_sample(len(data.sites), _SAMPLE, settings.seed)
-    withheld = holdout.withheld(np.arange(len(holdout)), data.inputs.sides)
+    # By ball and slab even if there are groups, which say nothing of how far apart the runs lie.
+    by_rule = dataclasses.replace(holdout, groups=None)
+    withheld = by_rule.withheld(np.arange(len(holdout)), data.inputs.sides)
     of_rows = nearest_distances(tree, points_of(tree, sample), skip=sample)
     of_cases, across_slabs = (
         _quantile(nearest_distances(tree, points_of(tree, holdout.sites), withheld=part), _OF_CASES)

@@ -18,16 +18,16 @@ _MAD_TO_SD = 1.4826  # for normal errors
 # A penalty lies beyond a gap that even a response over decades does not have. It takes one of a
 # few codes, or else is beyond all reason.
 _PENALTY_RATIO, _PENALTY_VALUES, _WILD_RATIO = 100.0, 3, 1e4
-# A second's worth of sites is screened, and the most extreme responses in any case. The designs
-# fill three panels.
+# A second's worth of sites is screened, and the most extreme responses in any case. Each is
+# predicted from about as many neighbours as a usual design has.
 _SCREENED, _EXTREMES, _DESIGN_SIZE = 100_000, 1_000, 45
 # In robust SDs: worth a second look; and beyond what the heavy tails of honest errors reach.
 _UNUSUAL, _WRONG = 5.0, 7.0
 # A feature of the function shows in more than two of a site's twelve neighbours, at a fifth of the
 # size or more. Two may be wrong themselves.
 _NEIGHBOURS, _COMPANY, _STANDS_OUT = 12, 2, 5.0
-# Beside a jump, one of the two dozen nearest sites takes over a third of the surprise; or several
-# have the same response, to this share of the error.
+# A site is at a jump, and not wrong, in two cases. Once it is removed, one of its 24 nearest sites
+# is missed by over 1 / 3.3 of its error. Or several share its response, to 1% of its error.
 _AROUND, _OUTLASTS, _LEVEL = 24, 3.3, 0.01
 # Of the response's spread. A smaller error does no harm, however exact the rest.
 _MATERIAL = 0.1

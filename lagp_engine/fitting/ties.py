@@ -1,12 +1,13 @@
 """Find combinations of the inputs that the runs hold nearly constant.
 
-This is the one thing that holding out cannot show. If the runs move one input at a time, no case
+Holding out cannot show those. If the runs move one input at a time, no case
 has two inputs moved, so none can reveal an interaction. Nor does any case leave the line b ≈ a.
 """
 
 import dataclasses
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebvander
 
 from ..arrays import Floats, Integers
 from ..blas import one_blas_thread
@@ -19,6 +20,9 @@ _THIN = 0.1
 # The runs support as much again as they span on each side; and, if they span nothing, this share
 # of the full SD, which leaves room for rounded locations.
 _SLACK = 0.02
+# A curve may turn a few times. The runs must fill twice as many stretches of a as it has
+# coefficients, or else it would pass through any of them.
+_DEGREE, _BINS, _FILLED_BINS = 8, 24, 18
 _VALUES_AT_ONCE = 2_000_000  # 16 MB
 
 
@@ -34,7 +38,8 @@ def ties_of(data: Data, sample: Integers) -> Ties | None:
     directions = directions.T[variances < (_THIN * _FULL_SD) ** 2]
     pairs, slopes, variances = _products(centred, covariance)
     is_thin = variances < (_THIN * _FULL_SD**2) ** 2
-    full_sd = np.repeat([_FULL_SD, _FULL_SD**2], [len(directions), is_thin.sum()])
+    curves, polynomials = _curves(unit)
+    full_sd = np.repeat([_FULL_SD, _FULL_SD**2], [len(directions) + len(curves), is_thin.sum()])
     if not len(full_sd):
         return None
 
@@ -42,6 +47,8 @@ def ties_of(data: Data, sample: Integers) -> Ties | None:
     pivots = unit.mean(axis=0)[pairs] + slopes[:, ::-1]
     ties = Ties(
         directions=directions,
+        curves=curves,
+        polynomials=polynomials,
         pairs=pairs[is_thin],
         pivots=pivots[is_thin],
         lowest=np.inf * full_sd,
@@ -54,6 +61,24 @@ def ties_of(data: Data, sample: Integers) -> Ties | None:
         low, high = np.minimum(low, values.min(axis=0)), np.maximum(high, values.max(axis=0))
     room = (high - low) / 2 + _SLACK * full_sd
     return dataclasses.replace(ties, lowest=low - room, highest=high + room)
+
+
+def _curves(unit: Floats) -> tuple[Integers, Floats]:
+    """The pairs (a, b) in which a polynomial in a gives b, but no straight line does."""
+    curves, polynomials = [], []
+    for a, column in enumerate(unit.T):
+        if np.count_nonzero(np.histogram(column, _BINS, (0, 1))[0]) < _FILLED_BINS:
+            continue
+        basis = chebvander(2 * column - 1, _DEGREE)
+        line, curve = (np.linalg.lstsq(part, unit)[0] for part in (basis[:, :2], basis))
+        is_straight, is_thin = (
+            (unit - basis[:, : len(fit)] @ fit).std(axis=0) < _THIN * _FULL_SD
+            for fit in (line, curve)
+        )
+        for b in np.flatnonzero(is_thin & ~is_straight):
+            curves.append((a, b))
+            polynomials.append(curve[:, b])
+    return np.array(curves, np.int64).reshape(-1, 2), np.reshape(polynomials, (-1, _DEGREE + 1))
 
 
 def _products(centred: Floats, covariance: Floats) -> tuple[Integers, Floats, Floats]:

@@ -19,7 +19,7 @@ from .ascent import NUGGET
 from .effort import Effort
 from .extent import extent_of
 from .holdout import lone_rows
-from .intervals import FEWEST_CASES, Misses, intervals_of, misses_of
+from .intervals import FEWEST_CASES, FEWEST_SETS, Misses, intervals_of, misses_of
 from .refits import SETS_PER_PARAMETER
 from .resolve import extra_candidates
 from .spreading import seeded_sample
@@ -92,9 +92,18 @@ def validated(model: Model, effort: Effort) -> Model:
         held_out=extent.held_out,
         leave_one_out_rmse=rmse,
         leave_one_out_coverage=coverage,
-        can_tell=len(np.union1d(rows, withheld.rows)) >= FEWEST_CASES,
+        can_tell=_can_tell(model),
     )
     return dataclasses.replace(model, intervals=intervals, validated=record)
+
+
+def _can_tell(model: Model) -> bool:
+    data, holdout = model.data, model.learned.holdout
+    if holdout.groups is None:  # Unpooled replicates are sites of their own, but no new places.
+        apart = np.unique(data.inputs.unit(data.locations(holdout.sites)).round(4), axis=0)
+    else:
+        apart = np.unique(holdout.groups[holdout.sites])
+    return len(data.sites) >= FEWEST_CASES and len(apart) >= FEWEST_SETS
 
 
 def _shifts(model: Model, rows: Integers) -> tuple[Floats | None, Floats | None]:

@@ -2,7 +2,7 @@
 
 A case withholds the group of its own site if the design has groups. Otherwise it withholds a few
 ellipsoids round that site, each the points with Σ w_j (x_j − centre_j)² ≤ 1. A ball weighs all the
-inputs, and a slab only one.
+inputs, and a slab only one. Infinite weights hold no other site, even at the same place.
 """
 
 from typing import NamedTuple
@@ -29,6 +29,8 @@ def nothing_withheld(dimension: int) -> Withheld:
 @kernel
 def _is_inside(tree: Tree, withheld: Withheld, case: int, site: int) -> bool:
     centre, weights = withheld.centres[case], withheld.ellipsoids[case]
+    if site == centre:
+        return True
     if len(withheld.groups):
         return withheld.groups[site] == withheld.groups[centre]
     for k in range(len(weights)):

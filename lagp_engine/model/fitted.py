@@ -51,6 +51,7 @@ class Learned:
     holdout: Holdout
     hyperparameters: Hyperparameters | None
     theta_defaults: ThetaDefaults
+    extra_candidates: Annotated[int, Within(0, 1e6)]  # what "auto" adds to n
     support: Support
 
 
@@ -92,8 +93,6 @@ class Model:
         open_ones = [name for name, value in vars(settings).items() if value == "auto"]
         require(set(open_ones) <= {"transform"}, "its settings are not worked out")
         require(cast(int, settings.candidates) <= max(lengths["sites"], 3), "it has too few sites")
-        if ties := self.learned.support.ties:
-            require(len(ties.lowest) == len(ties.directions) + len(ties.pairs), "its ties disagree")
 
 
 def _check_anchors(sites: Integers) -> None:

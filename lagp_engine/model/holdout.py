@@ -18,10 +18,10 @@ HELD_OUT = {
 }
 # The places of a case's two ellipsoids.
 BALL, SLAB = 0, 1
-NO_WIDTH = 1e-12  # about the grain of the inputs: it holds the centre alone
 
 _A_WIDTH, _A_LOG = Within(1e-30, 1e30), Within(-100, 100)
-_ANY, _NOT_NEGATIVE = Within(-1e300, 1e300), Within(0, np.inf)
+# A prediction that failed is NaN, and is kept as that.
+_ANY, _NOT_NEGATIVE = Within(-1e300, 1e300, or_nan=True), Within(0, np.inf, or_nan=True)
 
 
 @part
@@ -33,13 +33,20 @@ class Holdout:
 
     rows: Annotated[Integers, Array("cases", numbers="rows")]
     sites: Annotated[Integers, Array("cases", numbers="sites")]
-    radius: Annotated[Floats, Array("cases"), _A_WIDTH]
+    radius: Annotated[Floats, Array("cases"), Within(0)]  # 0 for no ball
     slab_axis: Annotated[Integers, Array("cases"), Within(-1, np.inf)]  # -1 for no slab
     half_width: Annotated[Floats, Array("cases"), _A_WIDTH]
     groups: Annotated[Integers, Array("sites")] | None
+    # For each input: the share of the probes' gaps in it that slabs can test. Two levels have none.
+    tested: Annotated[Floats, Array("axes"), Within(0, 1)]
     # See `intervals.Levels`: its weights, and its measure of each case once the slab is gone.
     gap_weights: Annotated[Floats, Array("axes"), Within(0)]
     off_levels: Annotated[Floats, Array("cases"), Within(0, 1)]
+
+    @property
+    def untested_axes(self) -> Integers:
+        """Those in which most of the gaps lie where no case can test them."""
+        return np.flatnonzero(self.tested < 0.1)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -47,10 +54,11 @@ class Holdout:
     def withheld(self, cases: Integers, sides: Floats) -> Withheld:
         """For an index in which the box has these sides."""
         ellipsoids = np.empty((len(cases), 2, len(sides)))
-        ellipsoids[:, BALL] = (self.radius[cases, None] * sides) ** -2.0
+        with np.errstate(divide="ignore"):
+            ellipsoids[:, BALL] = (self.radius[cases, None] * sides) ** -2.0
         axis = self.slab_axis[cases, None]
         slab = (axis == np.arange(len(sides))) * (self.half_width[cases, None] * sides) ** -2.0
-        ellipsoids[:, SLAB] = np.where(axis >= 0, slab, (NO_WIDTH * sides) ** -2.0)
+        ellipsoids[:, SLAB] = np.where(axis >= 0, slab, np.inf)
         groups = np.zeros(0, np.int64) if self.groups is None else self.groups
         return Withheld(self.sites[cases], ellipsoids, groups)
 

@@ -141,7 +141,8 @@ class Intervals:
         doubt = doubt + response.variance * np.minimum(around.unseen, self.most_unseen) ** 2
 
         own = signal * share + scatter + doubt
-        # Sites on a flat edge would claim no variance at any distance.
+        # Sites on a flat edge would claim no variance at any distance. This S-curve is nearly 0 up
+        # to half a unit beyond the data, and nearly 1 from one and a half on.
         growth = np.expm1(-(np.clip(around.beyond, 0.0, 1e3) ** 4)) ** 2
         more = growth * np.maximum(response.variance - own, 0.0)
         noise = raw.noise * np.exp(self.log_noise_factor)

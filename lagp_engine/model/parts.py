@@ -32,6 +32,7 @@ def part(cls: type[Made]) -> type[Made]:
 class Within:
     low: float = -_LARGE
     high: float = _LARGE
+    or_nan: bool = False
 
 
 class Array:
@@ -108,9 +109,11 @@ class _Reader:
             return tuple(map(str, values[name]))
         else:
             value = kind(values[name])
-        if kind is not str and np.size(value):
-            is_within = limits.low <= np.min(value) and np.max(value) <= limits.high
-            require(is_within, f"{path!r} holds a value that is not possible")
+        if kind is not str:
+            numbers = np.asarray(value, float) if np.ndim(value) == 0 else value
+            is_within = (limits.low <= numbers) & (numbers <= limits.high)
+            is_within = is_within | np.isnan(numbers) if limits.or_nan else is_within
+            require(np.all(is_within), f"{path!r} holds a value that is not possible")
         return value
 
     def _array(self, kind: Any, declared: Array, path: str) -> np.ndarray:

@@ -1,11 +1,13 @@
 """Where the runs vouch for a prediction."""
 
+from collections.abc import Mapping
 from typing import Annotated, NamedTuple
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebval
 
 from ..arrays import Flags, Floats, Integers
-from .parts import Array, Within, part
+from .parts import Array, Within, part, require
 
 
 class Surroundings(NamedTuple):
@@ -22,17 +24,23 @@ class Surroundings(NamedTuple):
 class Ties:
     """Combinations of the inputs that hardly vary in the runs, so that their effect is unknown.
 
-    First come weighted sums, such as a − b where b ≈ a. Then come products (a − a₀)(b − b₀), as in
-    a design that moves one input at a time. Inputs are in [0, 1].
+    First come weighted sums, such as a − b where b ≈ a; then curves, b − p(a) for a polynomial p.
+    Last are products (a − a₀)(b − b₀), as when runs move one input at a time. Inputs are in [0, 1].
     """
 
     directions: Annotated[Floats, Array("sums", "axes")]
+    curves: Annotated[Integers, Array("curves", 2, numbers="axes")]  # a, then b
+    polynomials: Annotated[Floats, Array("curves", None)]  # Chebyshev's, in 2a − 1
     pairs: Annotated[Integers, Array("products", 2, numbers="axes")]
     pivots: Annotated[Floats, Array("products", 2)]
     # Of each combination: what the runs support, and its SD if they filled the box.
     lowest: Annotated[Floats, Array("ties")]
     highest: Annotated[Floats, Array("ties")]
     full_sd: Annotated[Floats, Array("ties"), Within(1e-30)]
+
+    def check(self, lengths: Mapping[str, int]) -> None:
+        count = lengths["sums"] + lengths["curves"] + lengths["products"]
+        require(count == lengths["ties"] and self.polynomials.shape[1], "its ties disagree")
 
     @property
     def are_strict(self) -> bool:
@@ -41,13 +49,15 @@ class Ties:
 
     def values(self, unit: Floats) -> Floats:
         sums = np.einsum("mj,kj->mk", unit, self.directions)
-        return np.hstack([sums, (unit[:, self.pairs] - self.pivots).prod(axis=2)])
+        a, b = np.moveaxis(unit[:, self.curves], 2, 0)
+        off_curves = b - chebval(np.clip(2 * a - 1, -1, 1), self.polynomials.T, tensor=False)
+        return np.hstack([sums, off_curves, (unit[:, self.pairs] - self.pivots).prod(axis=2)])
 
     def excess(self, unit: Floats) -> tuple[Floats, Floats]:
-        """How far the sums, and the products, lie outside their ranges; in their `full_sd`."""
+        """How far the sums and curves, and the products, pass their ranges; in `full_sd`."""
         values = self.values(unit)
         outside = np.abs(values - np.clip(values, self.lowest, self.highest)) / self.full_sd
-        of_sums, of_products = np.split(outside, [len(self.directions)], axis=1)
+        of_sums, of_products = np.split(outside, [len(self.directions) + len(self.curves)], axis=1)
         return np.linalg.norm(of_sums, axis=1), np.linalg.norm(of_products, axis=1)
 
 

@@ -123,4 +123,5 @@ class Anchoring:
         of_repeats = self._scatter and self._scatter / self.gp.nugget
         overall = (np.maximum(anchor_psi, 0.0) + of_repeats) / anchor_df
         df = anchor_df + site_df
+        # As in the kernels, ψ stays positive where the response is constant.
         return df * (say * overall + site_psi) / (say + site_df) + 1e-40, df

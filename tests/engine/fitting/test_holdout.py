@@ -171,3 +171,43 @@ def test_many_weak_inputs_are_not_taken_for_noise():
 
     X, Q = hard.latin(RNG(0), 400, 16), uniform(200, 16)
     assert_allclose(lg.Emulator(X, f(X)).predict(Q).mean, f(Q), atol=0.01)
+
+
+def test_batches_that_repeat_one_design():
+    X, batch = np.tile(uniform(30), (8, 1)), np.arange(240) // 30
+    emulator = lg.Emulator(X, wave(X) + 0.1 * RNG(0).normal(size=240), groups=batch)
+    assert emulator.validation.rmse == pytest.approx(0.1, rel=0.2)
+    assert emulator.validation.can_tell
+    assert emulator.extrapolated(uniform(200, seed=5)).mean() < 0.15
+    assert any("without groups" in note for note in emulator.notes)
+
+
+@pytest.mark.parametrize("curve", [lambda a: (2 * a - 1) ** 2, lambda a: (1 + np.sin(6 * a)) / 2])
+def test_a_curved_tie_is_flagged_and_widens_the_intervals(curve):
+    X, Q = uniform(120, 3, 0), uniform(200, 3)
+    X[:, 1] = curve(X[:, 0])
+    emulator = lg.Emulator(X, hard.decay(X))
+    prediction = emulator.predict(Q)
+    assert prediction.extrapolated.mean() > 0.9
+    assert coverage(prediction, hard.decay(Q)) > 0.9
+    Q[:, 1] = curve(Q[:, 0])
+    assert emulator.extrapolated(Q).mean() < 0.1
+
+
+@pytest.mark.parametrize("jitter", [0, 1e-6])
+def test_two_levels_are_named_and_bridged(jitter):
+    X, Q = hard.sweeps(hard.factorial(2, 2), 30), uniform(200, 3)
+    X += jitter * RNG(0).normal(size=X.shape)
+    emulator = lg.Emulator(X, hard.decay(X), names=["a", "b", "t"])
+    assert any("'a' and 'b'" in note for note in emulator.notes)
+    assert rmse(emulator.predict(Q), hard.decay(Q)) < 0.2
+
+
+@pytest.mark.parametrize("pooled", [True, False])
+@pytest.mark.parametrize("sites", [1, 3])
+def test_replicates_of_a_handful_of_sites_tell_no_more(sites, pooled):
+    X = uniform(sites).repeat(10, axis=0)
+    emulator = lg.Emulator(X, RNG(0).normal(size=len(X)), lg.Settings(pool_replicates=pooled))
+    validation = pickle.loads(pickle.dumps(emulator)).validation
+    assert not validation.can_tell
+    assert np.isfinite(validation.rmse)

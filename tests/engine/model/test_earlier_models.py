@@ -42,6 +42,7 @@ def test_version_1(kind):
     emulator.save(file := io.BytesIO())
     assert_same_bits(lg.load_emulator(file).predict(said["Q"]), prediction)
     assert_array_equal(emulator.replace(method="nn").lengthscales, emulator.lengthscales)
+    assert emulator.replace().settings == emulator.settings
 
 
 def test_version_1_keeps_its_names_settings_extras_and_noise():

@@ -91,7 +91,7 @@ WITHOUT_FITTING = """
 import sys
 sys.modules["lagp_engine.fitting"] = None
 import lagp_engine as lg, lagp_engine.emulator
-fixed = ("FARTHEST", "LOWEST_DF", "NO_WIDTH", "_GRAIN", "SMALLEST_SHARE")
+fixed = ("FARTHEST", "LOWEST_DF", "_GRAIN", "SMALLEST_SHARE")
 for name, module in sys.modules.items():
     if name.startswith(("lagp_engine.model", "lagp_engine.running")):
         tuned = {k: 2 * v for k, v in vars(module).items() if type(v) is float and k not in fixed}

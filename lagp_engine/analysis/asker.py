@@ -6,7 +6,7 @@ from ..results import Prediction
 from ..running.threads import Progress
 
 
-class Effort:
+class Asker:
     """Counts locations toward `total`, which is the most that the work can take."""
 
     def __init__(
