@@ -79,6 +79,11 @@ class Validation:
         return rmse_and_coverage(self.prediction, self.actual)[1] if self.can_tell else math.nan
 
     @property
+    def differs_from_leave_one_out(self) -> bool:
+        """In what it withholds, or by a wide margin in its RMSE."""
+        return self.held_out != "rows" or self.rmse > FLATTERS * self.leave_one_out_rmse
+
+    @property
     def beats_mean(self) -> bool:
         """By a wide margin, or by more than two standard errors."""
         ours, plain = (
@@ -101,7 +106,7 @@ class Validation:
             f"With {self.withheld_words} held out, the RMSE is {self.rmse:.3g}, and 95% "
             f"intervals cover {self.coverage:.0%} of {len(self.rows):,} cases."
         )
-        if self.held_out != "rows" or self.rmse > FLATTERS * self.leave_one_out_rmse:
+        if self.differs_from_leave_one_out:
             text += f" Leaving out {self._alone_words} gives {self.leave_one_out_rmse:.3g}"
             flatters = self.rmse > FLATTERS * self.leave_one_out_rmse
             text += ", which flatters this design." if flatters else "."

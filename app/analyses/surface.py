@@ -108,14 +108,10 @@ class SurfaceRequest:
         return min(2 * self.emulator.settings.n, MAX_LOCAL_SIZE, len(self.data.y))
 
     @property
-    def is_exact(self) -> bool:
-        """With every run an anchor, no site can add anything, so none need be searched for."""
-        return self.emulator.is_exact
-
-    @property
     def can_grow(self) -> bool:
         n = self.emulator.settings.n
-        return not self.is_exact and n < self.grown_size and self.plane.size * n <= MAX_KEPT_SITES
+        is_exact = self.emulator.is_exact  # Then no site can add anything.
+        return not is_exact and n < self.grown_size and self.plane.size * n <= MAX_KEPT_SITES
 
     @property
     def budget(self) -> int:

@@ -97,8 +97,6 @@ def _predict(args: argparse.Namespace) -> Columns:
 def _results(
     model: Model, target: _Targets, args: argparse.Namespace, client: Any
 ) -> dict[str, np.ndarray]:
-    from lagp_engine.validation import FLATTERS
-
     emulator = model.emulator
     with progress_bar("Predicting", " points") as progress:
         how = {"threads": args.threads, "progress": progress, "client": client}
@@ -116,9 +114,7 @@ def _results(
     if target.truth is not None:
         tells_coverage = validation is None or validation.can_tell
         notes.append(_scores(target.truth, results, args.level, tells_coverage))
-    if validation and (
-        validation.held_out != "rows" or validation.rmse > FLATTERS * validation.leave_one_out_rmse
-    ):
+    if validation and validation.differs_from_leave_one_out:
         notes.append("Those are plain leave-one-out scores. For new runs, go by the validation.")
     model.say(notes)
     return results

@@ -41,12 +41,8 @@ class _Trial(NamedTuple):
 
 def validated(model: Model, effort: Effort) -> Model:
     """With its `intervals`, and its record of the cases."""
-    data, holdout, settings, y = (
-        model.data,
-        model.learned.holdout,
-        model.settings,
-        model.data.runs.y,
-    )
+    data, holdout, settings = model.data, model.learned.holdout, model.settings
+    y = data.runs.y
     pool = min(cast(int, settings.candidates), settings.n + extra_candidates(0))
     solver = dataclasses.replace(Predictor.of(model), settings=settings.replace(candidates=pool))
     count = int(np.clip(_SECONDS / solver.seconds_per_location, _FEWEST_TRIALS, _MOST_TRIALS))
@@ -125,12 +121,9 @@ def nugget_trial_notes(model: Model, effort: Effort) -> list[str]:
     data = model.data
     if model.nugget >= _SAFE_NUGGET or len(data.sites) == 1:
         return []
-    solver, sites = (
-        Predictor.of(model),
-        seeded_sample(len(data.sites), _NUGGET_TRIALS, model.settings.seed),
-    )
-    batch = tried(
-        solver, request_at(solver, data.locations(sites), sites, model.nugget), effort, 0.5
-    )
+    solver = Predictor.of(model)
+    sites = seeded_sample(len(data.sites), _NUGGET_TRIALS, model.settings.seed)
+    request = request_at(solver, data.locations(sites), sites, model.nugget)
+    batch = tried(solver, request, effort, 0.5)
     raised = raised_nugget_notes(model.settings, model.nugget, batch.nugget)
     return [f"In a trial on the design's own rows: {note}" for note in raised]

@@ -136,9 +136,8 @@ class Solver:
             fit *= self.fits_locally
             own = n * (self.this_pass.searches and not self.is_exact)
             fit += (len(self.anchoring.gp.sites) + own) ** 2 * (own + WIDTH) / 2
-        return 3e-11 * search, 3e-11 * fit + 1e-10 * len(
-            self.design.observed
-        ) ** 0.75 * dimension**2
+        neighbours = 1e-10 * len(self.design.observed) ** 0.75 * dimension**2
+        return 3e-11 * search, 3e-11 * fit + neighbours
 
     @property
     def seconds_per_location(self) -> float:

@@ -55,7 +55,7 @@ def note(shown: Shown, marks: Marks, is_pinned: bool) -> str:
         has_points = draws_runs or surface.residuals or marks.next_runs is not None
         projected = "; points are projected onto these two" if has_points else ""
         sentences.append(f"The other inputs are held at x{projected}.")
-    if request.grow and request.is_exact:
+    if request.grow and request.emulator.is_exact:
         sentences.append("Every run is an anchor, so larger designs would add nothing.")
     elif request.grow and not request.can_grow:
         sentences.append("These designs cannot grow: choose a smaller n or a coarser grid.")
