@@ -1,4 +1,4 @@
-"""How good a set of predictions is, in the four numbers that the paper reports."""
+"""How good a set of predictions is: the four numbers that the paper reports, and the CRPS."""
 
 from typing import NamedTuple, Protocol
 
@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+
+_NORMAL_DF = 1e15  # a Student-t with so many degrees of freedom is a normal, to rounding
 
 
 class Predictive(Protocol):
@@ -22,7 +24,7 @@ class Predictive(Protocol):
 
 class Metrics(NamedTuple):
     rmse: float
-    relative_rmse: float  # √(1 − NSE): RMSE over the SD of the truth; NaN if that is constant
+    relative_rmse: float  # RMSE over the SD of the truth, or NaN if it has none: √(1 − NSE)
     coverage: float  # share of true values inside the 95% intervals
     mean_sd: float
 
@@ -49,3 +51,36 @@ def score_arrays(
         coverage=float(np.mean((lower <= values) & (values <= upper))),
         mean_sd=float(sd.mean()),
     )
+
+
+def crps(
+    truth: ArrayLike, mean: ArrayLike, sd: ArrayLike, df: ArrayLike | None = None
+) -> np.ndarray:
+    """The continuous ranked probability score of each prediction, in the units of `truth`.
+
+    That is E|Y − truth| − E|Y − Y′| / 2, for independent draws Y and Y′ from a Student-t with
+    this mean, SD and degrees of freedom; from a normal if `df` is None. Lower is better, and a
+    prediction with no spread scores its absolute error.
+    """
+    from scipy.special import betaln, stdtr  # slow to import, and not always needed
+
+    given = truth, mean, sd, np.inf if df is None else df
+    try:
+        truth, mean, sd, df = np.broadcast_arrays(*(np.asarray(one, float) for one in given))
+    except ValueError as error:
+        raise InputError(
+            "truth, mean, sd and df do not fit together. Give each a number for every "
+            "prediction, or one for all."
+        ) from error
+    if (sd < 0).any() or (df <= 2).any():
+        raise InputError("No Student-t has such an SD. Give sd of 0 or more, and df above 2.")
+
+    df = np.minimum(df, _NORMAL_DF)
+    miss, scale = np.abs(truth - mean), sd * np.sqrt(1 - 2 / df)
+    log_beta = betaln(0.5, df / 2)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        z = np.where(scale == 0, np.inf, miss / scale)
+        tail = np.exp((1 - df) / 2 * np.log1p(z**2 / df))
+    between_draws = np.exp(betaln(0.5, df - 0.5) - log_beta)
+    spread = scale * 2 * np.sqrt(df) / (df - 1) * np.exp(-log_beta)
+    return miss * (2 * stdtr(df, z) - 1) + spread * (tail - between_draws)
