@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .compilation import is_compiled, warm_up
     from .data.tables import read_table
     from .emulator import Emulator, load_emulator
+    from .explanation import Explanation
     from .model.saving import is_saved_emulator
     from .results import JointPrediction, Prediction, load_prediction
     from .trace import Trace
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Emulator",
+    "Explanation",
     "InputError",
     "JointPrediction",
     "Optimum",
@@ -45,6 +47,7 @@ __all__ = [
 # Imported on first use: Numba and pandas take a while, and few programs need both.
 _HOMES = {
     "Emulator": "emulator",
+    "Explanation": "explanation",
     "JointPrediction": "results",
     "Optimum": "analysis.optimisation",
     "Prediction": "results",

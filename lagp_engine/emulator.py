@@ -8,7 +8,7 @@ import io
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
 from functools import partial
-from typing import Any, Self, cast
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,23 +25,30 @@ from .checks import (
     checked_thetas,
 )
 from .errors import InputError
+from .explanation import Explanation, StepWeights
+from .limits import checked_count
 from .model.data import Runs
 from .model.fitted import Model
 from .model.saving import Extras, read_model, write_model
 from .pickles import provide_stand_ins
 from .results import JointPrediction, Prediction
 from .running import growth
+from .running.cases import one_case
 from .running.cluster import on_cluster
 from .running.joint import MAX_PATH_POINTS, joint_prediction
 from .running.predictor import Predictor, raised_nugget_notes
-from .running.replay import replayed
+from .running.replay import log_likelihoods, replayed
 from .running.solver import Request
 from .running.stages import predict_in_stages, smoothed_theta
 from .running.threads import Progress, on_threads
-from .running.tracing import trace_of, traced_run
+from .running.tracing import trace_of, traced, traced_run
+from .running.weights import explanation_of, step_weights
 from .settings import MAX_LOCAL_SIZE, Settings
 from .trace import Replay, Trace, checked_sizes
-from .validation import validation_of
+from .validation import Validation, validation_of
+
+if TYPE_CHECKING:
+    from .fitting.effort import Effort
 
 provide_stand_ins()
 
@@ -63,7 +70,7 @@ class Emulator:
         settings: What is used, with every "auto" worked out.
         nugget: The η of the searches, as a number.
         notes: What was ignored, changed or found wanting.
-        validation: How it did on held-out runs; None without `calibrate`.
+        validation: How it did on held-out runs; None without `calibrate`, but see `validate`.
         extras: What was saved with it.
     """
 
@@ -97,6 +104,8 @@ class Emulator:
         self.X, self.y, self.input_names = self._runs.X, self._runs.y, self._runs.names
         self.settings, self.nugget, self.notes = model.settings, model.nugget, model.notes
         self.validation, self.extras = validation_of(model), extras
+        self._refitted = model if model.settings.calibrate else None
+        self._last_larger: tuple[dict[str, Any], Predictor] | None = None
 
     @classmethod
     def _of(cls, model: Model, extras: Extras, threads: int | None) -> Self:
@@ -253,29 +262,34 @@ class Emulator:
         """
         growth.check_growable(prediction, self._runs.fingerprint, self.requested, n)
         model = growth.model_of(prediction, self.requested, self.settings)
-        pool = self.requested.candidates
-        pool = pool if pool == "auto" else max(pool, n)
-        solver = self.replace(
-            n=n,
-            n0=min(self.requested.n0, n),
-            candidates=pool,
-            tolerance=None,
-            stages=1,
-            smooth=None,
-            threads=threads,
-            **model,
-        )._solver.for_pass(design_theta=prediction.design_theta is not None)
+        solver = self._larger(n, threads, **model)
+        solver = solver.for_pass(design_theta=prediction.design_theta is not None)
         places = growth.locations_to_grow(prediction, solver.settings.n, budget)
-        left_out = (
-            None if prediction.left_out is None else checked_rows(prediction.left_out, len(self.y))
-        )
-        theta = prediction.input_thetas if self.settings.per_input else prediction.theta
-        request = self._request(self._locations(prediction.locations), theta, left_out)
         checked_rows(cast(Integers, prediction.sites).max(initial=0), len(self.y), "sites")
-        if not growth.must_search_anew(prediction.settings, solver.settings):
-            request = request._replace(sites=solver.sites_of(prediction)[:, : solver.settings.n])
+        request = self._continuing(solver, prediction, prediction.left_out)
         grown = self._predict(solver, request.part(places), threads, True, progress)
         return growth.merged(prediction, grown, places)
+
+    def validate(
+        self,
+        cases: int | None = None,
+        *,
+        threads: int | None = None,
+        progress: Progress | None = None,
+    ) -> Validation:
+        """`validation`; but also without `calibrate`, and on as many of the cases as asked for.
+
+        The cases depend on the runs and the seed, and not on the method, the kernel or the sizes.
+        """
+        if cases is not None:
+            cases = checked_count("cases", cases, 1, len(self._model.learned.holdout))
+        if self.validation and cases in (None, len(self.validation.rows)):
+            return self.validation
+        from .fitting.effort import Effort
+        from .fitting.validating import validated
+
+        effort = Effort(self._threads if threads is None else threads, progress)
+        return cast(Validation, validation_of(validated(self._with_refits(effort), effort, cases)))
 
     def trace(
         self,
@@ -285,6 +299,10 @@ class Emulator:
         leave_out: int | None = None,
         theta: ArrayLike | None = None,
         progress: Progress | None = None,
+        case: int | None = None,
+        search_theta: ArrayLike | None = None,
+        final_theta: ArrayLike | None = None,
+        grow_to: int | None = None,
     ) -> Trace:
         """The search that `predict` runs at x, with every step kept; of its last stage.
 
@@ -292,21 +310,40 @@ class Emulator:
             start: Rows of X to take as the first picks, in this order.
             leave_out: A row of X to do without.
             theta, progress: As in `predict`.
+            case: Do as the validation did for this case, at whose row x must lie.
+            search_theta, final_theta: To repeat one location of a smoothed prediction: its
+                `search_theta`, if it has one, and its `theta` or `input_thetas`.
+            grow_to: Then continue the design to this size, as `grow` does.
         """
         location = self._locations(x, "x")
         if len(location) != 1:
             raise InputError(f"x holds {len(location)} locations. Give one, or use trace_joint.")
-        left_out = (
-            None if leave_out is None else checked_rows([leave_out], len(self.y), "leave_out")
-        )
-        request, first_picks = self._request(location, theta, left_out), None
-        if start is not None:
-            pool = self.trace(location, leave_out=leave_out, theta=theta).pool
-            first_picks = self._first_picks(start, pool)
-        request, batch, work = traced_run(self._solver, request, first_picks, progress)
-        prediction = self._solver.prediction_of(batch, request, True)
-        prediction = dataclasses.replace(prediction, input_names=self.input_names)
-        return trace_of(self._solver, request, batch, work, prediction, self._runs)
+        if case is not None and not (leave_out is None and grow_to is None):
+            raise InputError("A case has its own withheld rows and size. Give `case` alone.")
+        solver, request, leave_out = self._one_design(location, leave_out, case)
+        if (first := theta if search_theta is None else search_theta) is not None:
+            request = request._replace(theta=self._thetas(first, 1))
+        if search_theta is not None:
+            solver = dataclasses.replace(solver, settings=solver.settings.replace(stages=1))
+        run = partial(traced, runs=self._runs, progress=progress)
+        picks = None if start is None else self._first_picks(start, run(solver, request).pool)
+        last = None if final_theta is None else self._thetas(final_theta, 1)
+        trace, grown_from = run(solver, request, first_picks=picks, final_theta=last), None
+        if grow_to is not None and checked_count("grow_to", grow_to, 3) > len(trace.sites):
+            solver, grown_from = self._larger(grow_to), len(trace.sites)
+            left_out = None if leave_out is None else [leave_out]
+            request = self._continuing(solver, cast(Prediction, trace.prediction), left_out)
+            trace = run(solver, request._replace(sites=None), first_picks=request.sites)
+        return dataclasses.replace(trace, left_out=leave_out, case=case, grown_from=grown_from)
+
+    def explain(self, x: ArrayLike, **options: Any) -> Explanation:
+        """The rows that make the mean at x, and their weights. It takes the options of `trace`."""
+        trace = self.trace(x, **options)
+        return explanation_of(*self._behind(trace), trace, self._runs)
+
+    def weights(self, trace: Trace) -> StepWeights:
+        """As `explain`, at every step of one of this emulator's traces."""
+        return step_weights(*self._behind(trace), trace, self._runs)
 
     def predict_joint(self, path: ArrayLike) -> JointPrediction:
         """One design for all the rows of `path`, by ALC averaged over them.
@@ -336,16 +373,11 @@ class Emulator:
     ) -> Replay:
         """The local GP of one of this emulator's traces over Q, at `sizes` or else at all of them.
 
-        `leave_out` is the row that the trace did without.
+        `leave_out` is the row that the trace did without, for a trace that does not know it.
         """
         points = self._locations(Q)
-        self._distinct_sites(trace.sites, "trace.sites")
         chosen = trace.sizes if sizes is None else checked_sizes(trace, sizes)
-        left_out = (
-            None if leave_out is None else checked_rows([leave_out], len(self.y), "leave_out")
-        )
-        request = self._request(self.X[:1], left_out=left_out)
-        return replayed(self._solver, request, trace, points, chosen)
+        return replayed(*self._behind(trace, leave_out), trace, points, chosen)
 
     def smooth_theta(self, Q: ArrayLike, theta: ArrayLike, span: float) -> Floats:
         """Loess of log θ over the locations Q, as the setting `smooth` applies it."""
@@ -359,15 +391,54 @@ class Emulator:
         values = checked_thetas(thetas)
         if not 1 <= len(chosen) <= MAX_LOCAL_SIZE:
             raise InputError(f"sites holds {len(chosen)} rows. Give 1 to {MAX_LOCAL_SIZE}.")
-        size = max(len(chosen), 3)
-        settings = self.settings.replace(n0=size, n=size, candidates=size, local_theta="common")
-        settings = settings if prior else settings.replace(theta_prior=None)
-        solver = dataclasses.replace(self._solver, settings=settings).for_pass(
-            searches=False, anchored=False
-        )
         request = self._request(self.X[np.zeros(values.size, int)])._replace(theta=values.ravel())
-        batch, _ = solver.run(request._replace(sites=chosen[None]))
-        return batch.log_posterior.reshape(values.shape)
+        return log_likelihoods(self._solver, request, chosen, prior).reshape(values.shape)
+
+    def _one_design(
+        self, location: Floats, leave_out: int | None, case: int | None
+    ) -> tuple[Predictor, Request, int | None]:
+        """What searches at this location, and the row that it does without."""
+        if case is None:
+            rows = (
+                None if leave_out is None else checked_rows([leave_out], len(self.y), "leave_out")
+            )
+            row = None if rows is None else int(rows[0])
+            return self._solver, self._request(location, left_out=rows), row
+        holdout = self._model.learned.holdout
+        row = int(holdout.rows[checked_count("case", case, 0, len(holdout) - 1)])
+        if not np.array_equal(location[0], self.X[row]):
+            raise InputError(f"Case {case} lies at row {row}, and x does not. Give X[{row}].")
+        return *one_case(self._with_refits(), self._solver, case), row
+
+    def _behind(self, trace: Trace, leave_out: int | None = None) -> tuple[Predictor, Request]:
+        self._distinct_sites(trace.sites, "trace.sites")
+        leave_out = trace.left_out if leave_out is None else leave_out
+        solver, request, _ = self._one_design(trace.prediction.locations[:1], leave_out, trace.case)
+        return self._larger(len(trace.sites)) if trace.grown_from else solver, request
+
+    def _with_refits(self, effort: "Effort | None" = None) -> Model:
+        """A calibrated model has them already."""
+        if self._refitted is None:
+            from .fitting.effort import Effort
+            from .fitting.refits import with_refits
+
+            self._refitted = with_refits(self._model, effort or Effort(self._threads))
+        return self._refitted
+
+    def _larger(self, n: int, threads: int | None = None, **model: Any) -> Predictor:
+        """The last one is kept, since a calibrated model is validated anew for each size."""
+        changes = growth.changes_for(self.requested, n) | model
+        if (last := self._last_larger) is None or last[0] != changes:
+            last = self._last_larger = changes, self.replace(threads=threads, **changes)._solver
+        return last[1]
+
+    def _continuing(
+        self, solver: Predictor, prediction: Prediction, left_out: ArrayLike | None
+    ) -> Request:
+        rows = None if left_out is None else checked_rows(left_out, len(self.y))
+        theta = prediction.input_thetas if self.settings.per_input else prediction.theta
+        request = self._request(self._locations(prediction.locations), theta, rows)
+        return growth.continuing(solver, request, prediction)
 
     def _locations(self, Q: ArrayLike, name: str = "Q") -> Floats:
         return checked_locations(Q, self.X.shape[1], self.input_names, name)

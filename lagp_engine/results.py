@@ -70,6 +70,8 @@ class Prediction(StudentT):
         per_input_thetas: Those, or None; `input_thetas` serves both cases.
         raw_theta: θ as estimated, before any smoothing.
         design_theta: If asked for: the θ that each local design's own sites give, used or not.
+        search_theta: If smoothing set it, the θ of the last search: one column, or one for each
+            input. It depends on all the locations, so `Emulator.trace` has to be told it.
         extrapolated: Whether the runs give the location less support than any validated case had.
         size: The number of sites in the design.
         sites: Rows of X in the order chosen, then -1; None without `keep_sites`.
@@ -90,6 +92,7 @@ class Prediction(StudentT):
     extrapolated: Flags = field(default=cast(Flags, None), repr=False)
     per_input_thetas: Floats | None = field(default=None, repr=False)
     design_theta: Floats | None = field(default=None, repr=False)
+    search_theta: Floats | None = field(default=None, repr=False)
     sites: Integers | None = field(default=None, repr=False)
     left_out: Integers | None = field(default=None, repr=False)
     settings: Settings = field(repr=False)

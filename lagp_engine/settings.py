@@ -20,6 +20,7 @@ SLOPE_METHODS = tuple(name for name in METHODS if name not in ("nn", "alc", "tem
 MAX_LOCAL_SIZE = 1000
 MAX_STAGES = 100
 MAX_ANCHORS = 2000
+EXTRA_CANDIDATES = 1000  # beyond n: the default of R's laGP
 # A learned scale already holds the global estimate, so θ is a local factor near 1.
 LOCAL_FACTOR_RANGE, LOCAL_FACTOR_PRIOR = (1e-3, 1e2), (11.0, 10.0)
 # What the first release did, in effect, before there was a choice.

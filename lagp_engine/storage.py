@@ -13,7 +13,7 @@ Made = TypeVar("Made")
 
 PREDICTIONS = Format(
     name="lagp-prediction",
-    version=3,
+    version=4,
     first_with_digest=3,
     noun="saved prediction",
     writer="Prediction.save",
@@ -23,7 +23,7 @@ PREDICTION_SHAPES = {
     "locations": ("f", 2),
     **dict.fromkeys(("mean", "var", "df", "noise_var", "nugget"), ("f", 1)),
     **dict.fromkeys(("theta", "raw_theta", "design_theta"), ("f", 1)),
-    "per_input_thetas": ("f", 2),
+    **dict.fromkeys(("per_input_thetas", "search_theta"), ("f", 2)),
     "extrapolated": ("b", 1),
     "size": ("i", 1),
     "sites": ("i", 2),

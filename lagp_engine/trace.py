@@ -33,6 +33,8 @@ class Trace(StudentT):
             wins for NN and the template (distances) and MSPE, the highest for ALC and Fisher.
         terms: The parts of the criterion by name, each with a value per pick.
         prediction: From the finished design, after θ is estimated.
+        left_out, case: The row, or the case of the validation, that it did without.
+        grown_from: The size of the finished design that it continued, if any.
     """
 
     method: str
@@ -50,6 +52,9 @@ class Trace(StudentT):
     scores: Floats = field(repr=False)
     terms: dict[str, Floats] = field(repr=False)
     prediction: Prediction | JointPrediction = field(repr=False)
+    left_out: int | None = None
+    case: int | None = None
+    grown_from: int | None = None
     _matrix: Floats = field(repr=False)
     _runs: Floats | None = field(default=None, repr=False)  # inputs and response at `sites`
     _input_names: tuple[str, ...] | None = field(default=None, repr=False)

@@ -2,19 +2,23 @@
 
 import io
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from .arrays import Floats, Integers
 from .errors import InputError
-from .kernels.tree import withheld_among
+from .explanation import Explanation
 from .limits import checked_count
 from .model.fitted import Model
 from .model.holdout import HELD_OUT
 from .model.saving import read_model, write_model
 from .results import Prediction
+from .running.cases import one_case, withheld_rows
+from .running.predictor import Predictor
+from .running.tracing import traced
+from .running.weights import explanation_of
 
 # Errors this much smaller when rows are left out alone deserve a warning.
 FLATTERS = 2.0
@@ -47,15 +51,20 @@ class Validation:
 
     def withheld(self, case: int) -> Integers:
         """The rows of X that `rows[case]` was predicted without, itself among them."""
+        return withheld_rows(*self._model_and(case))
+
+    def explain(self, case: int) -> Explanation:
+        """The rows that made the prediction of `rows[case]`, and their weights."""
+        model, case = self._model_and(case)
+        solver, request = one_case(model, Predictor.of(model), case)
+        trace = replace(traced(solver, request, model.data.runs), left_out=int(self.rows[case]))
+        return explanation_of(solver, request, trace, model.data.runs)
+
+    def _model_and(self, case: int) -> tuple[Model, int]:
         case = checked_count("case", case, 0, len(self.rows) - 1)
         if self._model is None:
             raise InputError("This validation has no record of that. Use an emulator's own.")
-        data, holdout = self._model.data, self._model.learned.holdout
-        if len(data.sites) == 1:
-            return self.rows[[case]]
-        withheld = holdout.withheld(np.array([case]), data.inputs.sides)
-        (flags,) = withheld_among(data.design.tree, withheld, np.arange(len(data.sites)))
-        return np.flatnonzero(flags[data.sites.of_row])
+        return self._model, case
 
     @property
     def withheld_words(self) -> str:

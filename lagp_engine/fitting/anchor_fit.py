@@ -8,8 +8,9 @@ from ..arrays import Floats, Integers
 from ..kernels.estimation import LOWEST_NUGGET
 from ..kernels.tree import points_of
 from ..model.fitted import Anchors, Learned
+from ..model.holdout import THETAS
 from ..settings import Settings
-from .ascent import THETAS, Fit, Prior, maximise, wide_prior
+from .ascent import Fit, Prior, maximise, wide_prior
 from .effort import Effort
 from .exact_likelihood import ExactLikelihood
 from .spreading import farthest_first

@@ -7,10 +7,8 @@ import numpy as np
 
 from ..arrays import Floats
 from ..kernels.estimation import HIGHEST_NUGGET, LOWEST_NUGGET
+from ..model.holdout import NUGGET, THETAS
 from .effort import Effort
-
-# Where the parameters are among the logs.
-THETAS, NUGGET = slice(-1), -1
 
 _MAX_STEPS = 25  # Fisher scoring needs about ten
 _LONGEST_STEP = 3.0  # in a log: the quadratic approximation holds no further

@@ -14,18 +14,19 @@ from ..kernels.problem import RESPONSE, WEIGHT
 from ..kernels.tree import points_of, stretched
 from ..model.data import Data
 from ..model.fitted import Hyperparameters
-from ..model.holdout import Holdout
+from ..model.holdout import NUGGET, THETAS, Holdout
 from ..model.inputs import Inputs
 from ..model.noise import NoiseField
+from ..running.cases import request_at
 from ..running.solver import Solver
 from ..settings import LOCAL_FACTOR_PRIOR, LOCAL_FACTOR_RANGE, Settings
 from .anchor_fit import anchors_at
-from .ascent import NUGGET, THETAS, rounded
+from .ascent import rounded
 from .effort import Effort
 from .noise import weighted
 from .resolve import extra_candidates
 from .spreading import seeded_sample
-from .trials import request_at, tried
+from .trials import tried
 
 # Candidates are tried at the usual settings, so that all methods and sizes share one model.
 USUAL = Settings(

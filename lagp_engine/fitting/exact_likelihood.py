@@ -18,7 +18,8 @@ from ..kernels.dense import Factor, invert, sum_slopes
 from ..kernels.lanes import WIDTH
 from ..kernels.panels import factor_of, innovations
 from ..kernels.problem import REPLICATES, RESPONSE, SCATTER, WEIGHT
-from .ascent import NUGGET, THETAS, Slope, spread_of
+from ..model.holdout import NUGGET, THETAS
+from .ascent import Slope, spread_of
 
 
 class Solution(NamedTuple):

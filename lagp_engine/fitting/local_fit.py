@@ -11,12 +11,13 @@ from ..arrays import Floats, Integers
 from ..kernels.lanes import WIDTH
 from ..kernels.problem import RESPONSE, IndexedDesign
 from ..kernels.tree import nearest_sites, points_of
+from ..model.holdout import NUGGET
 from ..model.inputs import Inputs
+from ..running.cases import request_at
 from ..running.solver import Solver
 from ..settings import Settings
-from .ascent import NUGGET, Fit, Prior, likeliest_start, maximise, wide_prior, with_prior
+from .ascent import Fit, Prior, likeliest_start, maximise, wide_prior, with_prior
 from .effort import Effort
-from .trials import request_at
 from .vecchia import Vecchia, scaled_design
 
 # Only a sample of the sites takes part, and a sample of those is predicted. That tells each log θ

@@ -7,8 +7,9 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..kernels.predict import Batch
 from ..kernels.problem import SCATTER, WEIGHT
+from ..model.holdout import THETAS
 from ..model.noise import NoiseField
-from .ascent import THETAS, Prior, maximise, wide_prior
+from .ascent import Prior, maximise, wide_prior
 from .effort import Effort
 from .exact_likelihood import ExactLikelihood
 from .spreading import farthest_first, nearest_centres

@@ -12,7 +12,6 @@ from .holdout import holdout_for
 from .notes import design_notes, model_summary
 from .preparing import prepared
 from .recipe import Recipe, serves
-from .refits import refits_for
 from .resolve import extra_candidates, resolved, theta_defaults
 from .selection import selected
 from .support import support_of
@@ -71,7 +70,6 @@ def model_for(
 
 def tried_and_described(model: Model, notes: list[str], effort: Effort) -> Model:
     if model.settings.calibrate:
-        model = dataclasses.replace(model, refits=model.refits or refits_for(model.learned, effort))
         model = validated(model, effort)
     notes = [*design_notes(model), *notes, *nugget_trial_notes(model, effort)]
     effort.part(1.0)(1, 1)

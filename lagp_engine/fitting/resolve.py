@@ -9,12 +9,17 @@ from ..kernels.tree import points_of
 from ..model.data import Data
 from ..model.fitted import Learned, ThetaDefaults
 from ..running.solver import trend_terms
-from ..settings import LOCAL_FACTOR_PRIOR, LOCAL_FACTOR_RANGE, SLOPE_METHODS, Settings
+from ..settings import (
+    EXTRA_CANDIDATES,
+    LOCAL_FACTOR_PRIOR,
+    LOCAL_FACTOR_RANGE,
+    SLOPE_METHODS,
+    Settings,
+)
 from .spreading import seeded_sample
 
-# Beyond n. The first is the default of R's laGP. Once there are more anchors than the second, they
-# do what the far candidates did.
-_EXTRA_CANDIDATES, _EXTRA_BESIDE_ANCHORS = 1000, 250
+# In place of `EXTRA_CANDIDATES`: more anchors than this do what the far candidates did.
+_EXTRA_BESIDE_ANCHORS = 250
 # The search keeps candidates × n numbers for each thread: 400 MB at this limit.
 MAX_SEARCH_CELLS = 50_000_000
 # Gamma(1.5, this / largest squared distance) has 95% of its mass below that distance.
@@ -23,7 +28,7 @@ _DISTANCE_SAMPLE = 1000  # sites, as in R's laGP
 
 
 def extra_candidates(anchors: int) -> int:
-    return _EXTRA_BESIDE_ANCHORS if anchors > _EXTRA_BESIDE_ANCHORS else _EXTRA_CANDIDATES
+    return _EXTRA_BESIDE_ANCHORS if anchors > _EXTRA_BESIDE_ANCHORS else EXTRA_CANDIDATES
 
 
 def resolved(settings: Settings, learned: Learned) -> tuple[Settings, float, list[str]]:

@@ -8,11 +8,12 @@ from ..arrays import Flags, Floats, Integers
 from ..kernels.problem import REPLICATES, RESPONSE, WEIGHT
 from ..kernels.tree import nearest_sites, points_of, without_sites
 from ..model.fitted import Model
+from ..running.cases import request_at
 from ..running.predictor import Predictor
 from ..running.solver import Solver
 from .effort import Effort
 from .spreading import seeded_sample
-from .trials import request_at, tried
+from .trials import tried
 
 _MAD_TO_SD = 1.4826  # for normal errors
 # A penalty lies beyond a gap that even a response over decades does not have. It takes one of a

@@ -1,7 +1,7 @@
 """Try a model on its own runs the way that it will be used, and fit its intervals to the errors."""
 
 import dataclasses
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,18 +12,17 @@ from ..model.fitted import Model
 from ..model.holdout import Validated
 from ..model.intervals import Intervals
 from ..results import Prediction
+from ..running.cases import for_cases, request_at, request_for_rows, shifts_of_cases
 from ..running.predictor import Predictor, raised_nugget_notes
 from ..running.solver import Request
 from ..validation import rmse_and_coverage
-from .ascent import NUGGET
 from .effort import Effort
 from .extent import extent_of
 from .holdout import lone_rows
 from .intervals import FEWEST_CASES, FEWEST_SETS, Misses, intervals_of, misses_of
-from .refits import SETS_PER_PARAMETER
-from .resolve import extra_candidates
+from .refits import SETS_PER_PARAMETER, with_refits
 from .spreading import seeded_sample
-from .trials import request_at, tried
+from .trials import tried
 
 # Large local designs make each row dear, so the number of trials follows the solver's guess of
 # their cost. That is the same on every machine. The most fill seven bands of v(x).
@@ -39,25 +38,20 @@ class _Trial(NamedTuple):
     batch: Batch
 
 
-def validated(model: Model, effort: Effort) -> Model:
-    """With its `intervals`, and its record of the cases."""
+def validated(model: Model, effort: Effort, case_count: int | None = None) -> Model:
+    """With its record of the cases; and if it is to be calibrated and is not yet, its intervals."""
+    model = with_refits(model, effort)
     data, holdout, settings = model.data, model.learned.holdout, model.settings
-    y = data.runs.y
-    pool = min(cast(int, settings.candidates), settings.n + extra_candidates(0))
-    solver = dataclasses.replace(Predictor.of(model), settings=settings.replace(candidates=pool))
+    y, solver = data.runs.y, for_cases(Predictor.of(model))
     count = int(np.clip(_SECONDS / solver.seconds_per_location, _FEWEST_TRIALS, _MOST_TRIALS))
-    cases = np.arange(min(len(holdout), count // 2))
-    rows = lone_rows(data, count - len(cases), settings.seed)
+    usual = min(len(holdout), count // 2)
+    cases = np.arange(usual if case_count is None else case_count)
+    rows = lone_rows(data, count - usual, settings.seed)
 
     def trial(
         rows: Integers, cases: Integers | None, shifts: Floats | None, share: float
     ) -> _Trial:
-        request = request_at(
-            solver, data.runs.X[rows], data.sites.of_row[rows], model.nugget, cases
-        )
-        if len(data.sites) == 1:  # Its replicates are all that there is to predict from.
-            rest = data.sites.without(rows, y[rows] / data.response.unit)
-            request = request._replace(rest=rest, cases=None)
+        request = request_for_rows(model, solver, rows, cases)
         return _Trial(rows, request, tried(solver, request, effort, share, shifts))
 
     def predicted(trial: _Trial, intervals: Intervals | None) -> Prediction:
@@ -68,14 +62,16 @@ def validated(model: Model, effort: Effort) -> Model:
         raw, shares = predicted(trial, None), trial.batch.variance[:, 0]
         return misses_of(trial.rows, y[trial.rows], raw, shares, off_levels, sets)
 
-    of_cases, of_rows = _shifts(model, rows)
+    of_cases, intervals = shifts_of_cases(model), model.intervals
     plain = trial(rows, None, None, 0.4)
-    alone = plain if of_rows is None else trial(rows, None, of_rows, 0.3)
-    withheld = trial(holdout.rows[cases], cases, None if of_cases is None else of_cases[cases], 0.9)
+    withheld = trial(holdout.rows[cases], cases, None if of_cases is None else of_cases[cases], 0.7)
     extent = extent_of(data, holdout)
-    near = misses(alone, np.zeros(len(rows)), len(rows))
-    far = misses(withheld, holdout.off_levels[cases], extent.sets_of_cases)
-    intervals = intervals_of(near, far, data, holdout, settings, extent.sets_of_cases)
+    if settings.calibrate and intervals is None:
+        of_rows = _shifts_of_rows(model, of_cases, rows)
+        alone = plain if of_rows is None else trial(rows, None, of_rows, 0.7)
+        near = misses(alone, np.zeros(len(rows)), len(rows))
+        far = misses(withheld, holdout.off_levels[cases], extent.sets_of_cases)
+        intervals = intervals_of(near, far, data, holdout, settings, extent.sets_of_cases)
 
     rmse, coverage = rmse_and_coverage(predicted(plain, intervals), y[rows])
     names = {field.name for field in dataclasses.fields(Validated)}
@@ -102,18 +98,16 @@ def _can_tell(model: Model) -> bool:
     return len(data.sites) >= FEWEST_CASES and len(apart) >= FEWEST_SETS
 
 
-def _shifts(model: Model, rows: Integers) -> tuple[Floats | None, Floats | None]:
-    """Of the logs of θ and η: for the cases, and for lone `rows` if even one of those has a say."""
-    if model.refits is None:
-        return None, None
-    shifts, sites = model.refits.shifts[model.refits.of_case], model.data.sites
-    if not isinstance(model.settings.nugget, str):
-        shifts[:, NUGGET] = 0.0
-    if sites.observed[:, REPLICATES].sum() >= SETS_PER_PARAMETER * (shifts.shape[1] + 1):
-        return shifts, None
-    of_site = np.zeros((len(sites), shifts.shape[1]))
-    of_site[model.learned.holdout.sites] = shifts
-    return shifts, of_site[sites.of_row[rows]]
+def _shifts_of_rows(model: Model, of_cases: Floats | None, rows: Integers) -> Floats | None:
+    """Of the logs of θ and η, for lone `rows`, if even one of those has a say in them."""
+    sites = model.data.sites
+    if of_cases is None or (
+        sites.observed[:, REPLICATES].sum() >= SETS_PER_PARAMETER * (of_cases.shape[1] + 1)
+    ):
+        return None
+    of_site = np.zeros((len(sites), of_cases.shape[1]))
+    of_site[model.learned.holdout.sites] = of_cases
+    return of_site[sites.of_row[rows]]
 
 
 def nugget_trial_notes(model: Model, effort: Effort) -> list[str]:

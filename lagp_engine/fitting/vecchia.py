@@ -11,8 +11,9 @@ from ..kernels.lanes import WIDTH
 from ..kernels.likelihood import new_local_gp
 from ..kernels.problem import REPLICATES, RESPONSE, SCATTER, IndexedDesign
 from ..kernels.tree import build_tree
+from ..model.holdout import NUGGET, THETAS
 from ..settings import KERNELS
-from .ascent import NUGGET, THETAS, Slope, spread_of
+from .ascent import Slope, spread_of
 
 
 def scaled_design(points: Floats, observed: Floats, logs: Floats) -> IndexedDesign:

@@ -18,6 +18,8 @@ HELD_OUT = {
 }
 # The places of a case's two ellipsoids.
 BALL, SLAB = 0, 1
+# Where the logs of the parameters are, in a fit and in its `Refits`.
+THETAS, NUGGET = slice(-1), -1
 
 _A_WIDTH, _A_LOG = Within(1e-30, 1e30), Within(-100, 100)
 # A prediction that failed is NaN, and is kept as that.

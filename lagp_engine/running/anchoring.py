@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Integers
+from ..arrays import Flags, Floats, Integers
+from ..blas import one_blas_thread
 from ..kernels.anchored import AnchorGP, Continuation, Designs, new_continuation, predict_anchored
 from ..kernels.panels import factor_of
 from ..kernels.predict import Batch
@@ -23,6 +24,16 @@ class Steps(NamedTuple):
     variance: Floats
     psi: Floats
     df: Floats
+
+
+class _DesignFactor(NamedTuple):
+    """Its rows are the anchors', then those of the fixed effects and of the new sites."""
+
+    is_new: Flags  # for each site of the design: whether it has a row of its own
+    own: Floats  # the columns of U for the fixed effects and the new sites
+    errors: Floats  # that for the response
+    covariances: Floats  # those for the points
+    inverse: Floats  # 1 / D
 
 
 class Anchoring:
@@ -70,9 +81,9 @@ class Anchoring:
         self.predict(first)
         batch.psi[:], batch.df[:], batch.nugget[:] = first.psi, first.df, first.nugget
 
-    def steps(self, batch: Batch) -> Steps:
+    def steps(self, batch: Batch, withheld: Withheld | None) -> Steps:
         """For a batch of one design."""
-        is_new, errors, covariances, inverse = self._factor_of_design(batch)
+        is_new, _, errors, covariances, inverse = self._factor_of_design(batch, withheld)
         first = len(inverse) - is_new.sum()
         last_row = first - 1 + np.append(0, np.cumsum(is_new))
         mean, explained, psi, count = (
@@ -89,8 +100,33 @@ class Anchoring:
 
     def columns(self, batch: Batch) -> tuple[Floats, Floats]:
         """U of the path's points, and 1 / D, for a batch of one design."""
-        *_, covariances, inverse = self._factor_of_design(batch)
-        return covariances, inverse
+        factor = self._factor_of_design(batch, None)
+        return factor.covariances, factor.inverse
+
+    @one_blas_thread()
+    def weights(
+        self, batch: Batch, withheld: Withheld | None, sizes: Integers
+    ) -> tuple[Integers, Floats]:
+        """For a batch of one design: its sites and the other anchors; their weights at each size.
+
+        See `weights.py`.
+        """
+        is_new, own, _, covariances, inverse = self._factor_of_design(batch, withheld)
+        top, first = len(self.gp.factor.inverse), len(inverse) - is_new.sum()
+        in_use = np.arange(len(inverse))[:, None] < first + np.cumsum(is_new)[sizes - 1]
+        targets, own = (
+            (inverse * covariances.mean(axis=1))[:, None] * in_use,
+            inverse[:, None] * own,
+        )
+        of_own = back_substituted(own[top:], targets[top:])
+        of_anchors = back_substituted(self.gp.factor.weights.T, targets[:top] - own[:top] @ of_own)
+
+        picked, anchors = batch.sites[0, : batch.size[0]], self.gp.sites
+        present = np.delete(anchors, self._absent(batch, withheld)[0])
+        sites = np.append(picked, np.setdiff1d(present, picked))
+        row_of_site = np.searchsorted(anchors, sites)
+        row_of_site[np.flatnonzero(is_new)] = np.arange(first, len(inverse))
+        return sites, np.vstack([of_anchors, of_own])[row_of_site].T
 
     def _absent(self, batch: Batch, withheld: Withheld | None) -> Integers:
         """As `Designs.absent`."""
@@ -102,18 +138,15 @@ class Anchoring:
         absent[np.arange(absent.shape[1]) < counts[:, None]] = np.nonzero(flags)[1]
         return absent
 
-    def _factor_of_design(self, batch: Batch) -> tuple[np.ndarray, Floats, Floats, Floats]:
-        """Which sites have a row of their own; the response's column, the points', and 1 / D."""
-        work, sites, held_out = (
-            self.predict(batch),
-            batch.sites[0, : batch.size[0]],
-            batch.held_out[0],
-        )
-        is_new = ~np.isin(sites, self.gp.sites) | (sites == held_out)
-        response = self.gp.trend_terms + (held_out in self.gp.sites) + is_new.sum()
+    def _factor_of_design(self, batch: Batch, withheld: Withheld | None) -> _DesignFactor:
+        work, sites = self.predict(batch, withheld), batch.sites[0, : batch.size[0]]
+        is_new = ~np.isin(sites, self.gp.sites) | (sites == batch.held_out[0])
+        response = self.gp.trend_terms + self._absent(batch, withheld).shape[1] + is_new.sum()
         rows = len(self.gp.factor.inverse) + response
-        columns = np.concatenate(work.columns[:, :rows], axis=1)[:, response:]
-        return is_new, columns[:, 0], columns[:, 1 : 1 + batch.points.shape[1]], work.inverse[:rows]
+        columns = np.concatenate(work.columns[:, :rows], axis=1)
+        points = columns[:, response + 1 :][:, : batch.points.shape[1]]
+        own, errors = columns[:, :response], columns[:, response]
+        return _DesignFactor(is_new, own, errors, points, work.inverse[:rows])
 
     def _pooled(
         self, anchor_psi: Floats, anchor_df: Floats, site_psi: Floats, site_df: Floats
@@ -125,3 +158,12 @@ class Anchoring:
         df = anchor_df + site_df
         # As in the kernels, ψ stays positive where the response is constant.
         return df * (say * overall + site_psi) / (say + site_df) + 1e-40, df
+
+
+def back_substituted(upper: Floats, targets: Floats) -> Floats:
+    """For a triangular matrix with ones on its diagonal. Only what lies above that is read."""
+    from scipy.linalg import solve_triangular  # slow to import, and not always needed
+
+    if not len(upper):
+        return targets
+    return solve_triangular(upper, targets, unit_diagonal=True, check_finite=False)

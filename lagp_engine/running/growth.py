@@ -10,6 +10,8 @@ from ..errors import InputError
 from ..limits import checked_count
 from ..results import Prediction, arrays_of
 from ..settings import Settings
+from .predictor import Predictor
+from .solver import Request
 
 
 def check_growable(prediction: Prediction, fingerprint: str, wanted: Settings, n: int) -> None:
@@ -43,6 +45,20 @@ def model_of(prediction: Prediction, wanted: Settings, chosen: Settings) -> dict
     return {} if all(getattr(chosen, name) == value for name, value in saved.items()) else saved
 
 
+def changes_for(wanted: Settings, n: int) -> dict[str, Any]:
+    """To the settings, for one more search that goes on to size n."""
+    pool = wanted.candidates if wanted.candidates == "auto" else max(wanted.candidates, n)
+    sizes = {"n": n, "n0": min(wanted.n0, n), "candidates": pool}
+    return sizes | {"tolerance": None, "stages": 1, "smooth": None}
+
+
+def continuing(solver: Predictor, request: Request, prediction: Prediction) -> Request:
+    """The request with the prediction's sites to start from."""
+    if _must_search_anew(prediction.settings, solver.settings):
+        return request
+    return request._replace(sites=solver.sites_of(prediction)[:, : solver.settings.n])
+
+
 def locations_to_grow(prediction: Prediction, n: int, budget: int | None) -> Integers:
     """Those below size n; within a budget of extra sites, the ones of greatest variance."""
     order = np.argsort(-prediction.var, kind="stable")
@@ -52,7 +68,7 @@ def locations_to_grow(prediction: Prediction, n: int, budget: int | None) -> Int
     return order[np.cumsum(n - prediction.size[order]) <= checked_count("budget", budget, 0)]
 
 
-def must_search_anew(before: Settings, after: Settings) -> bool:
+def _must_search_anew(before: Settings, after: Settings) -> bool:
     """At fixed θ, a grown design equals one asked for at once, even if its pool has widened."""
     same_search = before.method == after.method and not (before.fit_theta or after.fit_theta)
     return same_search and before.candidates != after.candidates

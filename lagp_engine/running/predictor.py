@@ -42,6 +42,7 @@ class Predictor(Solver):
     support: Support
     noise: NoiseField | None
     intervals: Intervals | None
+    as_fitted: "Predictor | None" = None  # if this is a variant of that, with other lengthscales
 
     @classmethod
     def of(cls, model: Model) -> Self:
@@ -106,6 +107,10 @@ class Predictor(Solver):
         self, locations: Floats, batch: Batch | None = None, request: Request | None = None
     ) -> Whereabouts:
         """Without the rows that `batch` left out: its design's for each, or its only one's."""
+        if self.as_fitted:
+            return self.as_fitted.whereabouts(locations, batch, request)
+        if request and request.cases is not None:
+            request = request._replace(cases=np.full(len(locations), request.cases))
         skip = -1 if batch is None else np.where(batch.rest[:, REPLICATES] == 0, batch.held_out, -1)
         points, unit = self.inputs.scaled(locations), self.inputs.unit(locations)
         withheld = self.withheld(request) if request else None

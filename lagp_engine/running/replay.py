@@ -1,4 +1,4 @@
-"""The local GP of a search, at other locations than the one that it was built for."""
+"""The local GP of a finished search: at other locations, at smaller sizes, or at another θ."""
 
 import dataclasses
 
@@ -11,10 +11,10 @@ from .predictor import LOWEST_DF, Predictor
 from .solver import Request
 
 
-def replayed(
+def without_search(
     solver: Predictor, request: Request, trace: Trace, points: Floats, sizes: Integers
-) -> Replay:
-    """`request` is for one design. It is repeated for each size, and for the finished design."""
+) -> tuple[Predictor, Request]:
+    """The request for one design, repeated for each size and then for the finished design."""
     n, final = len(trace.sites), trace.prediction
     sizes = np.append(sizes, n)
     sites = solver.sites.of_row[trace.sites]
@@ -29,9 +29,16 @@ def replayed(
     )
     room = max(n, 3)
     settings = solver.settings.replace(n0=room, n=room, candidates=room)
-    batch, _ = dataclasses.replace(solver, settings=settings).for_pass(searches=False).run(request)
+    return dataclasses.replace(solver, settings=settings).for_pass(searches=False), request
+
+
+def replayed(
+    solver: Predictor, request: Request, trace: Trace, points: Floats, sizes: Integers
+) -> Replay:
+    given, repeated = without_search(solver, request, trace, points, sizes)
+    batch, _ = given.run(repeated)
     psi, df, nugget = (values[:, None] for values in (batch.psi, batch.df, batch.nugget))
-    at = solver.whereabouts(points, Batch._make(values[:1] for values in batch))
+    at = solver.whereabouts(points, Batch._make(values[:1] for values in batch), request)
     parts = solver.moments(batch.mean, psi, df, batch.variance, nugget, at)
     return Replay(
         mean=parts.mean,
@@ -40,3 +47,12 @@ def replayed(
         df=np.maximum(batch.df, LOWEST_DF)[:, None],
         share_left=batch.variance,
     )
+
+
+def log_likelihoods(solver: Predictor, request: Request, sites: Integers, prior: bool) -> Floats:
+    """On these sites alone, at each of the request's θ."""
+    size = max(len(sites), 3)
+    settings = solver.settings.replace(n0=size, n=size, candidates=size, local_theta="common")
+    settings = settings if prior else settings.replace(theta_prior=None)
+    solver = dataclasses.replace(solver, settings=settings).for_pass(searches=False, anchored=False)
+    return solver.run(request._replace(sites=sites[None]))[0].log_posterior

@@ -63,6 +63,9 @@ def predict_in_stages(
         estimates = one_pass(solver.for_pass(anchored=False), request, False)
         request = request._replace(theta=theta_after(estimates))
     prediction = one_pass(solver, request, keep_sites or smooths_last)
+    if span is not None and stages > 1:
+        searched = request.theta if request.theta.ndim == 2 else request.theta[:, None]
+        prediction = dataclasses.replace(prediction, search_theta=searched)
     if not smooths_last:
         return prediction
 
@@ -71,7 +74,10 @@ def predict_in_stages(
     )
     final = one_pass(solver.for_pass(searches=False), request, keep_sites)
     return dataclasses.replace(
-        final, raw_theta=prediction.theta, design_theta=prediction.design_theta
+        final,
+        raw_theta=prediction.theta,
+        design_theta=prediction.design_theta,
+        search_theta=prediction.search_theta,
     )
 
 

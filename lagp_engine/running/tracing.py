@@ -1,5 +1,6 @@
 """Read the steps that a search recorded, as a `Trace`."""
 
+import dataclasses
 from functools import partial
 from typing import cast
 
@@ -9,7 +10,7 @@ from ..arrays import Floats, Integers
 from ..kernels.predict import Batch, Workspace
 from ..kernels.problem import REPLICATES, WEIGHT
 from ..kernels.search_state import STEP_FIELDS
-from ..kernels.tree import points_of
+from ..kernels.tree import points_of, withheld_among
 from ..model.data import Runs
 from ..results import JointPrediction, Prediction
 from ..trace import Trace
@@ -17,6 +18,27 @@ from .anchoring import Steps
 from .predictor import LOWEST_DF, Predictor
 from .solver import Request
 from .threads import Progress, completed
+
+
+def traced(
+    solver: Predictor,
+    request: Request,
+    runs: Runs,
+    first_picks: Integers | None = None,
+    progress: Progress | None = None,
+    final_theta: Floats | None = None,
+) -> Trace:
+    """For one location. With `final_theta`, its finished design predicts as after smoothing."""
+    request, batch, work = traced_run(solver, request, first_picks, progress)
+    prediction = solver.prediction_of(batch, request, True)
+    if final_theta is not None and not solver.anchoring:
+        given = request._replace(
+            theta=final_theta, nugget=prediction.nugget, sites=solver.sites_of(prediction)
+        )
+        final = solver.for_pass(searches=False).predict(given, True)
+        prediction = dataclasses.replace(final, raw_theta=prediction.theta)
+    prediction = dataclasses.replace(prediction, input_names=runs.names)
+    return trace_of(solver, request, batch, work, prediction, runs)
 
 
 def traced_run(
@@ -62,13 +84,15 @@ def trace_of(
         steps["mean"], np.maximum(steps["variance"] - nugget, 0), steps["psi"], steps["df"]
     )
     if solver.anchoring:  # The search does without them; what is predicted at each step does not.
-        shown = Steps._make(part[n0:] for part in solver.anchoring.steps(batch))
+        anchored = solver.anchoring.steps(batch, solver.withheld(request))
+        shown = Steps._make(part[n0:] for part in anchored)
     path = request.locations.reshape(-1, request.locations.shape[-1])
     mean, share, psi, df = (values[:, None] for values in shown)
     final_nugget = solver.anchoring.gp.nugget if solver.anchoring else nugget
-    parts = solver.moments(mean, psi, df, share, final_nugget, solver.whereabouts(path, batch))
+    at = solver.whereabouts(path, batch, request)
+    parts = solver.moments(mean, psi, df, share, final_nugget, at)
 
-    pool, squared = _pool(solver, batch, work)
+    pool, squared = _pool(solver, request, batch, work)
     order = np.lexsort((pool, squared))
     gains = work.search.gains[n0:size].reshape(size - n0, work.search.pool.gain.size)[:, order]
     pool, distance = pool[order], np.sqrt(squared[order])
@@ -119,10 +143,14 @@ def _search_thetas(solver: Predictor, request: Request) -> tuple[float, Floats]:
     return float(np.exp(np.log(input_thetas).mean())), input_thetas
 
 
-def _pool(solver: Predictor, batch: Batch, work: Workspace) -> tuple[Integers, Floats]:
+def _pool(
+    solver: Predictor, request: Request, batch: Batch, work: Workspace
+) -> tuple[Integers, Floats]:
     """The candidates in the search's order, and their squared distances."""
-    skipped = batch.held_out[0] >= 0 and batch.rest[0, REPLICATES] == 0
-    count = min(cast(int, solver.settings.candidates), len(solver.sites) - int(skipped))
+    lacking = int(batch.held_out[0] >= 0 and batch.rest[0, REPLICATES] == 0)
+    if withheld := solver.withheld(request):
+        lacking = withheld_among(solver.design.tree, withheld, np.arange(len(solver.sites))).sum()
+    count = min(cast(int, solver.settings.candidates), len(solver.sites) - lacking)
     found, sites = work.finder.found, batch.sites[0, : batch.size[0]]
     # A template can reach beyond the nearest. The search put those sites after them, in order.
     beyond = sites[~np.isin(sites, found.site[:count])]

@@ -111,6 +111,14 @@ def test_the_kept_sample_of_version_3():
     assert emulator.grow(loaded, 20).design_theta.min() > 0
 
 
+def test_the_kept_sample_of_version_4_can_be_traced():
+    loaded = lg.load_prediction(Path(__file__).parents[1] / "saved" / "version-4.npz")
+    thetas = {"search_theta": loaded.search_theta[2], "final_theta": loaded.theta[2]}
+    trace = lg.Emulator(*wavy_design(80), loaded.settings).trace(loaded.locations[2], **thetas)
+    assert trace.sites.tolist() == loaded.sites[2].tolist()
+    assert_allclose(trace.prediction.mean, loaded.mean[2], rtol=1e-9)
+
+
 def test_a_first_release_prediction_of_the_automatic_model_grows_without_anchors():
     loaded = lg.load_prediction(Path(__file__).parents[1] / "saved" / "version-1-automatic.npz")
     X = np.array([[10 ** (i / 100), i * 0.618034 % 1] for i in range(200)])
