@@ -18,6 +18,7 @@ from tornado.websocket import WebSocketClosedError
 
 import lagp_engine as lg
 
+from .faults import contain_faults
 from .panel_internals import Application, FunctionHandler, get_server, list_scripts_once
 from .scheduler import LONGEST_TURN, scheduler
 
@@ -53,6 +54,7 @@ def make_server(
     pn.config.browser_info = False
     settings.perform_document_validation = False
     list_scripts_once()
+    contain_faults()
 
     pages = PageQueue(open_page)
     server = get_server(
@@ -77,12 +79,16 @@ class PageQueue(FunctionHandler):
     def __init__(self, open_page: Callable[[Document], None]) -> None:
         super().__init__(open_page)
         self._turn = asyncio.Lock()
+        self._request: asyncio.Task | None = None  # whose turn it is
         self._asked, self._drawn = threading.Event(), threading.Event()
 
     async def on_session_created(self, session_context: Any) -> None:
         self._asked.set()
         self._loop = asyncio.get_running_loop()
         await self._turn.acquire()
+        self._request = asyncio.current_task()
+        assert self._request is not None
+        self._request.add_done_callback(self._end_turn)  # it may fail before its page is begun
         latest = time.monotonic() + LONGEST_TURN
         await _let_messages_pass()
         while scheduler.is_answering and time.monotonic() < latest:
@@ -94,7 +100,13 @@ class PageQueue(FunctionHandler):
             super().modify_document(doc)
             doc.on_event("document_ready", lambda event: self._drawn.set())
         finally:
-            self._loop.call_soon_threadsafe(self._turn.release)  # Bokeh 3.10 builds in a thread
+            # Bokeh 3.10 builds in a thread.
+            self._loop.call_soon_threadsafe(self._end_turn, self._request)
+
+    def _end_turn(self, request: asyncio.Task | None) -> None:
+        if request is self._request:
+            self._request = None
+            self._turn.release()
 
     def after_the_first(self, work: Callable[[], object]) -> None:
         if self._asked.wait(QUIET_MOMENT):

@@ -26,6 +26,7 @@ import param
 from lagp_engine.errors import InputError
 
 from .cache import shared
+from .faults import FAILED
 from .panel_internals import as_current, in_one_message, server_loop
 from .scheduler import Ticket, current_visitor, scheduler
 
@@ -110,7 +111,7 @@ class Run:
             self._send("end", partial(end, error=str(error)))
         except Exception:
             log.exception("Background work failed")
-            self._send("end", partial(end, error="This failed; the server's log has the cause."))
+            self._send("end", partial(end, error=FAILED))
         finally:
             self._end_turn()
 
@@ -131,9 +132,15 @@ class Run:
             actions, self._undelivered = self._undelivered, {}
         # One message for all the changes. `pn.io.hold` would lose those made while a page loads.
         with in_one_message():
-            for action in actions.values():
-                if self._job._run is self:
-                    action()
+            try:
+                for action in actions.values():
+                    if self._job._run is self:
+                        action()
+            except Exception:
+                if self._job._run is self:  # or the job would read "running" for good
+                    self._job._run = None
+                    self._job.param.update(status="failed", error=FAILED)
+                raise
 
 
 class Job(param.Parameterized):

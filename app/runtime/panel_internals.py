@@ -5,6 +5,10 @@ file. `_esm`, `_stylesheets`, `_handle_msg` and `_send_msg` are documented, and 
 """
 
 import asyncio
+import threading
+from collections import UserList
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
@@ -12,8 +16,9 @@ from weakref import WeakKeyDictionary
 import panel as pn
 from bokeh.document import Document
 from bokeh.document.events import MessageSentEvent
+from bokeh.io import doc as current_document
 from panel.custom import Child, JSComponent
-from panel.io import server
+from panel.io import handlers, server
 from panel.io.application import Application
 from panel.io.document import unlocked as in_one_message
 from panel.io.handlers import FunctionHandler
@@ -28,6 +33,10 @@ _taught: WeakKeyDictionary[Document, set[type]] = WeakKeyDictionary()
 
 # The same for the browser. A component's script that starts with this can use `bokeh`.
 BOKEH_INTERNALS = Path(__file__).with_name("bokeh_internals.js").read_text(encoding="utf-8")
+# Panel's own colours for a component's error banner do not follow the Material theme.
+_ERROR_BANNER = """.error {
+  background: rgb(229 57 45 / 16%); border: 0; border-left: 3px solid rgb(229 57 45);
+  color: var(--mui-palette-text-primary); font-size: 14px; }"""
 
 
 class Component(JSComponent):
@@ -43,7 +52,9 @@ class Component(JSComponent):
                 doc.callbacks.trigger_on_change(MessageSentEvent(doc, "class", kind))
         # Unless it is called a bundle, the browser transpiles the script, and for every instance.
         bundle = f"lagp {type(self).__qualname__} {len(str(self._esm))}"
-        return super()._get_properties(doc) | {"_defs": [], "bundle": bundle}
+        properties = super()._get_properties(doc)
+        stylesheets = [*properties["stylesheets"], _ERROR_BANNER]
+        return properties | {"_defs": [], "bundle": bundle, "stylesheets": stylesheets}
 
 
 def undelayed(component: T) -> T:
@@ -78,6 +89,35 @@ def list_scripts_once() -> None:
         return found[resources.mode]
 
     server.bundle_resources = listed  # type: ignore[assignment]
+
+
+class _ListPerThread(threading.local, UserList):
+    def __init__(self) -> None:
+        self.data = []
+
+
+def keep_documents_apart() -> None:
+    """Bokeh 3.9 has one stack of current documents for all threads, and no `finally` to pop it.
+
+    So after an exception, one visitor's document would stay current for everyone, and once it
+    was destroyed no figure could be rendered. Bokeh 3.10 has mended both.
+    """
+    if not isinstance(current_document._PATCHED_CURDOCS, list):
+        return
+    stack: Any = _ListPerThread()
+    patch = current_document.patch_curdoc
+
+    @contextmanager
+    def patch_and_restore(document: Any) -> Iterator[None]:
+        depth = len(stack)
+        try:
+            with patch(document):
+                yield
+        finally:
+            del stack[depth:]
+
+    current_document._PATCHED_CURDOCS = stack
+    current_document.patch_curdoc = handlers.patch_curdoc = patch_and_restore
 
 
 def server_loop(document: Document) -> asyncio.AbstractEventLoop:

@@ -4,6 +4,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import panel as pn
+import pytest
 from bokeh.client import pull_session
 from lagp_app.runtime.jobs import Job
 from lagp_app.runtime.scheduler import Scheduler, Ticket, Visitor
@@ -36,6 +37,16 @@ def test_partial_results_come_before_the_final_one():
     job.wait(PATIENCE)
     assert shown == ["coarse", "sharp"]
     assert (job.status, job.fraction) == ("done", 1.0)
+
+
+def test_a_result_that_cannot_be_shown_fails_its_job():
+    job, deliveries = Job(), []
+    job._on_page = deliveries.append  # as on a server, whose loop delivers later
+    job.start(lambda run: 0, lambda result: 1 / result)
+    job.wait(PATIENCE)
+    with pytest.raises(ZeroDivisionError):
+        deliveries[0]()
+    assert (job.status, bool(job.error)) == ("failed", True)
 
 
 def test_stop_ends_the_work_and_keeps_what_was_shown():

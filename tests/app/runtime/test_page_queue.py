@@ -38,3 +38,25 @@ def test_a_click_is_answered_before_the_next_page_is_built(monkeypatch):
     visitors.start()
     visitors.join()
     assert order == ["page", "click", "page", "page"]
+
+
+def test_a_request_that_fails_before_its_page_is_begun_gives_up_its_turn():
+    opened = []
+
+    async def two_visitors():
+        pages = hosting.PageQueue(opened.append)
+
+        async def arrive(is_malformed):
+            await pages.on_session_created(None)
+            if is_malformed:
+                raise UnicodeError
+            pages.modify_document(Document())
+
+        await asyncio.wait_for(
+            asyncio.gather(arrive(True), arrive(False), return_exceptions=True), 30
+        )
+
+    visitors = threading.Thread(target=asyncio.run, args=[two_visitors()])
+    visitors.start()
+    visitors.join()
+    assert len(opened) == 1

@@ -3,11 +3,14 @@
 import ast
 import asyncio
 import inspect
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import bokeh.io.doc
 import lagp_app
 import panel as pn
 import panel_material_ui as pmui
+import pytest
 from bokeh.document import Document
 from bokeh.server.contexts import ApplicationContext, BokehServerContext, BokehSessionContext
 from bokeh.server.session import ServerSession
@@ -15,7 +18,7 @@ from bokeh.server.views import ws
 from lagp_app.runtime import panel_internals
 from lagp_app.runtime.panel_internals import Component
 from panel.custom import JSComponent
-from panel.io import server
+from panel.io import handlers, server
 
 TREES = {
     path: ast.parse(path.read_text(encoding="utf-8"))
@@ -103,3 +106,21 @@ def test_every_open_page_is_taught_a_late_class_once():
         models = [Late().get_root(document) for _ in range(2)]
         assert [event.msg_data for event in events] == [type(models[0].data)]
         assert models[0]._defs == []
+
+
+def test_a_document_is_current_on_one_thread_and_not_after_an_exception(monkeypatch):
+    for module in (bokeh.io.doc, handlers):
+        monkeypatch.setattr(module, "patch_curdoc", module.patch_curdoc)
+    monkeypatch.setattr(bokeh.io.doc, "_PATCHED_CURDOCS", bokeh.io.doc._PATCHED_CURDOCS)
+    panel_internals.keep_documents_apart()
+    document, usual, seen = Document(), bokeh.io.curdoc(), []
+
+    def handle(event):
+        with ThreadPoolExecutor() as threads:
+            seen.extend([bokeh.io.curdoc(), threads.submit(bokeh.io.curdoc).result()])
+        raise KeyError
+
+    document.on_change(handle)
+    with pytest.raises(KeyError):
+        document.title = "changed"
+    assert [*seen, bokeh.io.curdoc()] == [document, usual, usual]
