@@ -59,7 +59,7 @@ function decoded(values, arrays) {
 
 export function render({model}) {
   const element = box("blueprint")
-  const error = element.appendChild(Object.assign(box("error"), {role: "alert"}))
+  const error = element.appendChild(Object.assign(box("error"), {role: "alert", textContent: model.error}))
   const grid = element.appendChild(box("tiles"))
   const tiles = (element.tiles = new Map())
   let clicks = 0
