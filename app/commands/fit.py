@@ -27,7 +27,7 @@ def run(args: argparse.Namespace) -> int:
     check_output(args.output, [args.design])
     # Written in this thread, so that Ctrl-C leaves no part of a file.
     for path, model in interruptibly(lambda: _fit(args)).items():
-        model.emulator.save(path, extras_of(model.design.response_name, model.design))
+        model.emulator.save(path, extras_of(model.data))
         model.say([f"Saved as {path}."])
     return 0
 

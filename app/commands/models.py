@@ -3,6 +3,7 @@
     add_model_arguments(parser)              # DESIGN, --threads, the table's and the model's flags
     sources = open_sources(args)             # no fit yet: check other flags against `source.design`
     models = fit_all(sources, args)          # prints the notes, and shows progress
+    models[0].data.name_rows(rows)           # "lines 7, 12", from a table or a saved model alike
 
 Call both inside `running.interruptibly`, so that Ctrl-C is answered at once.
 """
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
 
     from lagp_engine.data.tables import Design, Table
 
+    from ..session.dataset import Dataset
+
 
 class Source(NamedTuple):
     """One response's runs, from a table or from a saved model."""
@@ -37,11 +40,22 @@ class Source(NamedTuple):
     groups: np.ndarray | None  # a label for each run
     saved: lg.Emulator | None = None
 
+    @property
+    def data(self) -> Dataset:
+        """The runs as the dashboard holds them, which knows each one's name."""
+        from ..session.dataset import Dataset  # and with it Numba
+
+        return Dataset.from_upload(self.design, table=self.table, groups=self.groups)
+
 
 class Model(NamedTuple):
-    design: Design
+    data: Dataset
     emulator: lg.Emulator
     label: str  # names the response, if there are several
+
+    @property
+    def design(self) -> Design:
+        return self.data.design
 
     def say(self, notes: Iterable[str]) -> None:
         print_notes(type(note)(self.label + note) for note in notes)
@@ -95,7 +109,7 @@ def fit_all(
     models = []
     for source in sources:
         label = f"{source.design.response_name}: " * (len(sources) > 1)
-        models.append(model := Model(source.design, _fit(source, args), label))
+        models.append(model := Model(source.data, _fit(source, args), label))
         model.say(_findings(model))
     return models
 
@@ -117,7 +131,7 @@ def _saved_source(path: str, args: argparse.Namespace) -> Source:
         raise lg.InputError(
             f"{path} is a model of {design.response_name}. Leave --response out, or give the table."
         )
-    return Source(design, table, [*table.named_notes, *design.notes], emulator.groups, emulator)
+    return Source(design, table, [*design.notes, *table.named_notes], emulator.groups, emulator)
 
 
 def _settings(source: Source, args: argparse.Namespace) -> lg.Settings:
@@ -142,17 +156,16 @@ def _fit(source: Source, args: argparse.Namespace) -> lg.Emulator:
 def _findings(model: Model) -> list[str]:
     """The validation first: it says how far to trust all that follows."""
     from lagp_engine.data.tables import Caution
-    from lagp_engine.data.tables.table import list_lines
 
-    emulator, design, notes = model.emulator, model.design, []
+    emulator, notes = model.emulator, []
     if validation := emulator.validation:
         is_reassuring = validation.can_tell and validation.beats_mean
         notes.append(validation.summary if is_reassuring else Caution(validation.summary))
     if len(rows := emulator.suspect_rows):
-        where = list_lines(design.lines[rows], design.line_word)
+        where = model.data.locate_rows(rows)
         notes.append(
             Caution(
-                f"The response looks wrong on {where} of {design.name}. It was used as it is: "
+                f"The response looks wrong on {where}. It was used as it is: "
                 "correct it, or name a failed run's value with --missing."
             )
         )

@@ -36,8 +36,8 @@ def run(args: argparse.Namespace) -> int:
         ),
     )
     for model, best in found:
-        design = model.design
-        model.say([best.summary(f"{design.line_word} {design.lines[best.best_row]}")])
+        model.say([best.summary(model.data.name_rows([best.best_row]))])
         warn(model, best.warnings)
-    write_output(args.output, by_response(found, optimum_columns))
+    tables = [(model, optimum_columns(best, model.data)) for model, best in found]
+    write_output(args.output, by_response(tables, dict))
     return 0

@@ -91,6 +91,8 @@ def _predict(args: argparse.Namespace) -> Columns:
             prefix = f"{model.design.response_name}_" * (len(models) > 1)
             found = _results(model, target, args, client)
             results |= {prefix + name: values for name, values in found.items()}
+    if args.leave_one_out:
+        results[sources[0].data.line_title] = sources[0].table.lines
     return beside_inputs(sources[0].design.input_names, targets[0].locations, results)
 
 
@@ -171,7 +173,8 @@ def _extrapolation_warning(target: _Targets, extrapolated: np.ndarray) -> list[s
     if not len(rows):
         return []
     count = f"{len(rows):,} of {count_of(len(target.rows), 'location')}"
-    where = f": {list_lines(table.lines[rows], table.line_word)} of {table.name}" if table else ""
+    where = f": {list_lines(table.lines[rows], table.line_word)}" if table else ""
+    where += f" of {table.name}" if table and table.name else ""
     return [Caution(f"Extrapolated at {count}, which the runs do not support{where}.")]
 
 

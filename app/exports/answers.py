@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     import lagp_engine as lg
     from lagp_engine.results import Target
 
+    from ..session.dataset import Dataset
+
 
 def index_columns(indices: lg.Sensitivity) -> dict[str, Any]:
     """A row per input, the most influential first."""
@@ -27,15 +29,16 @@ def effect_columns(indices: lg.Sensitivity) -> dict[str, Any]:
     }
 
 
-def optimum_columns(found: lg.Optimum, of: Target = "observation") -> dict[str, Any]:
-    """Two rows: the predicted optimum, and the best actual run."""
+def optimum_columns(found: lg.Optimum, data: Dataset, of: Target = "observation") -> dict[str, Any]:
+    """Two rows: the predicted optimum, and the best actual run with its name."""
     prediction = found.prediction
     lower, upper = prediction.interval(of=of)
     predicted = {"mean": prediction.mean, "sd": prediction.sd, "lower": lower, "upper": upper}
-    results = {
+    results: dict[str, Any] = {
         "point": ["maximum" if found.maximise else "minimum", "best run"],
         **{name: [values[0], np.nan] for name, values in predicted.items()},
         "actual": [np.nan, found.best_y],
+        data.line_title: np.array([None, int(data.lines[found.best_row])]),
     }
     return {"point": None} | beside_inputs(found.region.names, [found.x, found.best_x], results)
 

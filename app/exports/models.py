@@ -19,12 +19,11 @@ def model_filename(state: State) -> str:
 
 def model_writer(state: State) -> Callable[[], bytes]:
     """Reads the page now. What it returns may run on any thread."""
-    data, emulator = state.data, state.emulator
-    extras = extras_of(data.response_name, data.design, state.links.view())
+    data, emulator, view = state.data, state.emulator, state.links.view()
 
     def write() -> bytes:
         file = io.BytesIO()
-        emulator.save(file, extras)
+        emulator.save(file, extras_of(data, view))
         return file.getvalue()
 
     return write

@@ -54,7 +54,7 @@ def _loading(data: Dataset) -> list[str]:
     elif data.groups is not None:
         lines.append("groups = saved.groups")
     if data.omitted:
-        lines.append(f"omitted = {list(data.omitted)}")
+        lines.append(f"omitted = {list(data.omitted)}  # {whole.name_rows(data.omitted)}")
         lines.append("X, y = np.delete(X, omitted, axis=0), np.delete(y, omitted)")
         lines += ["groups = np.delete(groups, omitted)"] * (data.groups is not None)
     return lines

@@ -72,14 +72,20 @@ class Dataset:
     recipe: Recipe | None = None  # None for a visitor's own data, which is never shared
     design: Any = None  # for an upload, how it was read
     queries: Any = None  # for an upload, the optional query or test points
+    source_file: str = ""  # in which `lines` count, also once a model is reopened; or none
+    source_notes: tuple[str, ...] = ()  # on how that file was read
     is_saved: bool = False  # the upload was a model's file
     has_response: bool = True  # if not, y is zero: good for designs and variances, not to show
     trial: KnownFunction | None = None  # gives the response of a table that has none
     whole: "Dataset | None" = None  # before rows were omitted
     omitted: tuple[int, ...] = ()  # rows of `whole`
+    is_redrawn: bool = False  # other runs of the recipe's function, as a comparison draws them
 
     @classmethod
-    def from_upload(cls, design: Any, queries: Any = None, **more: Any) -> "Dataset":
+    def from_upload(
+        cls, design: Any, queries: Any = None, table: Any = None, **more: Any
+    ) -> "Dataset":
+        """`table` is that from which the design was selected."""
         return cls(
             name=design.name,
             X=design.X,
@@ -88,6 +94,8 @@ class Dataset:
             response_name=design.response_name,
             design=design,
             queries=queries,
+            source_file=(table or design).name if len(design.lines) else "",
+            source_notes=table.notes if table else (),
             has_response=design.has_response,
             **more,
         )
@@ -142,14 +150,45 @@ class Dataset:
 
         return list_lines(self.lines[list(rows)], self.line_word)
 
+    def locate_rows(self, rows: Iterable[int]) -> str:
+        """As in "lines 7, 12 of runs.csv", for where it is not plain which file is meant."""
+        return self.name_rows(rows) + f" of {self.source_file}" * bool(self.source_file)
+
     @property
     def lines(self) -> np.ndarray:
         """For each row of X, its line in the file; without a file, its row as in Python."""
-        return self.kept_rows if self.design is None else self.design.lines[self.kept_rows]
+        return self.design.lines[self.kept_rows] if self._has_lines else self.kept_rows
 
     @property
     def line_word(self) -> str:
-        return "row" if self.design is None else self.design.line_word
+        return self.design.line_word if self._has_lines else "row"
+
+    @property
+    def line_title(self) -> str:
+        """For a CSV column of `lines`. It gives way to an input of the same name."""
+        title = self.line_word
+        while title in self.input_names:
+            title += "_number"
+        return title
+
+    @property
+    def _has_lines(self) -> bool:
+        """A design of the first release has none."""
+        return self.design is not None and len(self.design.lines) > 0
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """How the file was read, and what was dropped then or since. Warnings are `Caution`s."""
+        if self.design is None and self.whole is None:
+            return ()
+        from lagp_engine.data.tables import Caution  # and with it pandas
+
+        notes = [*self.source_notes]
+        if self.design is not None:
+            notes += [note for note in self.design.notes if isinstance(note, Caution)]
+        if self.whole is not None:
+            notes.append(Caution(f"Fitted without {self.whole.name_rows(self.omitted)}."))
+        return tuple(dict.fromkeys(notes))
 
     @property
     def kept_rows(self) -> np.ndarray:
@@ -163,7 +202,7 @@ class Dataset:
     @property
     def key(self) -> Recipe | None:
         """Names the data in the shared cache; None keeps a visitor's own data out of it."""
-        return None if self.omitted else self.recipe
+        return None if self.omitted or self.is_redrawn else self.recipe
 
     @property
     def dimension(self) -> int:

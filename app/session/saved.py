@@ -11,8 +11,13 @@ import numpy as np
 
 import lagp_engine as lg
 
+from . import run_names
+from .run_names import RunNames
+
 if TYPE_CHECKING:
     from lagp_engine.data.tables import Design, Table
+
+    from .dataset import Dataset
 
 SUFFIX = ".lagp"
 
@@ -21,8 +26,8 @@ class Saved(NamedTuple):
     """A model from a file, with its runs as if they had been read from a table."""
 
     emulator: lg.Emulator
-    table: Table
-    design: Design
+    table: Table  # has the name, lines and notes of the table that was fitted, if those were kept
+    design: Design  # has the name of the model's file
     view: dict[str, str]  # as in the URL
 
 
@@ -31,12 +36,12 @@ def file_label(response_name: str) -> str:
     return "-".join(re.findall(r"\w+", response_name))[:40]
 
 
-def extras_of(
-    response_name: str, design: Design | None, view: Mapping[str, str] | None = None
-) -> dict[str, Any]:
+def extras_of(data: Dataset, view: Mapping[str, str] | None = None) -> dict[str, Any]:
     """The table's columns are kept so that a query file without names can be matched to them."""
+    design, names = data.design, RunNames(data.lines, data.line_word, data.source_file, data.notes)
     table = {"columns": list(design.table_names), "has_names": design.has_names} if design else {}
-    return {"response": response_name, **table, "view": dict(view or {})}
+    runs = run_names.as_json(names, data.X, data.y)
+    return {"response": data.response_name, **table, "view": dict(view or {}), "runs": runs}
 
 
 def open_saved(file: str | IO[bytes], name: str, threads: int | None = None) -> Saved:
@@ -57,14 +62,26 @@ def open_saved(file: str | IO[bytes], name: str, threads: int | None = None) -> 
     names, _ = unique_names([*given, extra("response", "y")])
     frame = pd.DataFrame(np.column_stack([emulator.X, emulator.y]), columns=names)
     has_names = extra("has_names", emulator.input_names is not None)
-    note = "The file is a saved model."
-    table = Table(frame, (note,), np.arange(1, len(frame) + 1), has_names, "run", name)
+    runs = run_names.from_json(extra("runs", {}), emulator.X, emulator.y)
+    table = Table(frame, runs.notes, runs.lines, has_names, runs.line_word, runs.source_file)
     design = select_design(table, names[:-1], names[-1])
+    notes = [_introduction(name, runs), *(note for note in design.notes if note not in runs.notes)]
     if emulator.groups is not None:
-        note = f"Its {len(np.unique(emulator.groups)):,} groups of runs are each held out together."
-        design = replace(design, notes=(*design.notes, note))
+        count = len(np.unique(emulator.groups))
+        notes.append(f"Its {count:,} groups of runs are each held out together.")
+    design = replace(design, name=name, notes=tuple(notes))
     columns = tuple(map(str, extra("columns", [])))
     if set(design.input_names) <= set(columns):
         design = replace(design, table_names=columns)
     view = {str(key): str(text) for key, text in extra("view", {}).items()}
     return Saved(emulator, table, design, view)
+
+
+def _introduction(name: str, runs: RunNames) -> str:
+    if runs.source_file:
+        naming = f"{runs.line_word}s in {runs.source_file}"
+    elif runs.lines[-1] == len(runs.lines) - 1:
+        naming = "rows in it, from 0"
+    else:
+        naming = "rows before any were left out, from 0"
+    return f"{name} is a saved model. Its runs are named by their {naming}."

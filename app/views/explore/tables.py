@@ -34,8 +34,9 @@ def optimum_table(found: lg.Optimum, data: Dataset, of: Target) -> str:
     [(mean, interval)] = _predicted(found.prediction, of)
     cells = map("<small>{}</small> {}".format, remarks, _inputs(found.x, data))
     inputs = zip(map(inert, data.input_names), cells, _inputs(found.best_x, data), strict=True)
+    best_run = f"Best run <small>({data.name_rows([found.best_row])})</small>"
     return _table(
-        ["", f"Predicted {'maximum' if found.maximise else 'minimum'}", "Best run"],
+        ["", f"Predicted {'maximum' if found.maximise else 'minimum'}", best_run],
         [
             [inert(data.response_name), f"<b>{mean}</b>", f"<b>{best}</b>"],
             ["95% interval", interval, ""],

@@ -37,7 +37,7 @@ class Table:
     @property
     def named_notes(self) -> list[str]:
         """The notes, each led by the file's name, for where there are two files."""
-        return [type(note)(f"{self.name}: {note}") for note in self.notes]
+        return [type(note)(f"{self.name}: " * bool(self.name) + note) for note in self.notes]
 
     @property
     def number_names(self) -> list[str]:
