@@ -99,10 +99,11 @@ class ExploreView(pn.viewable.Viewer):
         )
 
     def script(self) -> str:
-        state = self._state
-        return script(
-            state.data, state.settings, f"answer = {self._wanted().code}", "print(answer)"
-        )
+        data, lines = self._state.data, [f"answer = {self._wanted().code}", "print(answer)"]
+        if isinstance(self.answer, lg.Optimum):
+            row = self.answer.best_row
+            lines.append(f"# The best run, X[{row}], is {data.name_rows([row])} on the page.")
+        return script(data, self._state.settings, *lines)
 
     def _make_controls(self) -> None:
         def setter(name: str) -> Any:
@@ -205,7 +206,7 @@ class ExploreView(pn.viewable.Viewer):
         if isinstance(answer, lg.Sensitivity):
             return index_columns(answer)
         if isinstance(answer, lg.Optimum):
-            return optimum_columns(answer, self._state.interval)
+            return optimum_columns(answer, data, self._state.interval)
         if answer is None:
             return {}
         table = data.design.table_names if data.design else (*data.input_names, data.response_name)
