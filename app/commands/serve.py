@@ -81,7 +81,8 @@ def _parse_prefix(text: str) -> str:
 def _listen(host: str, port: int, prefix: str) -> Any:
     gc.disable()  # importing makes millions of objects and no garbage; hosting turns it on again
     from ..runtime.hosting import make_server
-    from ..views.page import open_page, prepare_the_rest
+    from ..views.page import open_page
+    from ..views.preparation import prepare_the_rest
 
     try:
         return make_server(open_page, prepare_the_rest, address=host, port=port, prefix=prefix)

@@ -1,9 +1,10 @@
-"""A visitor's files on their way in: how each is read, and which columns are chosen.
+"""A visitor's files on their way in, and which columns are chosen.
 
 Nothing here touches the dashboard's data until `Upload.use`.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from importlib.resources import files
 from itertools import zip_longest
@@ -12,23 +13,23 @@ from typing import Any, NamedTuple
 import numpy as np
 import param
 
-from lagp_engine import InputError, is_saved_emulator
+from lagp_engine import InputError
 from lagp_engine.data.tables import Caution, Design, Queries, Table, select_queries
 from lagp_engine.data.tables.plans import is_laid_out
-from lagp_engine.data.tables.reading import read_file
-from lagp_engine.data.tables.table import OptionError
 
 from ..runtime.jobs import Job
 from .dataset import EXAMPLE_FILE, EXAMPLE_NAME, Dataset
 from .groups import designs_beside, labels_of
-from .saved import SUFFIX, Saved, open_saved
+from .saved import Saved
 from .spool import Spool
 from .state import State
+from .uploaded_file import UploadedFile
 
 INPUTS_ALONE = Caution(
     "Without a response you get the NN and ALC designs, their variances and condition numbers. "
     "If one of the columns is a response, tick it."
 )
+POINTS = "Query or test points"
 
 
 class Choice(NamedTuple):
@@ -36,81 +37,6 @@ class Choice(NamedTuple):
     queries: Sequence[Queries] = ()  # for each design, or for none
     groups: Sequence[np.ndarray | None] = ()  # each design's labels, or none
     error: str = ""
-
-
-class Reading(NamedTuple):
-    table: Table | None = None
-    sheets: tuple[str, ...] = ()
-    error: str = ""
-    doubted_option: str = ""
-    saved: Saved | None = None
-
-
-class UploadedFile(param.Parameterized):
-    """One file, read again whenever an option changes. A refused file stays, to try others."""
-
-    spool = param.Parameter()
-    sheet = param.Parameter()
-    missing = param.String(
-        label="Missing marker",
-        doc="What else stands for no value, such as -1, or y=-1 for one column. Use ; for several.",
-    )
-    decimal: param.Selector = param.Selector(
-        objects={"Detect": "", "Point": ".", "Comma": ","},
-        label="Decimal mark",
-        doc="Whether one and a half is written 1.5 or 1,5.",
-    )
-    header: param.Selector = param.Selector(
-        objects={"Detect": "", "Yes": "yes", "No": "no"},
-        label="Header row",
-        doc="Whether the first row holds the columns' names.",
-    )
-    encoding = param.String(doc="If names look garbled: cp1250, cp1251, cp932, gbk or the like.")
-
-    table = param.Parameter()
-    saved = param.Parameter(doc="If the file is a model. Its runs are then the table.")
-    sheets = param.Parameter(())
-    error = param.String()
-    doubted_option = param.String(doc="The option that may settle the error.")
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.reading = Job()
-        self.reading.param.watch(self._report_failure, "error")
-
-    def open(self, spool: Spool | None) -> None:
-        """Options that suited the last file could misread this one, so they are cleared."""
-        self.param.update(spool=spool, sheet=None, missing="", decimal="", header="", encoding="")
-
-    def clear(self) -> None:
-        self.refuse("")
-
-    def refuse(self, message: str) -> None:
-        self.open(None)
-        self.error = message
-
-    def _report_failure(self, event: param.parameterized.Event) -> None:
-        if event.new:
-            self.refuse(event.new)
-
-    @param.depends("spool", "sheet", "missing", "decimal", "header", "encoding", watch=True)
-    def _read(self) -> None:
-        if self.spool is None:
-            self.reading.stop()
-            self._show(Reading())
-            return
-        options = {
-            "sheet": self.sheet,
-            "missing": [marker.strip() for marker in self.missing.split(";") if marker.strip()],
-            "decimal": self.decimal or None,
-            "header": {"yes": True, "no": False}.get(self.header),
-            "encoding": self.encoding.strip() or None,
-        }
-        read = partial(_read, self.spool, options, self.sheets if self.sheet else ())
-        self.reading.start(lambda run: read(run.threads), self._show, label="Reading", urgent=True)
-
-    def _show(self, reading: Reading) -> None:
-        self.param.update(**reading._asdict())
 
 
 class Upload(param.Parameterized):
@@ -124,6 +50,7 @@ class Upload(param.Parameterized):
     groups = param.Parameter(())
     queries = param.Parameter(())
     error = param.String()
+    is_in_sight = param.Boolean(True, doc="While the dialog is closed, failures become notices.")
     used = param.Event(doc="The dashboard now shows this table.")
 
     def __init__(self, state: State) -> None:
@@ -132,8 +59,14 @@ class Upload(param.Parameterized):
         self.runs, self.points = UploadedFile(), UploadedFile()
         self.choosing = Job()
         self._is_wanted = False
+        self._announced: list[str] = []
+        self.choosing.param.watch(self._report_failure, "error")
         for job in self.jobs:
             job.param.watch(lambda event: self._use_if_wanted(), "status")
+        for file in (self.runs, self.points):
+            file.param.watch(lambda event: self._use_if_wanted(), "is_arriving")
+            file.param.watch(self._announce_failures, "error")
+        self.param.watch(self._announce_failures, ["error", "is_in_sight"])
         self.runs.param.watch(self._follow_table, "table")
         self.runs.param.watch(lambda event: self._forget_choice(), "spool")
         self.points.param.watch(lambda event: self._choose(), "table")
@@ -144,7 +77,13 @@ class Upload(param.Parameterized):
 
     @property
     def is_usable(self) -> bool:
-        return bool(self.designs) and not (self.error or self.points.error)
+        return bool(self.designs) and not self.failures
+
+    @property
+    def failures(self) -> list[str]:
+        """Of both files, each with its cause and remedy."""
+        unread = self.points.error and _about_points(self.points.error)
+        return list(filter(None, [self.runs.error, unread, self.error]))
 
     @property
     def cautions(self) -> list[str]:
@@ -173,7 +112,7 @@ class Upload(param.Parameterized):
         self._choose()
 
     def use(self) -> None:
-        """Waits for any reading under way, such as that for a marker typed a moment ago."""
+        """Waits for a file on its way, and for any reading, as for a marker typed a moment ago."""
         self._is_wanted = True
         self._use_if_wanted()
 
@@ -186,13 +125,15 @@ class Upload(param.Parameterized):
         self.use()
 
     def _use_if_wanted(self) -> None:
-        if not self._is_wanted or any(job.status == "running" for job in self.jobs):
+        is_arriving = self.runs.is_arriving or self.points.is_arriving
+        if not self._is_wanted or is_arriving or any(job.status == "running" for job in self.jobs):
             return
         self._is_wanted = False
         if not self.is_usable:
             return
+        table, column = self.runs.table, self.group_column
         datasets = [
-            Dataset.from_upload(design, queries, groups=groups, group_column=self.group_column)
+            Dataset.from_upload(design, queries, table, groups=groups, group_column=column)
             for design, queries, groups in zip_longest(self.designs, self.queries, self.groups)
         ]
         if saved := self.runs.saved:
@@ -204,6 +145,21 @@ class Upload(param.Parameterized):
                 then=partial(self.param.trigger, "used"),
                 on_refusal=lambda message: self.param.update(error=message),
             )
+
+    def _announce_failures(self, *events: Any) -> None:
+        state, failures = self._state, [] if self.is_in_sight else self.failures
+        if failures:
+            points = state.data.queries
+            kept = state.data.name + (f", with the points of {points.name}" if points else "")
+            failures.append(f"The page still shows {kept}. Press “Upload a table…” to go on.")
+        state.notices = [notice for notice in state.notices if notice not in self._announced]
+        self._announced = failures
+        for failure in failures:
+            state.notify(failure)
+
+    def _report_failure(self, event: param.parameterized.Event) -> None:
+        if event.new:
+            self._show(Choice(error=event.new))
 
     def _forget_choice(self) -> None:
         self.choosing.stop()
@@ -218,26 +174,14 @@ class Upload(param.Parameterized):
         if self.runs.table is not None:
             runs = self.runs.saved or self.runs.table
             roles = self.group_column, self.inputs, self.responses
-            choose = partial(_choose, runs, self.points.table, *roles)
+            points = self.points.table
+            if self.points.saved:  # its table goes by the name of the file that was fitted
+                points = replace(points, name=self.points.saved.design.name)
+            choose = partial(_choose, runs, points, *roles)
             self.choosing.start(lambda run: choose(), self._show, urgent=True)
 
     def _show(self, choice: Choice) -> None:
         self.param.update(**choice._asdict())
-
-
-def _read(
-    spool: Spool, options: dict[str, Any], sheets: tuple[str, ...], threads: int | None
-) -> Reading:
-    try:
-        if spool.name.endswith(SUFFIX) or is_saved_emulator(spool.rewound()):
-            saved = open_saved(spool.rewound(), spool.name, threads)
-            return Reading(saved.table, saved=saved)
-        table = read_file(spool.rewound(), spool.name, **options)
-    except OptionError as error:
-        return Reading(None, error.sheets or sheets, f"{spool.name}: {error}", error.option)
-    except InputError as error:
-        return Reading(None, sheets, f"{spool.name}: {error}")
-    return Reading(table, table.sheets)
 
 
 def _choose(
@@ -254,6 +198,21 @@ def _choose(
         else:
             designs = designs_beside(runs, column, inputs, responses)
             groups = [labels_of(runs, column, design) for design in designs]
-        return Choice(designs, [select_queries(points, one) for one in designs if points], groups)
     except InputError as error:
         return Choice(designs, error=str(error))
+    try:
+        return Choice(designs, [_queries(points, one) for one in designs if points], groups)
+    except InputError as error:
+        return Choice(designs, error=_about_points(str(error)))
+
+
+def _queries(points: Table, design: Design) -> Queries:
+    queries = select_queries(points, design)
+    if not queries.complete.any():
+        raise InputError(f"No row of {points.name} has a value for every input. Fill them in.")
+    return queries
+
+
+def _about_points(cause: str) -> str:
+    remedy = f"To go on without them, press Remove under “{POINTS}”."
+    return f"The {POINTS.lower()} were not loaded. {cause} {remedy}"

@@ -1,6 +1,5 @@
 """The frame of the dashboard: header, sidebar, notices and tabs."""
 
-from importlib import import_module
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -9,17 +8,20 @@ import panel as pn
 import panel_material_ui as pmui
 from bokeh.document import Document
 
+from ..runtime.faults import show_faults
+from ..runtime.jobs import Job
 from ..runtime.panel_internals import ignore_busy_flag, send_updates_while_loading
 from ..session.history import History, fields_in
 from ..session.state import State
 from .browser import Browser
 from .controls import Form, Group, heading
 from .notices import Notices
+from .preparation import prepare_the_rest
 from .sidebar.data import DataPanel
 from .sidebar.lessons import LessonView
 from .sidebar.location import LocationPanel
 from .sidebar.model import ModelPanel
-from .tabs import VIEWS, Tabs, view_of
+from .tabs import Tabs
 from .theme import THEME
 
 TITLE = "laGP Explorer"
@@ -57,11 +59,13 @@ class Dashboard(pn.viewable.Viewer):
         self._sidebar = Group()
         self._dialogs = pn.Column(margin=0)
         self._upload: pmui.Dialog | None = None
+        self._preparing = Job()
         state.dark = pn.config.theme == "dark"
         lessons = LessonView(state)
         tabs = Tabs(state, margin=(0, 0, 0, 16), sx=_MENU)
         self._fill_sidebar()
         browser = Browser(History(state))
+        notices = Notices(state, also=self._preparing)
         self._page = pmui.Page(
             title=TITLE,
             site_url="./",  # the title's link, which must stay under a prefix
@@ -74,7 +78,7 @@ class Dashboard(pn.viewable.Viewer):
             sidebar=[lessons.card, Form(self._sidebar, margin=(0, 4, 8, 4))],
             sidebar_width=280,
             sidebar_resizable=False,  # its handle is of no use to a keyboard or a screen reader
-            main=[lessons.strip, Notices(state), tabs, self._dialogs, browser],
+            main=[lessons.strip, notices, tabs, self._dialogs, browser],
         )
         ignore_busy_flag(self._page)
         self._page.param.watch(lambda event: setattr(state, "dark", event.new), "dark_theme")
@@ -100,20 +104,29 @@ class Dashboard(pn.viewable.Viewer):
 
     def _open_upload(self) -> None:
         if self._upload is None:
-            from .upload.dialog import UploadView  # with it come the table reader and pandas
-
-            self._upload = dialog = pmui.Dialog(
-                open=True,
-                title="Your own data",
-                title_variant="h6",
-                width_option="md",
-                close_on_click=True,
-                show_close_button=True,
-                sx=_DIALOG,
+            self._preparing.start(
+                lambda run: prepare_the_rest(), self._build_upload, label="Loading", urgent=True
             )
-            dialog.objects = [UploadView(self.state, lambda: setattr(dialog, "open", False))]
-            self._dialogs.objects = [dialog]
-        self._upload.open = True
+        else:
+            self._upload.open = True
+
+    def _build_upload(self, _: None) -> None:
+        from .upload.dialog import UploadView  # with it come the table reader and pandas
+
+        self._upload = dialog = pmui.Dialog(
+            open=True,
+            title="Your own data",
+            title_variant="h6",
+            width_option="md",
+            close_on_click=True,
+            show_close_button=True,
+            sx=_DIALOG,
+        )
+        view = UploadView(self.state)
+        view.upload.param.watch(lambda event: setattr(dialog, "open", False), "used")
+        dialog.link(view.upload, open="is_in_sight")
+        dialog.objects = [view]
+        self._dialogs.objects = [dialog]
 
 
 def open_page(document: Document) -> None:
@@ -121,15 +134,7 @@ def open_page(document: Document) -> None:
     arguments = pn.state.session_args or {}
     fields = {key: values[-1].decode(errors="replace") for key, values in arguments.items()}
     send_updates_while_loading(document)
-    page = Dashboard(State(fields_in(fields))).__panel__()
+    state = State(fields_in(fields))
+    show_faults(document, state.notify)
+    page = Dashboard(state).__panel__()
     page.server_doc(document, TITLE, location=False)  # Panel's Location fails on an IPv6 address
-
-
-def prepare_the_rest() -> None:
-    """Load what the first page does without, so that no visitor has to wait for it."""
-    from .surfaces.view import warm_up
-
-    warm_up()
-    for tab in VIEWS:
-        view_of(tab)
-    import_module(".upload.dialog", __package__)

@@ -110,6 +110,7 @@ def test_a_failed_upload_changes_nothing_and_visitors_stay_apart(visit, tmp_path
     page.get_by_label("Table of runs").set_input_files(huge.name)
     expect(page.locator(".upload-error")).to_contain_text("larger than the limit of 200 MB")
     page.keyboard.press("Escape")
+    expect(page.locator(".notices")).to_contain_text("larger than the limit of 200 MB")
     expect(summary).to_contain_text("Heat sink (example): 596 runs")
     expect(page.get_by_role("textbox", name="Size n")).to_have_value("20")
 

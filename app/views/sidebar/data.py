@@ -97,11 +97,11 @@ class DataPanel(Group):
         if data.recipe is None or data.truth is None:
             self._own = data, self._state.settings
             self._source.display(OWN, options=self._sources())
-            self._summary.set_lines([*_describe_upload(data), *_describe_omitted(data)])
+            self._summary.set_lines(_describe_upload(data))
             return
         self._source.display(data.recipe.function)
         about = f"{data.truth.summary} {PLANS[data.recipe.plan]}, N = {len(data.y):,}."
-        self._summary.set_lines([about, *_describe_omitted(data)])
+        self._summary.set_lines([about, *data.notes])
         for name, control in self._controls.items():
             control.display(getattr(data.recipe, name))
 
@@ -114,10 +114,6 @@ class DataPanel(Group):
         self._response.display(data, options=options, visible=len(own) > 1 and data in own)
 
 
-def _describe_omitted(data: Dataset) -> list[str]:
-    return [f"Fitted without {data.whole.name_rows(data.omitted)}."] if data.whole else []
-
-
 def _describe_upload(data: Dataset) -> list[str]:
     # The table reader brings in pandas, which the first page does without.
     from lagp_engine.data.tables import Caution
@@ -126,8 +122,9 @@ def _describe_upload(data: Dataset) -> list[str]:
     inputs = count_of(data.dimension, "input")
     runs = f"runs of {data.response_name}" if data.has_response else "runs without a response"
     lines = [f"{data.name}: {len(data.y):,} {runs}, {inputs}."]
+    if data.is_saved and data.source_file:
+        lines.append(f"{data.line_word.capitalize()}s are those of {data.source_file}.")
+    lines += [note for note in data.notes if isinstance(note, Caution)]
     if (queries := data.queries) is not None:
-        kind = "query" if queries.y is None else "test"
-        lines.append(f"{queries.name}: {len(queries.X):,} {kind} points.")
-    notes = data.design.notes if data.design else ()
-    return lines + [note for note in notes if isinstance(note, Caution)]
+        lines += [queries.summary, *(note for note in queries.notes if isinstance(note, Caution))]
+    return lines

@@ -12,8 +12,10 @@ from lagp_engine import limits
 from lagp_engine.data.tables import Caution, Design, Queries
 from lagp_engine.data.tables.table import count_of
 
+from ...runtime.faults import FAILED
 from ...session.state import State
-from ...session.uploads import Upload, UploadedFile
+from ...session.uploaded_file import UploadedFile
+from ...session.uploads import POINTS, Upload
 from ..controls import Control, Form, choice, short_label, toolbar
 from ..progress import JobProgress
 from ..text import PlainText
@@ -38,16 +40,16 @@ _WIDE = {"sizing_mode": "stretch_width", "margin": 0}
 
 
 class UploadView(pn.viewable.Viewer):
-    """`on_used` is called once the dashboard has switched to the table."""
+    """`upload.used` tells when the dashboard has switched to the table."""
 
-    def __init__(self, state: State, on_used: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
-        self._upload = upload = Upload(state)
+        self.upload = upload = Upload(state)
         self._groups = choice("Held out together", GROUPS_HELP, {}, upload.group_by, width=170)
         self._runs = _FileView(upload.runs, "Table of runs", RUNS_HELP, upload.pick, self._groups)
         self._points = _FileView(upload.points, "Table of points", POINTS_HELP)
-        self._tabs = pmui.TabMenu(items=["Runs", "Query or test points (optional)"], **_WIDE)
+        self._tabs = pmui.TabMenu(items=["Runs", f"{POINTS} (optional)"], **_WIDE)
         self._choice = PlainText(margin=(6, 0, 0, 0), styles=_NOTES, css_classes=["upload-choice"])
         self._cautions = _tinted("upload-cautions", "230 159 0")
         self._error = _tinted("upload-error", "229 57 45")
@@ -67,18 +69,18 @@ class UploadView(pn.viewable.Viewer):
         self._layout = pn.Column(self._tabs, self._runs, self._points, *notes, buttons, **_WIDE)
         self._tabs.active = 0
         self._tabs.param.watch(self._refresh, "active")
-        upload.param.watch(lambda event: on_used(), "used")
         upload.param.watch(self._refresh, ["designs", "queries", "error", "group_column"])
         for file in (upload.runs, upload.points):
             file.param.watch(self._refresh, ["table", "error"], precedence=1)
         state.building.param.watch(self._refresh, "status")
+        state.param.watch(self._refresh, "notices")
         self._refresh()
 
     def __panel__(self) -> pn.Column:
         return self._layout
 
     def _refresh(self, *events: Any) -> None:
-        upload = self._upload
+        upload = self.upload
         designs, queries = upload.designs, upload.queries
         self._runs.layout.visible = not self._tabs.active
         self._points.layout.visible = bool(self._tabs.active)
@@ -97,11 +99,11 @@ class UploadView(pn.viewable.Viewer):
         self._points.preview.mark(*_roles(queries))
         notes = [note for design in designs for note in design.notes]
         for points in queries:
-            kind = "query point" if points.y is None else "test point"
-            notes += [f"{points.name}: {count_of(len(points.X), kind)}.", *points.notes]
+            notes += [points.summary, *points.notes]
         self._choice.set_lines(dict.fromkeys(_plain(notes)))
         self._cautions.set_lines(upload.cautions)
-        self._error.set_lines(filter(None, [upload.runs.error, upload.points.error, upload.error]))
+        has_fault = FAILED in self._state.notices  # those lie behind the dialog
+        self._error.set_lines(dict.fromkeys(upload.failures + [FAILED] * has_fault))
         is_fitting = self._state.building.status == "running"
         self._fitting.visible = is_fitting
         self._use.param.update(
@@ -123,7 +125,7 @@ class _FileView(pn.viewable.Viewer):
     ) -> None:
         super().__init__()
         self._file = file
-        self._drop = FileDrop(file.open, file.refuse, file.clear, label=label, height=48, **_WIDE)
+        self._drop = FileDrop(file.open, file.refuse, file.expect, label=label, height=48, **_WIDE)
         self._remove = pmui.Button(
             label="Remove",
             variant="text",
@@ -147,7 +149,7 @@ class _FileView(pn.viewable.Viewer):
             **_WIDE,
         )
         file.param.watch(self._show_table, ["table", "sheets"])
-        file.param.watch(self._show_progress, ["spool", "table", "error"])
+        file.param.watch(self._show_progress, ["spool", "table", "error", "is_arriving"])
         file.reading.param.watch(self._show_progress, "status")
         self._show_table()
         self._show_progress()
@@ -165,7 +167,7 @@ class _FileView(pn.viewable.Viewer):
     def _show_progress(self, *events: Any) -> None:
         file = self._file
         self._options.visible = file.spool is not None and file.saved is None
-        self._remove.visible = file.spool is not None or bool(file.error)
+        self._remove.visible = bool(file.spool or file.error or file.is_arriving)
         for name, control in self._controls.items():
             first_sheet = next(iter(file.sheets), None) if name == "sheet" else ""
             control.display(getattr(file, name) or first_sheet, doubted=name == file.doubted_option)

@@ -2,7 +2,8 @@
 
 from .presets import preset_columns
 from .reading import read_table
-from .selection import Design, Queries, select_design, select_designs, select_queries, split_names
+from .references import split_names
+from .selection import Design, Queries, select_design, select_designs, select_queries
 from .table import Caution, Table
 
 __all__ = [

@@ -1,7 +1,5 @@
 """From a table and a choice of columns to the arrays that an emulator takes."""
 
-import csv
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,7 +12,8 @@ from ...arrays import Floats
 from ...errors import InputError
 from .marker_hints import marker_hints
 from .presets import Presets, no_response
-from .table import Caution, Table, count_of, list_lines, list_names, quote
+from .references import column_like, number_column
+from .table import Caution, Table, count_of, list_lines, list_names
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +49,13 @@ class Queries:
     options: Mapping[str, Any]
     input_names: tuple[str, ...]  # the columns of this table that were matched
     response_name: str | None
+    lines: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))  # of each row
+    line_word: str = "line"
+
+    @property
+    def summary(self) -> str:
+        kind = "query point" if self.y is None else "test point"
+        return f"{self.name}: {count_of(int(self.complete.sum()), kind)}."
 
 
 def select_design(
@@ -74,12 +80,12 @@ def select_designs(
     whose `has_response` is False.
     """
     presets = Presets(table)
-    chosen = None if inputs is None else [_number_column(table, name) for name in inputs]
+    chosen = None if inputs is None else [number_column(table, name) for name in inputs]
     if responses is None:
         preset = presets.response(chosen)
         answers = [] if preset is None else [preset]
     else:
-        answers = [_number_column(table, name) for name in responses]
+        answers = [number_column(table, name) for name in responses]
     notes = []
     if chosen is None:
         chosen = presets.inputs(answers)
@@ -142,7 +148,7 @@ def select_queries(table: Table, design: Design) -> Queries:
     """The design's inputs, and its response if present, by name or else by position."""
     notes = []
     if table.has_names and (design.has_names or set(design.input_names) <= set(table.names)):
-        matches = {name: _match(table, name) for name in design.table_names}
+        matches = {name: column_like(table, name) for name in design.table_names}
     else:
         matches = _match_by_position(table, design)
         notes.append(f"{table.name}: a file has no header, so columns are matched by position.")
@@ -151,7 +157,7 @@ def select_queries(table: Table, design: Design) -> Queries:
             f"{table.name} lacks the input {list_names(absent)}; it has {list_names(table.names)}. "
             "Name its columns as in the design, or choose other inputs."
         )
-    names = [_number_column(table, str(matches[name])) for name in design.input_names]
+    names = [number_column(table, str(matches[name])) for name in design.input_names]
     X = table.frame[names].to_numpy(float)
     complete = ~np.isnan(X).any(axis=1)
     if not complete.all():
@@ -162,54 +168,31 @@ def select_queries(table: Table, design: Design) -> Queries:
     y = table.frame[response].to_numpy(float) if response in table.number_names else None
     if y is not None and np.isnan(y[complete]).all():
         y = None
+    if y is None and design.has_response:
+        notes += _hints_at_unread_response(table, design, matches)
     response = None if y is None else response
     for name in names if response is None else [*names, response]:
         hints = marker_hints(name, table.frame[name].to_numpy(float), name == response)
         notes += [Caution(f"{table.name}: {hint}") for hint in hints]
-    return Queries(X, y, complete, tuple(notes), table.name, table.options, tuple(names), response)
+    source = table.name, table.options, tuple(names), response, table.lines, table.line_word
+    return Queries(X, y, complete, tuple(notes), *source)
 
 
-def split_names(table: Table, text: str) -> list[str]:
-    """Split "a,b" into column names, some of which may themselves contain commas."""
-    pieces = text.split(",") if '"' not in text else next(csv.reader([text], skipinitialspace=True))
-    names = []
-    while pieces:
-        counts = range(len(pieces), 0, -1)
-        count = next((n for n in counts if _match(table, ",".join(pieces[:n])) is not None), 1)
-        names.append(",".join(pieces[:count]).strip())
-        pieces = pieces[count:]
-    return [name for name in names if name]
-
-
-def _match(table: Table, name: str) -> str | None:
-    """The column of this name, or else the only one that differs just in case or spacing."""
-    if name in table.frame:
-        return name
-    alike = [other for other in table.names if _folded(other) == _folded(name)]
-    return alike[0] if len(alike) == 1 else None
-
-
-def _folded(name: str) -> str:
-    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
-
-
-def _number_column(table: Table, reference: str) -> str:
-    name = _match(table, reference)
-    if name is None:
-        name = {str(i): name for i, name in enumerate(table.names, 1)}.get(reference.strip())
-    if name is None:
-        raise InputError(
-            f"{table.name} has no column {quote(reference)}. Choose from "
-            f"{list_names(table.names, 30)}, by name or by number from 1."
-        )
-    if table.frame[name].dtype != np.float64:
-        row = int(table.frame[name].notna().to_numpy().argmax())
-        raise InputError(
-            f"Column {list_names([name])} of {table.name} holds text, such as "
-            f"{quote(str(table.frame[name].iloc[row]))} on {table.line_word} {table.lines[row]}. "
-            "Choose a column of plain numbers."
-        )
-    return name
+def _hints_at_unread_response(
+    table: Table, design: Design, matches: Mapping[str, str | None]
+) -> list[str]:
+    """A test file without its response passes for query points, and silently gets no scores."""
+    wanted, column = list_names([design.response_name]), matches.get(design.response_name)
+    strangers = [name for name in table.number_names if name and name not in matches.values()]
+    if column is not None and column not in table.number_names:
+        doubt = f"column {list_names([column])} holds text. Write its values as plain numbers"
+    elif column is not None:
+        doubt = f"column {list_names([column])} has no values. To test the model, fill it in"
+    elif strangers:
+        doubt = f"no column is named {wanted}. If it is among {list_names(strangers)}, rename it"
+    else:
+        return []
+    return [Caution(f"{table.name} gives no scores for {wanted}: {doubt}.")]
 
 
 def _check_choice(inputs: list[str], responses: list[str], unused: list[str]) -> None:

@@ -81,6 +81,64 @@ def test_a_second_file_that_does_not_match_blocks_until_it_is_removed():
     assert upload.is_usable
 
 
+RUNS = "a,b,y\n1,5,1\n2,3,0.5\n4,4,0.75\n"
+
+
+@pytest.mark.parametrize(
+    "points",
+    ["%PDF", "a,c\n1,2\n", "a,b\n1,\n,2\n", None],
+    ids=["unreadable", "wrong columns", "no whole row", "too large"],
+)
+def test_a_second_file_that_fails_behind_a_closed_dialog_is_announced(points):
+    state = State({"size": "100"})
+    upload = Upload(state)
+    drop(upload, upload.runs, RUNS)
+    drop(upload, upload.points, "a,b,y\n1,2,3\n")
+    upload.use()
+    zone = FileDrop(upload.points.open, upload.points.refuse, upload.points.expect)
+    before, size = state.data, len(points) if points else limits.MAX_UPLOAD_BYTES + 1
+    upload.is_in_sight = False
+    zone._handle_msg({"ticket": 1, "name": "next.csv", "size": size})
+    zone._handle_msg({"ticket": 1, "chunk": (points or "").encode(), "last": True})
+    settle(upload)
+    [failure] = upload.failures
+    assert state.notices[0] == failure
+    assert (state.data, len(state.data.queries.X)) == (before, 1)
+
+    upload.is_in_sight = True
+    assert (state.notices, upload.failures) == ([], [failure])
+    upload.points.clear()
+    settle(upload)
+    assert upload.is_usable
+
+
+@pytest.mark.parametrize("is_sound", [True, False])
+def test_the_runs_are_not_used_without_points_that_are_still_arriving(is_sound):
+    state = State({"size": "100"})
+    before, upload = state.data, Upload(state)
+    drop(upload, upload.runs, RUNS)
+    upload.points.expect()
+    upload.use()
+    assert state.data is before
+    if is_sound:
+        drop(upload, upload.points, "a,b,y\n1,2,3\n")
+        assert state.data.queries.y.tolist() == [3]
+    else:
+        upload.points.refuse("Too large.")
+        assert state.data is before
+
+
+@pytest.mark.parametrize(
+    ("points", "cautions"),
+    [("a,b,y\n1,2,low\n", 1), ("a,b,y\n1,2,\n", 1), ("a,b,true\n1,2,3\n", 1), ("a,b\n1,2\n", 0)],
+)
+def test_a_test_file_whose_response_is_not_found_gets_a_warning(points, cautions):
+    upload = Upload(State({"size": "100"}))
+    drop(upload, upload.runs, RUNS)
+    drop(upload, upload.points, points + "3,4" + "," * (points.count(",") > 2))
+    assert (upload.is_usable, upload.queries[0].y, len(upload.cautions)) == (True, None, cautions)
+
+
 def test_the_example_loads_at_once_and_its_script_finds_it():
     state = State()
     upload = Upload(state)
@@ -98,7 +156,7 @@ def test_the_last_table_cannot_be_used_while_the_next_is_arriving():
     drop(upload, upload.runs, "x,y\n1,2\n2,oops\n3,5\n4,4\n")
     assert upload.is_usable
     assert ["line 3" in caution for caution in upload.cautions] == [True, True]
-    zone = FileDrop(upload.runs.open, upload.runs.refuse, upload.runs.clear)
+    zone = FileDrop(upload.runs.open, upload.runs.refuse, upload.runs.expect)
     zone._handle_msg({"ticket": 1, "name": "next.csv", "size": 10})
     assert (upload.is_usable, upload.cautions) == (False, [])
 
@@ -200,6 +258,7 @@ def test_a_saved_model_opens_with_its_location_and_view(tmp_path, monkeypatch):
     assert other.emulator is upload.runs.saved.emulator
     assert (other.x, other.axes, other.tab, other.step) == (state.x, (2, 0), "diagnostics", 9)
     assert (other.settings, other.data.response_name) == (state.settings, "wear")
+    assert other.data.locate_rows([0]) == "line 2 of runs.csv"
     assert other.emulator.predict(other.x).mean == state.emulator.predict(state.x).mean
 
     monkeypatch.chdir(tmp_path)
