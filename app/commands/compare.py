@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--rows", metavar="NAME,NAME", help="such as nn,alc2,fisher,auto,exact,csc99; or all")
     add("--repetitions", type=int, metavar="N", help=f"default: {REPETITIONS}, or the paper's")
-    add("--test-size", type=int, metavar="N", help=f"test points in each ({TEST_SIZE})")
+    add("--test-size", type=int, metavar="N", help=f"test points in each, at most ({TEST_SIZE})")
     add("--seed", type=int, default=0, metavar="N", help="of the designs and held-out rows (0)")
     add("--threads", type=int, metavar="N", help="of the local methods; default: all cores")
     add("-o", "--output", metavar="OUT.csv", help="also write the table as CSV; - to print it")

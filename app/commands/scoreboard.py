@@ -11,7 +11,7 @@ from tqdm import tqdm
 from lagp_engine.studies.league import League, play
 from lagp_engine.studies.paper import Experiment, Published
 
-from ..exports.study_text import as_markdown, caption
+from ..exports.study_text import as_markdown, caption, headline
 from .running import interruptibly, progress_bar
 from .terminal import one_line
 
@@ -32,7 +32,7 @@ class Scoreboard:
                 self.results.append((experiment, league))
                 title = one_line(experiment.title)
                 table = as_markdown(league, experiment.published)
-                lines = [f"{title}. {caption(league, experiment.problem.summary)}", "", *table]
+                lines = [headline(league), f"{title}. {caption(league)}", "", *table]
                 print(
                     "\n" * (len(self.results) > 1) + "\n".join(lines), file=self.stream, flush=True
                 )
@@ -65,10 +65,10 @@ def _play(
 
 
 def _columns(experiment: Experiment, league: League) -> dict[str, Any]:
-    columns = league.columns()
-    columns["N"] = [experiment.problem.size] * len(league.outcomes)
+    fitted = round(np.mean([tests.fitted for tests in league.tests]))
+    columns: dict[str, Any] = {"N": [fitted] * len(league.outcomes)}
     if experiment.published:
-        rows = [experiment.published.get(name) for name in columns["method"]]
+        rows = [experiment.published.get(row.method) for row in league.standings()]
         for name in Published._fields:
             columns[f"paper_{name}"] = [getattr(row, name, np.nan) for row in rows]
-    return columns
+    return league.columns(columns)

@@ -24,7 +24,7 @@ from ..plots.figure import Figure
 from ..plots.head_to_head import head_to_head_figures
 from ..plots.league import accuracy_figure
 from ..plots.look import MAP_EXCESS
-from .study_text import as_html, caption, describe_convergence, describe_head_to_head
+from .study_text import as_html, caption, describe_convergence, describe_head_to_head, headline
 
 CURVE_REPETITIONS = 200
 _TEMPLATE = """{% block postamble %}
@@ -48,7 +48,8 @@ def write_report(
 
 def _section(experiment: Experiment, league: League, threads: int | None) -> Iterator[LayoutDOM]:
     problem = experiment.problem
-    yield _html(f"<h2>{escape(experiment.title)}</h2>{caption(league, problem.summary)}")
+    title, finding = escape(experiment.title), escape(headline(league))
+    yield _html(f"<h2>{title}</h2><p><b>{finding}</b></p>{caption(league)}")
     yield _row([_html(as_html(league)), _plot(accuracy_figure(league))])
 
     families = set(map(family, league.outcomes))

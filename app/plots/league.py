@@ -13,7 +13,7 @@ from .style import ACCENT, METHOD_COLOURS, METHOD_MARKERS, NEUTRAL
 COLOURS = {**METHOD_COLOURS, "auto": ACCENT, "exact": NEUTRAL, "csc": NEUTRAL}
 MARKERS = {**METHOD_MARKERS, "auto": "star", "exact": "hex", "csc": "inverted_triangle"}
 _ALIGNMENT = {1: "left", 0: "center", -1: "right"}  # by the side on which a label stands
-_FRAME = np.array([400, 320])  # about the size of the frame, in pixels
+_FRAME = np.array([350, 320])  # about the size of the frame, in pixels
 _MARGINS = np.array([0.2, 0.08])  # as shares of the points' spread
 _LEAST_SPREAD = 0.2  # in powers of ten, so that a tie looks like one
 _STRIP = 0.22  # its height, as a share of the scale above it
@@ -67,15 +67,15 @@ def accuracy_figure(league: League) -> Figure:
     hover = [("method", "@method"), ("seconds", "@seconds"), ("RMSE", "@rmse")]
     return Figure(
         "accuracy-against-time",
-        "Accuracy against time (log scales): lower left is better",
+        "Accuracy against time: lower left is better",
         [
             *strip,
             Layer(hv.Segments, leads, line_color="colour", alpha=0.5),
             Layer(hv.Scatter, points, hover=hover, size=11, line_width=1.5, **look),
             Layer(hv.Labels, names, text_color="colour", text_align="align", **_TEXT),
         ],
-        xlabel="seconds to fit and predict",
-        ylabel="RMSE",
+        xlabel="seconds to fit and predict (log scale)",
+        ylabel="RMSE (log scale)",
         xlim=(10 ** low[0], 10 ** high[0]),
         ylim=(10 ** low[1], 10 ** high[1]),
         logx=True,

@@ -10,7 +10,8 @@ from ..emulator import Emulator
 from ..errors import InputError
 from ..settings import MAX_LOCAL_SIZE, Settings
 from . import compact, exact
-from .metrics import Metrics, Predictive, score
+from .metrics import Predictive
+from .outcomes import Outcome, Tests
 from .problems import Problem, Split
 from .running import Progress, Stopwatch
 
@@ -104,6 +105,12 @@ class Rules:
             changes["theta"] = self.fixed_theta
         return changes
 
+    def settings_of(self, name: str) -> Settings | None:
+        """None for a baseline, which is no emulator."""
+        if name in LOCAL_ROWS:
+            return self.local.replace(**self.changes(name))
+        return self.automatic if name == "auto" else None
+
     @property
     def local(self) -> Settings:
         """Without anchors, which would do the work and leave the criteria nothing to differ in."""
@@ -115,13 +122,27 @@ class Rules:
         return Settings(n0=self.settings.n0, n=self.settings.n)
 
 
-class Outcome(NamedTuple):
-    """One method on one split."""
+class LocalModel(NamedTuple):
+    """`Emulator(split.X, split.y, settings, groups=split.groups)` makes a row's predictions.
 
-    metrics: Metrics
-    seconds: float
-    locations: np.ndarray
-    errors: np.ndarray
+    A smoothed θ depends on all the test points. To repeat one of them alone, give `trace` its
+    entry of each θ here, under the same name.
+    """
+
+    settings: Settings
+    search_theta: np.ndarray | None = None
+    final_theta: np.ndarray | None = None
+
+
+def local_model(name: str, split: Split, rules: Rules) -> LocalModel | None:
+    """None for a baseline, which has no local design. With smoothing, this predicts again."""
+    if (settings := rules.settings_of(name)) is None:
+        return None
+    if settings.smooth is None:
+        return LocalModel(settings)
+    prediction = Emulator(split.X, split.y, settings, groups=split.groups).predict(split.Q)
+    final_theta = prediction.input_thetas if settings.per_input else prediction.theta
+    return LocalModel(settings, prediction.search_theta, final_theta)
 
 
 class Trial:
@@ -136,7 +157,7 @@ class Trial:
         return self._problem.draw(self._repetition)
 
     def run(self, name: str, progress: Progress, threads: int | None = None) -> Outcome:
-        X, y, Q, truth, _ = self.split
+        X, y, Q = self.split.X, self.split.y, self.split.Q
         fit_seconds = 0.0
         if name not in SPARSITIES:
             model = self._rules.local if name in LOCAL_ROWS else self._rules.automatic
@@ -153,13 +174,12 @@ class Trial:
             emulator = emulator.replace(calibrate=model.calibrate, **changes)
             prediction = emulator.predict(Q, threads=threads, progress=watch.progress)
         seconds = fit_seconds + watch.seconds
-        return Outcome(score(truth, prediction), seconds, Q, prediction.mean - truth)
+        return Outcome.of(prediction, Tests.of(self.split), seconds)
 
     def _fit(self, settings: Settings) -> tuple[Emulator, float]:
         """What rows can share. Calibration depends on the method, so it is left to each row."""
         if settings not in self._fits:
-            watch = Stopwatch()
-            X, y, _, _, groups = self.split
-            emulator = Emulator(X, y, settings.replace(calibrate=False), groups=groups)
+            split, shared, watch = self.split, settings.replace(calibrate=False), Stopwatch()
+            emulator = Emulator(split.X, split.y, shared, groups=split.groups)
             self._fits[settings] = emulator, watch.seconds
         return self._fits[settings]

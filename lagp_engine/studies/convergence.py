@@ -33,6 +33,8 @@ class Convergence:
 
     curves: dict[str, Curves]
     reference: Curves
+    withheld: str = ""  # in words, if the locations are rows of a table
+    planned_repetitions: int = 0
 
     @property
     def repetitions(self) -> int:
@@ -49,7 +51,12 @@ class Convergence:
             bands = np.hstack([band(getattr(curves, quantity)) for _, curves in named])
             for part, values in zip(("lower", "mean", "upper"), bands, strict=True):
                 columns[f"{quantity}_{part}"] = values
-        return columns
+        study = {
+            "repetitions": self.repetitions,
+            "planned_repetitions": self.planned_repetitions,
+            "withheld": self.withheld,
+        }
+        return columns | {name: [value] * len(columns["j"]) for name, value in study.items()}
 
 
 def band(values: np.ndarray) -> np.ndarray:
@@ -80,8 +87,10 @@ def follow(
         repetitions = min(repetitions, problem.test_size)
     step = min(LOCATIONS_PER_DESIGN, problem.test_size)
     parts: list[Convergence] = []
-    for index, before in enumerate(range(0, repetitions, step)):
-        count = min(step, repetitions - before)
+    before = 0
+    while before < repetitions:
+        # A split of a table may have fewer test points than this.
+        index, count = len(parts), min(step, repetitions - before)
         advance = share_of(progress, before, count, repetitions)
         advance(0, 1)
         # A fixed test set is walked through; otherwise each design brings its own locations.
@@ -89,9 +98,12 @@ def follow(
         rows = slice(first, first + count)
         compute = partial(_one_design, problem, draw, rows, methods, settings, advance, threads)
         parts.append(remember((index, count, methods), compute))
+        before += parts[-1].repetitions
         yield Convergence(
             {method: _stack([part.curves[method] for part in parts]) for method in methods},
             _stack([part.reference for part in parts]),
+            parts[0].withheld,
+            repetitions,
         )
 
 
@@ -104,9 +116,9 @@ def _one_design(
     progress: Progress,
     threads: int | None,
 ) -> Convergence:
-    X, y, Q, truth, groups = problem.draw(repetition)
-    Q, truth = Q[rows], truth[rows, None]
-    emulator = Emulator(X, y, settings, groups=groups)
+    split = problem.draw(repetition)
+    Q, truth = split.Q[rows], split.truth[rows, None]
+    emulator = Emulator(split.X, split.y, settings, groups=split.groups)
     curves = {}
     for place, method in enumerate(methods):
         searcher = emulator.replace(method=method)
@@ -122,11 +134,12 @@ def _one_design(
     advance = share_of(progress, len(methods), 1, len(methods) + 1)
     best = large.predict(Q, threads=threads, progress=advance)
     reference = Curves(np.array([large.settings.n]), best.mean[:, None] - truth, best.sd[:, None])
-    return Convergence(curves, reference)
+    return Convergence(curves, reference, split.withheld)
 
 
 def _stack(parts: list[Curves]) -> Curves:
     """On small data the designs can end at different sizes: keep the sizes that all reach."""
-    sizes = min((part.sizes for part in parts), key=len)
+    # Of equally many, the largest: a small table's splits give reference designs of several sizes.
+    sizes = min((part.sizes for part in parts), key=lambda sizes: (len(sizes), -sizes[-1]))
     error = np.vstack([part.error[:, : len(sizes)] for part in parts])
     return Curves(sizes, error, np.vstack([part.sd[:, : len(sizes)] for part in parts]))

@@ -1,7 +1,7 @@
 """Where in the input space one method beats another, from their errors at the same points."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,16 +26,44 @@ class Cells(NamedTuple):
 
 @dataclass(frozen=True)
 class HeadToHead:
+    """Every array has a row for each test point, repetition after repetition."""
+
     first: str
     second: str
     locations: np.ndarray
     first_errors: np.ndarray
     second_errors: np.ndarray
+    league: League = field(default_factory=lambda: League({}), repr=False)  # that they played in
 
     @classmethod
     def within(cls, league: League, first: str, second: str) -> "HeadToHead":
         locations, first_errors = league.errors(first)
-        return cls(first, second, locations, first_errors, league.errors(second)[1])
+        return cls(first, second, locations, first_errors, league.errors(second)[1], league)
+
+    @property
+    def repetitions(self) -> np.ndarray:
+        """The one that each point came from: `problem.draw` gives its split."""
+        counts = [len(tests.truth) for tests in self.league.tests]
+        return np.repeat(np.arange(len(counts)), counts)
+
+    @property
+    def places(self) -> np.ndarray:
+        """Each point's row in the Q of its split."""
+        return np.concatenate([np.arange(len(tests.truth)) for tests in self.league.tests])
+
+    @property
+    def rows(self) -> np.ndarray | None:
+        """Each point's row in the table; None if the test points are no rows of it."""
+        tested = [tests.rows for tests in self.league.tests if tests.rows is not None]
+        return np.concatenate(tested) if tested else None
+
+    @property
+    def truth(self) -> np.ndarray:
+        return np.concatenate([tests.truth for tests in self.league.tests])
+
+    def means(self, name: str) -> np.ndarray:
+        """What `first` or `second` predicted."""
+        return np.concatenate([outcome.mean for outcome in self.league.outcomes[name]])
 
     @property
     def gap(self) -> np.ndarray:

@@ -2,20 +2,24 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import stdtr
 
 from .. import warm_up
-from .contenders import LOCAL_ROWS, SPARSITIES, Outcome, Rules, Trial, admit
+from .chance import paired_p_value, sign_flip_p_value
+from .contenders import SPARSITIES, Rules, Trial, admit
+from .outcomes import Outcome, Tests, pooled
 from .problems import Problem
 from .running import Progress, Remember, forget, no_progress, share_of
 
+# Two methods predict alike if their errors agree to this share of the errors, or of the response.
+_OF_ERRORS, _OF_RESPONSE = 1e-4, 1e-12
+
 
 class Standing(NamedTuple):
-    """Means over the repetitions. `p_value` is NaN for the last row, or one repetition."""
+    """One row of the table. `p_value` is NaN for the last, or if the next predicts alike."""
 
     method: str
     seconds: float
@@ -24,63 +28,111 @@ class Standing(NamedTuple):
     coverage: float
     mean_sd: float
     p_value: float
+    crps: float
 
 
 @dataclass(frozen=True)
 class League:
-    """Outcomes by method, all on the same splits."""
+    """Outcomes by method, all on the same splits; and how many the whole study will have."""
 
     outcomes: dict[str, tuple[Outcome, ...]]
     notes: tuple[str, ...] = ()
+    planned_repetitions: int = 0
+    planned_methods: int = 0
 
     @property
     def repetitions(self) -> int:
         return min(map(len, self.outcomes.values()), default=0)
 
+    @property
+    def tests(self) -> list[Tests]:
+        """Of each repetition."""
+        return [outcome.tests for outcome in next(iter(self.outcomes.values()))]
+
+    @property
+    def withheld(self) -> str:
+        """What each repetition left out of a table, in words; empty if it tested no rows of one."""
+        return self.tests[0].withheld
+
+    @property
+    def has_independent_repetitions(self) -> bool:
+        """A test function's are new draws. Those of a table test the same rows again."""
+        return self.repetitions > 1 and not self.withheld
+
+    @property
+    def units(self) -> int:
+        """How many independent differences `p_value` rests on: repetitions, or else sets."""
+        return self.repetitions if self.has_independent_repetitions else int(self._sets.max()) + 1
+
     def standings(self) -> list[Standing]:
-        """Best first, by √(1 − NSE); by RMSE if some test set has a constant response."""
-        relative, absolute = self._scores("relative_rmse"), self._scores("rmse")
-        scores = relative if all(np.isfinite(s).all() for s in relative.values()) else absolute
-        coverage, mean_sd = self._scores("coverage"), self._scores("mean_sd")
-        ranking = sorted(scores, key=lambda name: scores[name].mean())
+        """Best first, by relative RMSE; by RMSE if some test set has a constant response."""
+        ranking = sorted(self.outcomes, key=lambda name: self._losses[name].mean())
         return [
             Standing(
                 method=name,
                 seconds=float(np.mean([outcome.seconds for outcome in self.outcomes[name]])),
-                relative_rmse=float(relative[name].mean()),
-                rmse=float(absolute[name].mean()),
-                coverage=float(coverage[name].mean()),
-                mean_sd=float(mean_sd[name].mean()),
-                p_value=paired_p_value(scores[name], scores[rival]) if rival else np.nan,
+                p_value=self.p_value(name, rival) if rival else np.nan,
+                **{score: float(values.mean()) for score, values in self._scores[name].items()},
             )
             for name, rival in zip(ranking, [*ranking[1:], None], strict=False)
         ]
 
-    def columns(self) -> dict[str, Any]:
-        """The standings as named columns, for a CSV file."""
+    def p_value(self, better: str, worse: str) -> float:
+        """Of a one-sided paired test that `better` errs less; NaN if the two predict alike."""
+        ours, theirs = self._errors[better], self._errors[worse]
+        rounding = _OF_RESPONSE * np.abs(self.tests[0].truth).max()
+        if np.allclose(ours, theirs, rtol=_OF_ERRORS, atol=rounding):
+            return np.nan
+        if self.has_independent_repetitions:
+            return paired_p_value(self._losses[better], self._losses[worse])
+        return sign_flip_p_value(np.bincount(self._sets, ours**2 - theirs**2))
+
+    def columns(self, after_repetitions: dict[str, Any] | None = None) -> dict[str, Any]:
+        """The standings as named columns, for a CSV file. Released columns keep their places."""
         rows = self.standings()
         columns = {field: [getattr(row, field) for row in rows] for field in Standing._fields}
-        return {**columns, "repetitions": [self.repetitions] * len(rows)}
+        crps = columns.pop("crps")
+        return {
+            **columns,
+            "repetitions": [self.repetitions] * len(rows),
+            **(after_repetitions or {}),
+            "crps": crps,
+            "planned_repetitions": [self.planned_repetitions] * len(rows),
+            "withheld": [self.withheld] * len(rows),
+        }
 
     def errors(self, name: str) -> tuple[np.ndarray, np.ndarray]:
         """The test locations of all repetitions, and that method's error at each."""
-        _, _, locations, errors = zip(*self.outcomes[name], strict=True)
-        return np.concatenate(locations), np.concatenate(errors)
+        return np.concatenate([tests.locations for tests in self.tests]), self._errors[name]
 
-    def _scores(self, metric: str) -> dict[str, np.ndarray]:
+    @cached_property
+    def _errors(self) -> dict[str, np.ndarray]:
         return {
-            name: np.array([getattr(outcome.metrics, metric) for outcome in outcomes])
+            name: np.concatenate([outcome.mean - outcome.tests.truth for outcome in outcomes])
             for name, outcomes in self.outcomes.items()
         }
 
+    @cached_property
+    def _sets(self) -> np.ndarray:
+        """Of the test points, from 0. A table's run is one set, however often it is tested."""
+        sets = [np.arange(len(one.truth)) if one.sets is None else one.sets for one in self.tests]
+        return np.unique(np.concatenate(sets), return_inverse=True)[1]
 
-def paired_p_value(better: np.ndarray, worse: np.ndarray) -> float:
-    """One-sided paired t-test that `better` has the lower mean."""
-    gaps = better - worse
-    if len(gaps) < 2 or not gaps.any():
-        return np.nan
-    with np.errstate(divide="ignore"):
-        return float(stdtr(len(gaps) - 1, gaps.mean() / gaps.std(ddof=1) * np.sqrt(len(gaps))))
+    @cached_property
+    def _scores(self) -> dict[str, dict[str, np.ndarray]]:
+        """By method and score: a value for each repetition, as in the paper; for a table, one."""
+        scores = {}
+        for name, outcomes in self.outcomes.items():
+            parts = [pooled(outcomes)] if self.withheld else [one.scores for one in outcomes]
+            scores[name] = {key: np.array([part[key] for part in parts]) for key in parts[0]}
+        return scores
+
+    @cached_property
+    def _losses(self) -> dict[str, np.ndarray]:
+        """The score that ranks."""
+        varies = all(np.isfinite(one["relative_rmse"]).all() for one in self._scores.values())
+        score = "relative_rmse" if varies else "rmse"
+        return {name: scores[score] for name, scores in self._scores.items()}
 
 
 def play(
@@ -100,10 +152,8 @@ def play(
     names, notes = admit(names, problem.size)
     repetitions = repetitions if problem.varies else 1
     for name in names:  # or a row would be charged for the compiler
-        if name in LOCAL_ROWS:
-            warm_up(rules.local.replace(**rules.changes(name)))
-        elif name not in SPARSITIES:
-            warm_up(rules.automatic)
+        if name not in SPARSITIES:
+            warm_up(rules.settings_of(name) or rules.automatic)
     outcomes: dict[str, tuple[Outcome, ...]] = {}
     for repetition in range(repetitions):
         trial = Trial(problem, repetition, rules)
@@ -115,4 +165,4 @@ def play(
             advance(1, 1)
             outcomes[name] = (*outcomes.get(name, ()), outcome)
             if repetition == 0 or name == names[-1]:
-                yield League(dict(outcomes), notes)
+                yield League(dict(outcomes), notes, repetitions, len(names))

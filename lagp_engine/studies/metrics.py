@@ -19,6 +19,9 @@ class Predictive(Protocol):
     @property
     def sd(self) -> np.ndarray: ...
 
+    @property
+    def df(self) -> ArrayLike: ...
+
     def interval(self, level: float) -> tuple[np.ndarray, np.ndarray]: ...
 
 

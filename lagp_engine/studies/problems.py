@@ -8,10 +8,12 @@ import numpy as np
 
 from ..data import KnownFunction, sample
 from ..errors import InputError
+from .withholding import FEWEST_FITTED, TableSplitter
 
 MIN_ROWS = 10
 MAX_TEST_SIZE = 1_000_000
-_TABLE_SHARE = 5  # at most one row in this many is held out
+# Any part of these fills the box, so runs and test points come from one sample, as in the paper.
+_SCATTERED_PLANS = ("lhs", "uniform")
 
 
 class Split(NamedTuple):
@@ -20,6 +22,12 @@ class Split(NamedTuple):
     Q: np.ndarray
     truth: np.ndarray
     groups: np.ndarray | None = None  # a label for each row of X, as an emulator takes them
+    fitted_rows: np.ndarray | None = None  # the table's rows that X holds; None for a test function
+    test_rows: np.ndarray | None = None  # the table's rows that Q holds, if it holds any
+    withheld: str = ""  # what was left out with those, such as "whole runs"
+    # A number for each test point, shared by those that may err alike, in any repetition.
+    # None for a test function's, which are drawn independently.
+    test_sets: np.ndarray | None = None
 
 
 @dataclass(frozen=True)
@@ -27,9 +35,8 @@ class Problem:
     """`draw(r)` is the split of repetition r, the same each time it is asked for."""
 
     draw: Callable[[int], Split]
-    size: int
-    test_size: int
-    summary: str
+    size: int  # of the runs; a table's repetitions each fit fewer
+    test_size: int  # a table's repetitions may have fewer
     varies: bool = True  # False where a second repetition would only repeat the first
 
 
@@ -50,16 +57,16 @@ def from_function(
     def draw(repetition: int) -> Split:
         rng = np.random.default_rng([seed, repetition])
         points_seed = int(rng.integers(2**63))
-        if plan == "grid":
-            tests = sample("lhs", function.bounds, test_size, points_seed)
-            points = np.vstack([sample(plan, function.bounds, rows), tests])
-        else:
+        if plan in _SCATTERED_PLANS:
             points = sample(plan, function.bounds, rows + test_size, points_seed)
+        else:
+            tests = sample("lhs", function.bounds, test_size, points_seed)
+            points = np.vstack([sample(plan, function.bounds, rows, points_seed + 1), tests])
         y = function(points)
         y = y + noise * y.std() * rng.standard_normal(len(y))
         return Split(points[:rows], y[:rows], points[rows:], y[rows:])
 
-    return Problem(draw, rows, test_size, f"{rows:,} runs and {test_size:,} new test points")
+    return Problem(draw, rows, test_size)
 
 
 def from_table(
@@ -70,58 +77,47 @@ def from_table(
     seed: int = 0,
     test_size: int = 500,
 ) -> Problem:
-    """Other rows held out in each repetition: `test_size` of them, or a fifth if that is fewer.
-
-    With `groups`, no row of a tested group is fitted, so `size` is only the most that are.
-    """
+    """Each repetition withholds other rows, by the engine's rule, and tests up to `test_size`."""
     _check_sizes(len(y), test_size)
-    held = min(test_size, len(y) // _TABLE_SHARE)
-    if groups is not None:
-        return _from_groups(X, y, groups, held, seed)
-
-    def draw(repetition: int) -> Split:
-        order = np.random.default_rng(seed + repetition).permutation(len(y))
-        test, train = order[:held], np.sort(order[held:])
-        return Split(X[train], y[train], X[test], y[test])
-
-    size = len(y) - held
-    return Problem(draw, size, held, f"{size:,} rows to fit and {held:,} held out")
-
-
-def _from_groups(X: np.ndarray, y: np.ndarray, groups: np.ndarray, held: int, seed: int) -> Problem:
-    _, numbers, sizes = np.unique(groups, return_inverse=True, return_counts=True)
-    # At worst, the last test row is the first of the largest group.
-    if len(y) - (held - 1) - sizes.max() < MIN_ROWS - MIN_ROWS // _TABLE_SHARE:
+    splitter = TableSplitter(X, y, groups)
+    if groups is not None and len(y) - (largest := splitter.largest_group) < FEWEST_FITTED:
         raise InputError(
-            f"One group has {sizes.max():,} of the {len(y):,} rows, so too few may be left to fit "
+            f"One group has {largest:,} of the {len(y):,} rows, so too few are left to fit "
             "when it is held out. Use smaller groups, or none."
         )
 
     def draw(repetition: int) -> Split:
-        rng = np.random.default_rng(seed + repetition)
-        turns = rng.permutation(len(sizes))[numbers]
-        test = np.lexsort([rng.random(len(y)), turns])[:held]
-        train = turns > turns[test[-1]]
+        fitted, tested, sets = splitter.split(test_size, [seed, repetition])
         # A single group that is left cannot be held out in its turn.
-        left = groups[train] if np.ptp(numbers[train]) else None
-        return Split(X[train], y[train], X[test], y[test], left)
+        left = None if groups is None or len(set(groups[fitted])) < 2 else groups[fitted]
+        return Split(
+            X[fitted],
+            y[fitted],
+            X[tested],
+            y[tested],
+            left,
+            fitted_rows=fitted,
+            test_rows=tested,
+            withheld=splitter.withheld_words,
+            test_sets=sets,
+        )
 
-    size = len(y) - held
-    summary = f"at most {size:,} rows to fit, and {held:,} from other groups held out"
-    return Problem(draw, size, held, summary)
+    return Problem(draw, len(y), test_size)
 
 
 def from_test_set(split: Split) -> Problem:
     """One given test set. Only the order of its rows changes from one repetition to the next."""
     size, test_size = len(split.y), len(split.truth)
     _check_sizes(size, test_size)
+    # Test points may lie in sweeps or clusters too, and then count for fewer than they are.
+    given = TableSplitter(split.Q, split.truth)
 
     def draw(repetition: int) -> Split:
         order = np.random.default_rng(repetition).permutation(test_size)
-        return split._replace(Q=split.Q[order], truth=split.truth[order])
+        Q, truth, sets = split.Q[order], split.truth[order], given.sets_of_rows[order]
+        return Split(split.X, split.y, Q, truth, split.groups, split.fitted_rows, test_sets=sets)
 
-    summary = f"{size:,} runs and {test_size:,} given test points"
-    return Problem(draw, size, test_size, summary, varies=False)
+    return Problem(draw, size, test_size, varies=False)
 
 
 def _check_sizes(rows: int, test_size: int) -> None:

@@ -17,7 +17,7 @@ SMALL = {"tab": "compare", "function": "spike", "size": 300, "n": 12, "test_size
 
 def errors(splits, settings):
     """A row per split."""
-    return np.array([lg.Emulator(X, y, settings).predict(Q).mean - z for X, y, Q, z, _ in splits])
+    return np.array([lg.Emulator(X, y, settings).predict(Q).mean - z for X, y, Q, z, *_ in splits])
 
 
 def mean_rmse(values):
@@ -77,6 +77,7 @@ def test_stop_keeps_the_table_and_an_upload_is_scored_on_held_out_rows(visit, tm
     expect(page.locator(".compare-note")).to_contain_text("Means of")
     page.get_by_role("button", name="Stop").click()
     expect(page.locator(".job-status")).to_contain_text("Stopped at")
+    expect(page.locator(".compare-headline")).to_contain_text(re.compile(r"\d+ of 100"))
     assert shown(page, "RMSE") == pytest.approx({"mspe2": 0.889, "nn": 2.92}, rel=0.2)
     page.get_by_role("button", name="Resume").click()
     expect(page.locator(".job-status")).to_contain_text("Comparing")
@@ -92,8 +93,7 @@ def test_stop_keeps_the_table_and_an_upload_is_scored_on_held_out_rows(visit, tm
     page.get_by_role("button", name="Use this table").click()
     expect(page.get_by_role("tab", name="Explore")).to_have_attribute("aria-selected", "true")
     page.get_by_role("tab", name="Compare").click()
-    expect_done(page, "One repetition, with 64 rows to fit and 16 held out")
-    expected = mean_rmse(
-        errors([problems.from_table(X, y).draw(0)], lg.Settings(method="nn", anchors=0))
-    )
+    split = problems.from_table(X, y).draw(0)
+    expect_done(page, f"{len(split.y)} rows fitted and {len(split.truth)} tested")
+    expected = mean_rmse(errors([split], lg.Settings(method="nn", anchors=0)))
     assert float(page.locator(".league td").nth(3).inner_text()) == pytest.approx(expected, 0.006)

@@ -64,7 +64,7 @@ class CompareControls(Group):
 
         self._options = options
         self._controls: dict[str, Control] = {}
-        held_out = "Of a table, at most a fifth is held out."
+        held_out = "A table may give fewer: about a fifth of it is held out."
         first_line = toolbar(
             made(toggles, "study", "Study", width=360),
             made(choice, "map_of", "Map of", "The method that wins where it is blue.", width=136),

@@ -6,6 +6,7 @@ import pytest
 from lagp_app import cli
 
 import lagp_engine as lg
+from lagp_engine.studies import problems
 from lagp_engine.studies.contenders import Trial
 
 QUICK = ["spike", "--size", "300", "--n", "12", "--test-size", "40", "--rows", "nn,alc"]
@@ -32,6 +33,10 @@ def test_the_printed_table_and_the_csv_agree(capsys, tmp_path):
     for shown, row in zip(tables(out), saved, strict=True):
         assert shown["method"] == row["method"]
         assert float(shown["RMSE"]) == pytest.approx(float(row["rmse"]), rel=0.006)
+        assert float(shown["CRPS"]) == pytest.approx(float(row["crps"]), rel=0.006)
+        assert shown["RMSE"] in out.splitlines()[0]
+    released = "method seconds relative_rmse rmse coverage mean_sd p_value repetitions N"
+    assert " ".join(saved[0]).startswith(released)
     assert 0 < float(saved[0]["p_value"]) < 0.5
     assert saved[1]["p_value"] == ""
 
@@ -43,11 +48,12 @@ def test_a_table_is_scored_on_held_out_rows_under_the_automatic_model(capsys):
     flags = ["--response", "out", "--rows", "alc", "--repetitions", "1", "--n", "15", "-o", "-"]
     assert cli.main(["compare", "runs.csv", *flags]) == 0
     (row,) = csv.DictReader(io.StringIO(capsys.readouterr().out))
-    test = np.random.default_rng(0).permutation(100)[:20]
+    split = problems.from_table(X, y).draw(0)
     local = lg.Settings(n=15, anchors=0)  # as every local row is
-    emulator = lg.Emulator(np.delete(X, test, 0), np.delete(y, test), local)
-    expected = np.sqrt(np.mean((emulator.predict(X[test]).mean - y[test]) ** 2))
+    emulator = lg.Emulator(split.X, split.y, local)
+    expected = np.sqrt(np.mean((emulator.predict(split.Q).mean - split.truth) ** 2))
     assert float(row["rmse"]) == pytest.approx(expected, rel=1e-3)
+    assert (row["N"], row["withheld"]) == (str(len(split.y)), "single rows")
 
 
 def test_the_papers_figures_stand_beside_both_borehole_tables(capsys, tmp_path):
@@ -78,7 +84,7 @@ def test_ctrl_c_keeps_the_finished_repetitions(capsys, monkeypatch, tmp_path):
 
     monkeypatch.setattr(Trial, "run", interrupted_in_the_third)
     assert cli.main(["compare", *QUICK, "-o", "out.csv"]) == 130
-    assert "Means of 2 repetitions" in capsys.readouterr().out
+    assert "2 of 10" in capsys.readouterr().out.splitlines()[0]
     saved = csv.DictReader((tmp_path / "out.csv").read_text().splitlines())
     assert [row["repetitions"] for row in saved] == ["2", "2"]
 

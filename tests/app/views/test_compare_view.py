@@ -101,6 +101,18 @@ def test_an_empty_comparison_says_what_to_choose(fields, words):
     assert words in settled(CompareView(State(SMALL | fields)), "failed").job.error
 
 
+def test_the_maps_csv_names_each_run_as_it_was_before_rows_were_dropped():
+    X = np.random.default_rng(0).random((60, 2))
+    data = Dataset.from_arrays(X, X.sum(axis=1)).without(range(10))
+    view = CompareView(state := State(data=data, settings=lg.Settings.paper(n=10)))
+    view.options.param.update(study="map", repetitions=2)
+    state.tab = "compare"
+    columns = settled(view).columns()
+    assert list(columns)[:4] == ["x1", "x2", "error_alc", "error_nn"]
+    assert np.array_equal(X[columns["row"], 0], columns["x1"])
+    assert columns["mean_nn"] - X[columns["row"]].sum(axis=1) == pytest.approx(columns["error_nn"])
+
+
 def test_a_held_out_point_opens_its_designs_without_its_own_row():
     state, view = own_data()
     view.options.study, state.tab = "map", "compare"
