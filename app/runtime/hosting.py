@@ -19,7 +19,13 @@ from tornado.websocket import WebSocketClosedError
 import lagp_engine as lg
 
 from .faults import contain_faults
-from .panel_internals import Application, FunctionHandler, get_server, list_scripts_once
+from .panel_internals import (
+    Application,
+    FunctionHandler,
+    get_server,
+    list_scripts_once,
+    send_every_queued_update,
+)
 from .scheduler import LONGEST_TURN, scheduler
 
 SESSION_OPTIONS: dict[str, Any] = {
@@ -55,6 +61,7 @@ def make_server(
     settings.perform_document_validation = False
     list_scripts_once()
     contain_faults()
+    send_every_queued_update()
 
     pages = PageQueue(open_page)
     server = get_server(

@@ -18,6 +18,7 @@ from bokeh.document import Document
 from bokeh.document.events import MessageSentEvent
 from bokeh.io import doc as current_document
 from panel.custom import Child, JSComponent
+from panel.io import document as writing
 from panel.io import handlers, server
 from panel.io.application import Application
 from panel.io.document import unlocked as in_one_message
@@ -75,6 +76,24 @@ def send_updates_while_loading(document: Document) -> None:
     A result that came in between, such as the first designs, would never be shown.
     """
     document.add_next_tick_callback(lambda: pn.state._connected.update({document: True}))
+
+
+def send_every_queued_update() -> None:
+    """Panel 1.9 strands an update that is queued while it writes the one before.
+
+    The first writer clears a flag, without which the second gives up. The page then shows an old
+    state, such as a disabled button, until the next update. Panel 1.11 has mended this.
+    """
+    if not hasattr(writing, "_WRITE_MSGS"):
+        return
+    dispatch = writing._dispatch_msgs
+
+    async def dispatch_what_is_queued(document: Document) -> None:
+        if document in writing._WRITE_MSGS:
+            writing._WRITE_BLOCK[document] = True
+        await dispatch(document)
+
+    writing._dispatch_msgs = dispatch_what_is_queued  # type: ignore[assignment]
 
 
 def list_scripts_once() -> None:

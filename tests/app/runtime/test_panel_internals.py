@@ -5,6 +5,7 @@ import asyncio
 import inspect
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from unittest.mock import Mock
 
 import bokeh.io.doc
 import lagp_app
@@ -18,6 +19,7 @@ from bokeh.server.views import ws
 from lagp_app.runtime import panel_internals
 from lagp_app.runtime.panel_internals import Component
 from panel.custom import JSComponent
+from panel.io import document as writing
 from panel.io import handlers, server
 
 TREES = {
@@ -124,3 +126,27 @@ def test_a_document_is_current_on_one_thread_and_not_after_an_exception(monkeypa
     with pytest.raises(KeyError):
         document.title = "changed"
     assert [*seen, bokeh.io.curdoc()] == [document, usual, usual]
+
+
+@pytest.mark.skipif(not hasattr(writing, "_WRITE_MSGS"), reason="a later Panel has another queue")
+def test_an_update_that_is_queued_while_another_is_written_is_sent(monkeypatch):
+    monkeypatch.setattr(writing, "_dispatch_msgs", writing._dispatch_msgs)
+    panel_internals.send_every_queued_update()
+    document, connection, sent = Document(), Mock(_socket=object()), []
+    connection.protocol.create = lambda kind, events: events
+
+    async def write(message):
+        await asyncio.sleep(0)
+        sent.extend(message)
+        if message == ["disabled"]:
+            writing.schedule_write_events(document, [connection], ["enabled"])
+
+    async def update():
+        writing.schedule_write_events(document, [connection], ["disabled"])
+        for _ in range(20):
+            await asyncio.sleep(0)
+
+    monkeypatch.setitem(writing.extra_socket_handlers, object, lambda conn, msg: [write(msg)])
+    with ThreadPoolExecutor() as threads:  # Playwright may hold this thread's event loop
+        threads.submit(asyncio.run, update()).result()
+    assert sent == ["disabled", "enabled"]
