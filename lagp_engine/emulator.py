@@ -8,7 +8,7 @@ import io
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
 from functools import partial
-from typing import TYPE_CHECKING, Any, Self, cast
+from typing import Any, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,7 +33,7 @@ from .model.saving import Extras, read_model, write_model
 from .pickles import provide_stand_ins
 from .results import JointPrediction, Prediction
 from .running import growth
-from .running.cases import one_case
+from .running.cases import one_case, withheld_rows
 from .running.cluster import on_cluster
 from .running.joint import MAX_PATH_POINTS, joint_prediction
 from .running.predictor import Predictor, raised_nugget_notes
@@ -46,9 +46,6 @@ from .running.weights import explanation_of, step_weights
 from .settings import MAX_LOCAL_SIZE, Settings
 from .trace import Replay, Trace, checked_sizes
 from .validation import Validation, validation_of
-
-if TYPE_CHECKING:
-    from .fitting.effort import Effort
 
 provide_stand_ins()
 
@@ -104,7 +101,9 @@ class Emulator:
         self.X, self.y, self.input_names = self._runs.X, self._runs.y, self._runs.names
         self.settings, self.nugget, self.notes = model.settings, model.nugget, model.notes
         self.validation, self.extras = validation_of(model), extras
-        self._refitted = model if model.settings.calibrate else None
+        # These three are worked out when they are first needed.
+        self._usual_validation = self.validation
+        self._case_model = model if model.settings.calibrate else None
         self._last_larger: tuple[dict[str, Any], Predictor] | None = None
 
     @classmethod
@@ -168,6 +167,11 @@ class Emulator:
         """The rows of X that join every local design."""
         anchors = self._model.anchors
         return np.sort(self._solver.sites.row[anchors.sites if anchors else []])
+
+    @property
+    def case_rows(self) -> Integers:
+        """The row of X of each case that can be validated. A slow model tries only the first."""
+        return self._with_cases().learned.holdout.rows.copy()
 
     @property
     def is_exact(self) -> bool:
@@ -262,7 +266,7 @@ class Emulator:
         """
         growth.check_growable(prediction, self._runs.fingerprint, self.requested, n)
         model = growth.model_of(prediction, self.requested, self.settings)
-        solver = self._larger(n, threads, **model)
+        solver = self._larger(n, threads, progress, **model)
         solver = solver.for_pass(design_theta=prediction.design_theta is not None)
         places = growth.locations_to_grow(prediction, solver.settings.n, budget)
         checked_rows(cast(Integers, prediction.sites).max(initial=0), len(self.y), "sites")
@@ -281,15 +285,18 @@ class Emulator:
 
         The cases depend on the runs and the seed, and not on the method, the kernel or the sizes.
         """
+        model = self._with_cases(threads, progress)
         if cases is not None:
-            cases = checked_count("cases", cases, 1, len(self._model.learned.holdout))
-        if self.validation and cases in (None, len(self.validation.rows)):
-            return self.validation
+            cases = checked_count("cases", cases, 1, len(model.learned.holdout))
+        if (usual := self._usual_validation) and cases in (None, len(usual.rows)):
+            return usual
         from .fitting.effort import Effort
         from .fitting.validating import validated
 
         effort = Effort(self._threads if threads is None else threads, progress)
-        return cast(Validation, validation_of(validated(self._with_refits(effort), effort, cases)))
+        validation = cast(Validation, validation_of(validated(model, effort, cases)))
+        self._usual_validation = usual if cases else validation
+        return validation
 
     def trace(
         self,
@@ -330,11 +337,14 @@ class Emulator:
         last = None if final_theta is None else self._thetas(final_theta, 1)
         trace, grown_from = run(solver, request, first_picks=picks, final_theta=last), None
         if grow_to is not None and checked_count("grow_to", grow_to, 3) > len(trace.sites):
-            solver, grown_from = self._larger(grow_to), len(trace.sites)
+            solver, grown_from = self._larger(grow_to, None, progress), len(trace.sites)
             left_out = None if leave_out is None else [leave_out]
             request = self._continuing(solver, cast(Prediction, trace.prediction), left_out)
             trace = run(solver, request._replace(sites=None), first_picks=request.sites)
-        return dataclasses.replace(trace, left_out=leave_out, case=case, grown_from=grown_from)
+        withheld = None if case is None else withheld_rows(self._with_cases(), case)
+        return dataclasses.replace(
+            trace, left_out=leave_out, case=case, withheld=withheld, grown_from=grown_from
+        )
 
     def explain(self, x: ArrayLike, **options: Any) -> Explanation:
         """The rows that make the mean at x, and their weights. It takes the options of `trace`."""
@@ -404,11 +414,11 @@ class Emulator:
             )
             row = None if rows is None else int(rows[0])
             return self._solver, self._request(location, left_out=rows), row
-        holdout = self._model.learned.holdout
+        holdout = self._with_cases().learned.holdout
         row = int(holdout.rows[checked_count("case", case, 0, len(holdout) - 1)])
         if not np.array_equal(location[0], self.X[row]):
             raise InputError(f"Case {case} lies at row {row}, and x does not. Give X[{row}].")
-        return *one_case(self._with_refits(), self._solver, case), row
+        return *one_case(self._with_cases(), self._solver, case), row
 
     def _behind(self, trace: Trace, leave_out: int | None = None) -> tuple[Predictor, Request]:
         self._distinct_sites(trace.sites, "trace.sites")
@@ -416,20 +426,26 @@ class Emulator:
         solver, request, _ = self._one_design(trace.prediction.locations[:1], leave_out, trace.case)
         return self._larger(len(trace.sites)) if trace.grown_from else solver, request
 
-    def _with_refits(self, effort: "Effort | None" = None) -> Model:
-        """A calibrated model has them already."""
-        if self._refitted is None:
+    def _with_cases(self, threads: int | None = None, progress: Progress | None = None) -> Model:
+        """A calibrated model has all that its cases need. Another gets it when first asked."""
+        if self._case_model is None:
             from .fitting.effort import Effort
-            from .fitting.refits import with_refits
+            from .fitting.pipeline import ready_to_validate
 
-            self._refitted = with_refits(self._model, effort or Effort(self._threads))
-        return self._refitted
+            effort = Effort(threads or self._threads, progress)
+            self._case_model = ready_to_validate(self._model, effort)
+        return self._case_model
 
-    def _larger(self, n: int, threads: int | None = None, **model: Any) -> Predictor:
+    def _larger(
+        self, n: int, threads: int | None = None, progress: Progress | None = None, **model: Any
+    ) -> Predictor:
         """The last one is kept, since a calibrated model is validated anew for each size."""
         changes = growth.changes_for(self.requested, n) | model
         if (last := self._last_larger) is None or last[0] != changes:
-            last = self._last_larger = changes, self.replace(threads=threads, **changes)._solver
+            # `progress` counts locations, and none is done yet. But it may want to stop.
+            waiting = progress and (lambda *_: progress(0, 1))
+            larger = self.replace(threads=threads, progress=waiting, **changes)
+            last = self._last_larger = changes, larger._solver
         return last[1]
 
     def _continuing(

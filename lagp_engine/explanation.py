@@ -63,6 +63,7 @@ class StepWeights:
         rows, anchor, pick: As in an `Explanation`.
         weights: (steps, rows); 0 until a row is picked. For a path, averages over its points.
         offset: For each step.
+        site: For each row, the one that stands for it and its replicates in a trace.
     """
 
     rows: Integers
@@ -70,6 +71,7 @@ class StepWeights:
     offset: Floats
     anchor: Flags = field(repr=False)
     pick: Integers = field(repr=False)
+    site: Integers = field(repr=False)
 
     @property
     def anchor_share(self) -> Floats:

@@ -34,6 +34,7 @@ class Trace(StudentT):
         terms: The parts of the criterion by name, each with a value per pick.
         prediction: From the finished design, after θ is estimated.
         left_out, case: The row, or the case of the validation, that it did without.
+        withheld: All the rows that the case did without.
         grown_from: The size of the finished design that it continued, if any.
     """
 
@@ -54,6 +55,7 @@ class Trace(StudentT):
     prediction: Prediction | JointPrediction = field(repr=False)
     left_out: int | None = None
     case: int | None = None
+    withheld: Integers | None = field(default=None, repr=False)
     grown_from: int | None = None
     _matrix: Floats = field(repr=False)
     _runs: Floats | None = field(default=None, repr=False)  # inputs and response at `sites`

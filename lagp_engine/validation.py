@@ -11,11 +11,12 @@ from .arrays import Floats, Integers
 from .errors import InputError
 from .explanation import Explanation
 from .limits import checked_count
+from .model.data import Data
 from .model.fitted import Model
-from .model.holdout import HELD_OUT
+from .model.holdout import alone_words, withheld_words
 from .model.saving import read_model, write_model
 from .results import Prediction
-from .running.cases import one_case, withheld_rows
+from .running.cases import one_case, sets_of_cases, withheld_rows
 from .running.predictor import Predictor
 from .running.tracing import traced
 from .running.weights import explanation_of
@@ -60,6 +61,12 @@ class Validation:
         trace = replace(traced(solver, request, model.data.runs), left_out=int(self.rows[case]))
         return explanation_of(solver, request, trace, model.data.runs)
 
+    @property
+    def sets(self) -> Integers:
+        """A label for each case. Those of one were withheld together, and so tend to err alike."""
+        count = len(self.rows)
+        return np.arange(count) if self._model is None else sets_of_cases(self._model, count)
+
     def _model_and(self, case: int) -> tuple[Model, int]:
         case = checked_count("case", case, 0, len(self.rows) - 1)
         if self._model is None:
@@ -69,15 +76,11 @@ class Validation:
     @property
     def withheld_words(self) -> str:
         """`held_out`, for a sentence."""
-        if self._model and self._model.data.runs.groups is not None:
-            return "whole groups"
-        return self._alone_words if self.held_out == "rows" else HELD_OUT[self.held_out]
+        return withheld_words(self.held_out, self._data)
 
     @property
-    def _alone_words(self) -> str:
-        """A row that is held out takes its replicates with it."""
-        has_replicates = self._model and len(self._model.data.sites) < len(self._model.data.runs.y)
-        return "single rows and their replicates" if has_replicates else HELD_OUT["rows"]
+    def _data(self) -> Data | None:
+        return self._model.data if self._model else None
 
     @property
     def rmse(self) -> float:
@@ -116,7 +119,7 @@ class Validation:
             f"intervals cover {self.coverage:.0%} of {len(self.rows):,} cases."
         )
         if self.differs_from_leave_one_out:
-            text += f" Leaving out {self._alone_words} gives {self.leave_one_out_rmse:.3g}"
+            text += f" Leaving out {alone_words(self._data)} gives {self.leave_one_out_rmse:.3g}"
             flatters = self.rmse > FLATTERS * self.leave_one_out_rmse
             text += ", which flatters this design." if flatters else "."
         return text if self.beats_mean else f"{text} {self.warning}"

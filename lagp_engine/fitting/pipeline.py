@@ -12,6 +12,7 @@ from .holdout import holdout_for
 from .notes import design_notes, model_summary
 from .preparing import prepared
 from .recipe import Recipe, serves
+from .refits import refits_for
 from .resolve import extra_candidates, resolved, theta_defaults
 from .selection import selected
 from .support import support_of
@@ -68,9 +69,30 @@ def model_for(
     return tried_and_described(model, notes, effort)
 
 
+def with_refits(model: Model, effort: Effort) -> Model:
+    return dataclasses.replace(model, refits=model.refits or refits_for(model.learned, effort))
+
+
+def ready_to_validate(model: Model, effort: Effort) -> Model:
+    """For a model that is not calibrated. The paper's gets the cases of the automatic one.
+
+    Its own depend on the order of the rows, and scores on other cases would not compare.
+    """
+    recipe, data = Recipe.of(model.requested), model.data
+    if not (recipe.sorts_rows or recipe.may_take_logs):
+        usual = prepared(data.runs, recipe._replace(scale="learned", pool_replicates=True), effort)
+        holdout = holdout_for(usual, recipe.seed)
+        holdout = dataclasses.replace(
+            holdout, sites=data.sites.of_row[holdout.rows], groups=model.learned.holdout.groups
+        )
+        learned = dataclasses.replace(model.learned, holdout=holdout)
+        model = dataclasses.replace(model, learned=learned)
+    return with_refits(model, effort)
+
+
 def tried_and_described(model: Model, notes: list[str], effort: Effort) -> Model:
     if model.settings.calibrate:
-        model = validated(model, effort)
+        model = validated(with_refits(model, effort), effort)
     notes = [*design_notes(model), *notes, *nugget_trial_notes(model, effort)]
     effort.part(1.0)(1, 1)
     return dataclasses.replace(model, summary=model_summary(model), notes=tuple(notes))

@@ -4,14 +4,13 @@ Validation at the very values that a case helped to choose would flatter it. A f
 would be dear, so the cases are dealt into a few packs, and each pack is withheld whole.
 """
 
-import dataclasses
 from functools import partial
 
 import numpy as np
 
 from ..arrays import Flags, Floats, Integers
 from ..kernels.tree import withheld_among
-from ..model.fitted import Learned, Model
+from ..model.fitted import Learned
 from ..model.holdout import Refits
 from .ascent import maximise, wide_prior
 from .effort import Effort
@@ -24,12 +23,6 @@ SETS_PER_PARAMETER = 25
 _PACKS = 12  # as in ten-fold validation, but enough for the inner levels of a 5⁴ grid
 # Only the change of the fit is wanted, so a few steps on a few sites will do.
 _SITES, _STEPS = 240, 4
-
-
-def with_refits(model: Model, effort: Effort) -> Model:
-    if model.refits or model.validated:
-        return model
-    return dataclasses.replace(model, refits=refits_for(model.learned, effort))
 
 
 def refits_for(learned: Learned, effort: Effort) -> Refits | None:

@@ -20,7 +20,7 @@ from .effort import Effort
 from .extent import extent_of
 from .holdout import lone_rows
 from .intervals import FEWEST_CASES, FEWEST_SETS, Misses, intervals_of, misses_of
-from .refits import SETS_PER_PARAMETER, with_refits
+from .refits import SETS_PER_PARAMETER
 from .spreading import seeded_sample
 from .trials import tried
 
@@ -40,7 +40,6 @@ class _Trial(NamedTuple):
 
 def validated(model: Model, effort: Effort, case_count: int | None = None) -> Model:
     """With its record of the cases; and if it is to be calibrated and is not yet, its intervals."""
-    model = with_refits(model, effort)
     data, holdout, settings = model.data, model.learned.holdout, model.settings
     y, solver = data.runs.y, for_cases(Predictor.of(model))
     count = int(np.clip(_SECONDS / solver.seconds_per_location, _FEWEST_TRIALS, _MOST_TRIALS))

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Integers
 from ..kernels.withheld import Withheld
+from .data import Data
 from .parts import Array, Within, part, require
 
 HELD_OUT = {
@@ -63,6 +64,18 @@ class Holdout:
         ellipsoids[:, SLAB] = np.where(axis >= 0, slab, np.inf)
         groups = np.zeros(0, np.int64) if self.groups is None else self.groups
         return Withheld(self.sites[cases], ellipsoids, groups)
+
+
+def withheld_words(held_out: str, data: Data | None) -> str:
+    """A key of `HELD_OUT`, for a sentence. A row that is held out takes its replicates with it."""
+    if data is not None and data.runs.groups is not None:
+        return "whole groups"
+    return alone_words(data) if held_out == "rows" else HELD_OUT[held_out]
+
+
+def alone_words(data: Data | None) -> str:
+    has_replicates = data is not None and len(data.sites) < len(data.runs.y)
+    return HELD_OUT["rows"] + " and their replicates" * has_replicates
 
 
 def only(withheld: Withheld, which: int) -> Withheld:

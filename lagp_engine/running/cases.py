@@ -71,9 +71,20 @@ def withheld_rows(model: Model, case: int) -> Integers:
     return np.flatnonzero(flags[data.sites.of_row])
 
 
+def sets_of_cases(model: Model, count: int) -> Integers:
+    from .sets import Sets  # and with it SciPy's sparse arrays
+
+    data, holdout = model.data, model.learned.holdout
+    withheld, sites = holdout.withheld(np.arange(count), data.inputs.sides), holdout.sites[:count]
+    lacking = list(map(np.flatnonzero, withheld_among(data.design.tree, withheld, sites)))
+    sets = Sets(lacking, data.inputs.unit(data.locations(sites)))
+    return np.array([sets.of_case(case, others) for case, others in enumerate(lacking)])
+
+
 def one_case(model: Model, solver: Predictor, case: int) -> tuple[Predictor, Request]:
     """What predicts that case as the validation did."""
-    solver, cases = for_cases(solver), np.array([case])
+    solver = dataclasses.replace(for_cases(solver), holdout=model.learned.holdout)
+    cases = np.array([case])
     request = request_for_rows(model, solver, model.learned.holdout.rows[cases], cases)
     shifts = shifts_of_cases(model)
     shift = np.zeros(solver.dimension + 1) if shifts is None else shifts[case]

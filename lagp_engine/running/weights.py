@@ -67,6 +67,7 @@ def step_weights(
         offset=means[steps] - (weights * runs.y[rows]).sum(axis=1),
         anchor=np.isin(sites, anchors)[place],
         pick=pick[place],
+        site=solver.sites.row[sites[place]],
     )
 
 

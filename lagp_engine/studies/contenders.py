@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any
 
 from ..emulator import Emulator
 from ..errors import InputError
@@ -120,29 +118,6 @@ class Rules:
     def automatic(self) -> Settings:
         """The automatic model, at the same design size as the other rows."""
         return Settings(n0=self.settings.n0, n=self.settings.n)
-
-
-class LocalModel(NamedTuple):
-    """`Emulator(split.X, split.y, settings, groups=split.groups)` makes a row's predictions.
-
-    A smoothed θ depends on all the test points. To repeat one of them alone, give `trace` its
-    entry of each θ here, under the same name.
-    """
-
-    settings: Settings
-    search_theta: np.ndarray | None = None
-    final_theta: np.ndarray | None = None
-
-
-def local_model(name: str, split: Split, rules: Rules) -> LocalModel | None:
-    """None for a baseline, which has no local design. With smoothing, this predicts again."""
-    if (settings := rules.settings_of(name)) is None:
-        return None
-    if settings.smooth is None:
-        return LocalModel(settings)
-    prediction = Emulator(split.X, split.y, settings, groups=split.groups).predict(split.Q)
-    final_theta = prediction.input_thetas if settings.per_input else prediction.theta
-    return LocalModel(settings, prediction.search_theta, final_theta)
 
 
 class Trial:

@@ -47,11 +47,6 @@ class HeadToHead:
         return np.repeat(np.arange(len(counts)), counts)
 
     @property
-    def places(self) -> np.ndarray:
-        """Each point's row in the Q of its split."""
-        return np.concatenate([np.arange(len(tests.truth)) for tests in self.league.tests])
-
-    @property
     def rows(self) -> np.ndarray | None:
         """Each point's row in the table; None if the test points are no rows of it."""
         tested = [tests.rows for tests in self.league.tests if tests.rows is not None]

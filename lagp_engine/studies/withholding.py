@@ -20,9 +20,9 @@ from ..fitting.preparing import prepared
 from ..fitting.recipe import Recipe
 from ..kernels.tree import points_of, withheld_among
 from ..model.data import Data, Runs
-from ..model.holdout import HELD_OUT, Holdout
+from ..model.holdout import Holdout, withheld_words
+from ..running.sets import Sets
 from ..settings import Settings
-from .sets import Sets
 
 FEWEST_FITTED = 8  # rows
 _WITHHELD_SHARE = 0.2
@@ -54,12 +54,7 @@ class TableSplitter:
     @cached_property
     def withheld_words(self) -> str:
         """Such as "whole runs"."""
-        data = self._data
-        if data.runs.groups is not None:
-            return "whole groups"
-        held_out = extent_of(data, self._first_holdout).held_out
-        with_replicates = held_out == "rows" and len(data.sites) < len(data.runs.y)
-        return HELD_OUT[held_out] + " and their replicates" * with_replicates
+        return withheld_words(extent_of(self._data, self._first_holdout).held_out, self._data)
 
     @property
     def sets_of_rows(self) -> Integers:

@@ -1,4 +1,4 @@
-"""The weights are those of kriging, and a trace repeats the very prediction that it is asked for."""
+"""The weights are those of kriging, and a trace repeats the very prediction that was made."""
 
 import pickle
 from functools import cache
@@ -147,6 +147,16 @@ def test_the_paper_s_model_is_validated_by_the_same_rule():
     assert true / 3 < validation.rmse < 3 * true
     few = emulator.replace(n=20).validate(7)
     assert few.rows.tolist() == validation.rows[:7].tolist()
+    sweep, sets = validation.rows // 60, validation.sets
+    with_most = sum(np.bincount(sets[sweep == one]).max() for one in np.unique(sweep))
+    assert with_most > 0.6 * len(sets)
+    assert len(np.unique(sets)) > 10
+
+
+def test_both_models_have_the_same_cases():
+    paper, automatic = model("sweeps", lg.Settings.paper(**SMALL)), model("sweeps", lg.Settings())
+    assert paper.case_rows.tolist() == automatic.case_rows.tolist()
+    assert paper.validate().withheld(4).tolist() == automatic.validation.withheld(4).tolist()
 
 
 @pytest.mark.parametrize(

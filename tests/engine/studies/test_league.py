@@ -4,7 +4,7 @@ import pytest
 import lagp_engine as lg
 from lagp_engine.data import FUNCTIONS
 from lagp_engine.studies import problems
-from lagp_engine.studies.contenders import CONTENDERS, Rules, admit, local_model
+from lagp_engine.studies.contenders import CONTENDERS, Rules, admit
 from lagp_engine.studies.head_to_head import contest
 from lagp_engine.studies.league import play
 from lagp_engine.studies.metrics import crps, score_arrays
@@ -114,7 +114,7 @@ def test_local_rows_do_without_anchors_and_set_their_own_kind_of_theta():
     [
         ("template", SMALL),
         ("nnbig.nomle", SMALL),
-        ("mspe2", SMALL.replace(smooth=0.5)),
+        ("mspe2", SMALL),
         ("alc", lg.Settings(n=12)),
     ],
 )
@@ -122,12 +122,9 @@ def test_a_point_of_a_head_to_head_can_be_made_again_alone(name, settings):
     X, y, *_ = PROBLEM.draw(0)
     problem, rules = problems.from_table(X[:60, :2], y[:60]), Rules(settings)
     *_, pairing = contest(problem, name, "csc99", rules, 2)
-    split, place = problem.draw(pairing.repetitions[-2]), pairing.places[-2]
+    split = problem.draw(pairing.repetitions[-2])
     assert np.array_equal(X[pairing.rows, :2], pairing.locations)
-    model = local_model(name, split, rules)
-    thetas = {"search_theta": model.search_theta, "final_theta": model.final_theta}
-    own = {key: values[place] for key, values in thetas.items() if values is not None}
-    emulator = lg.Emulator(split.X, split.y, model.settings, groups=split.groups)
-    again = emulator.trace(pairing.locations[-2], **own).prediction
+    emulator = lg.Emulator(split.X, split.y, rules.settings_of(name), groups=split.groups)
+    again = emulator.trace(pairing.locations[-2]).prediction
     assert again.mean == pytest.approx(pairing.means(name)[-2], rel=1e-9)
-    assert local_model("csc99", split, rules) is None
+    assert rules.settings_of("csc99") is None
