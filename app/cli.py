@@ -17,6 +17,7 @@ COMMANDS = {
     "serve": "open the dashboard",
     "fit": "fit a model to a table and save it",
     "predict": "predict from a table and write CSV",
+    "explain": "list the runs behind one prediction, with their weights",
     "sensitivity": "find which inputs matter: Sobol indices",
     "optimum": "find the best predicted point",
     "suggest": "choose the next runs",

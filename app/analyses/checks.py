@@ -1,6 +1,6 @@
-"""Predictions at points that are not on a grid: runs left out in turn, or a second file's rows."""
+"""Predictions at points that are not on a grid: runs held out in turn, or a second file's rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -12,6 +12,7 @@ from lagp_engine.studies.metrics import Metrics, score_arrays
 
 from ..runtime.jobs import Run
 from ..session.dataset import Dataset
+from ..session.provenance import Provenance
 
 MAX_LEFT_OUT = 2000  # of a larger design, a seeded sample of this many runs is checked
 SURPRISING = 3  # standardised residuals beyond this are marked
@@ -21,24 +22,31 @@ SURPRISING = 3  # standardised residuals beyond this are marked
 class Check:
     """`rows` index the design if `left_out`, or else the second file. `actual` may hold NaN."""
 
+    settings: lg.Settings  # as asked for
     left_out: bool
     rows: np.ndarray
-    X: np.ndarray
     actual: np.ndarray
     prediction: lg.Prediction
     tells_coverage: bool = True  # not if these are the few runs that the intervals were fitted to
+    validation: lg.Validation | None = None  # if the runs are its cases, and not left out alone
 
     @classmethod
     def of_runs(cls, emulator: lg.Emulator, rows: np.ndarray, prediction: lg.Prediction) -> "Check":
-        X, y = emulator.X[rows], emulator.y[rows]
-        return cls(
-            True,
-            rows,
-            X,
-            y,
-            prediction,
-            emulator.validation is None or emulator.validation.can_tell,
-        )
+        can_tell = emulator.validation is None or emulator.validation.can_tell
+        return cls(emulator.requested, True, rows, emulator.y[rows], prediction, can_tell)
+
+    @classmethod
+    def of_cases(cls, emulator: lg.Emulator, validation: lg.Validation) -> "Check":
+        check = cls.of_runs(emulator, validation.rows, validation.prediction)
+        return replace(check, validation=validation)
+
+    @property
+    def X(self) -> np.ndarray:
+        return self.prediction.locations
+
+    @property
+    def title(self) -> str:
+        return "Validation" if self.validation else "Leave-one-out" if self.left_out else "Test"
 
     @property
     def residuals(self) -> np.ndarray:
@@ -67,9 +75,23 @@ class Check:
         metrics = score_arrays(*(array[self.known] for array in arrays))
         return metrics if self.tells_coverage else metrics._replace(coverage=np.nan)
 
-    def place(self, index: int) -> tuple[np.ndarray, int | None]:
-        """Where a point lies, and the row of the design that its prediction did without."""
-        return self.X[index], int(self.rows[index]) if self.left_out else None
+    def worst(self, count: int) -> np.ndarray:
+        """The places of the largest residuals, the largest first."""
+        return self.known[np.argsort(-np.abs(self.residuals[self.known]), kind="stable")[:count]]
+
+    def provenance(self, index: int, role: str = "") -> Provenance:
+        more: dict[str, Any] = {"role": role}
+        if self.left_out:
+            more |= {"leave_out": int(self.rows[index]), "as_case": self.validation is not None}
+        elif np.isfinite(self.actual[index]):
+            more["actual"] = float(self.actual[index])
+        return Provenance.of(self.prediction, index, self.settings, **more)
+
+    def lines(self, data: Dataset) -> tuple[str, np.ndarray]:
+        """What the points are called: the word, and each one's number in its file."""
+        if self.left_out:
+            return data.line_word, data.lines[self.rows]
+        return f"test {data.queries.line_word}", data.queries.lines[self.rows]
 
     def coverage(self, levels: np.ndarray) -> np.ndarray:
         """The share of actual values inside the interval of each level."""
@@ -92,12 +114,28 @@ def left_out(emulator: lg.Emulator, **options: Any) -> Check:
     return Check.of_runs(emulator, rows, emulator.leave_one_out(rows, **options))
 
 
-def leave_one_out(data: Dataset, settings: lg.Settings, emulator: lg.Emulator, run: Run) -> Check:
+def leave_one_out(data: Dataset, emulator: lg.Emulator, run: Run) -> Check:
     def compute() -> Check:
         progress = partial(run.progress, label="Leaving out runs")
         return left_out(emulator, threads=run.threads, progress=progress)
 
-    return run.cached(data.key, ("leave-one-out", settings), compute)
+    return run.cached(data.key, ("leave-one-out", emulator.requested), compute)
+
+
+def validated(
+    data: Dataset, emulator: lg.Emulator, run: Run, like: lg.Emulator | None = None
+) -> Check:
+    """By the engine's one rule, whatever the model. A slow one tries fewer cases, unless `like`."""
+    cases = None
+    if like is not None and like is not emulator:
+        cases = min(len(validated(data, like, run).rows), len(emulator.case_rows))
+
+    def compute() -> Check:
+        progress = partial(run.progress, label="Validating")
+        validation = emulator.validate(cases, threads=run.threads, progress=progress)
+        return Check.of_cases(emulator, validation)
+
+    return run.cached(data.key, ("validation", emulator.requested, cases), compute)
 
 
 def at_queries(data: Dataset, emulator: lg.Emulator, run: Run) -> Check:
@@ -106,10 +144,15 @@ def at_queries(data: Dataset, emulator: lg.Emulator, run: Run) -> Check:
     rows = np.flatnonzero(queries.complete)
     actual = np.full(len(rows), np.nan) if queries.y is None else queries.y[rows]
     progress = partial(run.progress, label="Predicting at your points")
-    X = queries.X[rows]
-    return Check(
-        False, rows, X, actual, emulator.predict(X, threads=run.threads, progress=progress)
-    )
+    prediction = emulator.predict(queries.X[rows], threads=run.threads, progress=progress)
+    return Check(emulator.requested, False, rows, actual, prediction)
+
+
+def in_common(one: Check, other: Check) -> tuple[np.ndarray, np.ndarray]:
+    """The places in each of the known points that both have."""
+    rows = one.rows[one.known], other.rows[other.known]
+    _, here, there = np.intersect1d(*rows, return_indices=True)
+    return one.known[here], other.known[there]
 
 
 def has_test_values(data: Dataset) -> bool:
@@ -124,5 +167,7 @@ def describe(data: Dataset, check: Check) -> str:
     count = len(check.known)
     if not check.left_out:
         return f"at the {count:,} test points of {data.queries.name}"
+    if check.validation:
+        return f"at {count:,} runs, validated with {check.validation.withheld_words} held out"
     sample = f"a sample of {count:,} of the" if count < len(data.y) else "all"
     return f"leave-one-out, at {sample} {len(data.y):,} design points"

@@ -1,7 +1,7 @@
 """One visitor's studies of one data set and model, as background work that can be resumed."""
 
 from collections.abc import Callable, Hashable, Iterable
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,6 +15,7 @@ from lagp_engine.studies.league import League, play
 
 from ..runtime.jobs import Run
 from ..session.dataset import Dataset
+from ..session.provenance import Draw, Opened, Provenance
 from .checks import has_test_values
 
 T = TypeVar("T")
@@ -34,8 +35,9 @@ def problem_for(data: Dataset, test_size: int, seed: int = 0) -> problems.Proble
     if has_test_values(data):
         Q, truth = data.queries.X, data.queries.y
         known = data.queries.complete & np.isfinite(truth)
+        rows = np.arange(len(data.y))
         return problems.from_test_set(
-            problems.Split(data.X, data.y, Q[known], truth[known], data.groups)
+            problems.Split(data.X, data.y, Q[known], truth[known], data.groups, fitted_rows=rows)
         )
     return problems.from_table(data.X, data.y, groups=data.groups, seed=seed, test_size=test_size)
 
@@ -45,19 +47,21 @@ class Comparison:
 
     def __init__(self, data: Dataset, settings: lg.Settings, test_size: int) -> None:
         self.data, self.settings, self.test_size = data, settings, test_size
-        self.summary = ""
+        self.rules = Rules(settings)
         self._finished: dict[Hashable, Any] = {}
 
+    @cached_property
+    def problem(self) -> problems.Problem:
+        """That of the league and of the head to head."""
+        return problem_for(self.data, self.test_size)
+
     def league(self, names: tuple[str, ...], repetitions: int, run: Run) -> League:
-        problem = problem_for(self.data, self.test_size)
-        self.summary = problem.summary
         options = self._options(run, ("league", self.test_size))
-        return _publish(play(problem, names, Rules(self.settings), repetitions, **options), run)
+        return _publish(play(self.problem, names, self.rules, repetitions, **options), run)
 
     def head_to_head(self, first: str, second: str, repetitions: int, run: Run) -> HeadToHead:
-        problem = problem_for(self.data, self.test_size)
         options = self._options(run, ("league", self.test_size))
-        pairings = contest(problem, first, second, Rules(self.settings), repetitions, **options)
+        pairings = contest(self.problem, first, second, self.rules, repetitions, **options)
         return _publish(pairings, run)
 
     def convergence(self, methods: tuple[str, ...], repetitions: int, run: Run) -> Convergence:
@@ -65,11 +69,20 @@ class Comparison:
         options = self._options(run, "convergence")
         return _publish(follow(problem, methods, self.settings, repetitions, **options), run)
 
-    def held_out_row(self, x: np.ndarray) -> int | None:
-        """The row of the table that the test point `x` is, if rows are held out for testing."""
-        if self.data.truth or has_test_values(self.data):
-            return None
-        return int(np.all(x == self.data.X, axis=1).argmax())
+    def opener(self, pairing: HeadToHead) -> Callable[[int], Opened] | None:
+        """What made both predictions at a point. A baseline has no local design to open."""
+        models = {name: self.rules.settings_of(name) for name in (pairing.first, pairing.second)}
+
+        def opened(index: int) -> Opened:
+            x, actual = tuple(pairing.locations[index].tolist()), float(pairing.truth[index])
+            draw = Draw(self.test_size, int(pairing.repetitions[index]))
+            return tuple(
+                Provenance(x=x, settings=settings, role=name, draw=draw, actual=actual)
+                for name, settings in models.items()
+                if settings is not None
+            )
+
+        return opened if any(models.values()) else None
 
     def _options(self, run: Run, study: Hashable) -> dict[str, Any]:
         remember = partial(self._remember, run, study)

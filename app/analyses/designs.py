@@ -3,27 +3,28 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Any, cast
-from weakref import WeakKeyDictionary
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 import lagp_engine as lg
+from lagp_engine.explanation import StepWeights
 from lagp_engine.results import Target
 from lagp_engine.settings import METHODS
 from lagp_engine.trace import Replay
 
 from ..session.dataset import GEOMETRIC_METHODS, NEEDS_RESPONSE, Dataset
+from ..session.provenance import Opened, Provenance
 from .logged import LoggedInputs
+from .opening import Subject, subject_of
 from .paths import path_points
 from .spectra import Spectra, key_sizes, spectra_of
+from .variants import emulator_for
 
 LIKELIHOOD_POINTS = 30
 LIKELIHOOD_DEPTH = 30  # further below the estimate than this is of no interest
 RIVALS = ("nn", "alc")
-MOST_VARIANTS = 24
-
-_variants: WeakKeyDictionary[lg.Emulator, dict[frozenset, lg.Emulator]] = WeakKeyDictionary()
+SIDE_BY_SIDE = ("side", "overlay")  # the views that show the chosen methods
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +37,8 @@ class DesignRequest:
     methods: tuple[str, ...] = ("nn", "alc", "mspe")
     interval: Target = "observation"
     leave_out: int | None = None
+    as_case: bool = False  # also without all that validation withholds along with that row
+    opened: Opened = ()
     compare_nugget: float | None = None
     picks: tuple[int, ...] = ()  # the player's rows, after the starting ones
     hint: bool = False
@@ -45,20 +48,64 @@ class DesignRequest:
     path: tuple[float, ...] = ()  # the corners of a path in the plotted inputs, flattened
 
 
+class DesignQuestion(NamedTuple):
+    """The page's data and model. A prediction that was opened may have others."""
+
+    data: Dataset
+    emulator: lg.Emulator
+    request: DesignRequest
+
+
 @dataclass(frozen=True, kw_only=True)
 class Designs:
     """Traces by name: a method, "you" in the game, or for a path "joint" (ALC) or "joint_nn"."""
 
-    data: Dataset
-    emulator: lg.Emulator  # without anchors, if the request says so
+    question: DesignQuestion
+    subject: Subject
+    emulator: lg.Emulator  # the subject's, but without anchors if the request says so
     offers_anchors: bool
     logged: LoggedInputs
-    request: DesignRequest
     traces: dict[str, lg.Trace]
     tracers: dict[str, lg.Emulator]  # the variant of the emulator that made each trace
     picks: tuple[int, ...] = ()  # those of the request that were open to the player
     path: np.ndarray = field(default_factory=lambda: np.empty((0, 0)))
     second_nugget: dict[str, lg.Trace] = field(default_factory=dict)
+
+    @property
+    def data(self) -> Dataset:
+        return self.subject.data
+
+    @property
+    def request(self) -> DesignRequest:
+        return self.question.request
+
+    @property
+    def clicked(self) -> str | None:
+        """The design whose prediction was opened, while that is on show as it was made."""
+        provenance = self.subject.provenance
+        is_as_made = self.emulator is self.subject.emulator and self.request.view in SIDE_BY_SIDE
+        method = provenance.settings.method if provenance and is_as_made else None
+        return method if method in self.traces else None
+
+    @property
+    def pool(self) -> np.ndarray:
+        return self.widest.pool
+
+    @property
+    def widest(self) -> lg.Trace:
+        """The methods share a pool, the rows nearest to x. A template adds its farther sites."""
+        return max(self.traces.values(), key=lambda trace: len(trace.pool))
+
+    @property
+    def withheld(self) -> np.ndarray:
+        """The rows that the designs do without."""
+        trace = self.widest
+        alone = [] if trace.left_out is None else [trace.left_out]
+        return np.array(alone, int) if trace.withheld is None else trace.withheld
+
+    @cached_property
+    def weights(self) -> dict[str, StepWeights]:
+        return {name: self.tracers[name].weights(trace) for name, trace in self.traces.items()}
 
     def size(self, name: str) -> int:
         """How many sites there are to show. The engine completes the player's design too."""
@@ -84,9 +131,8 @@ class Designs:
 
     def replay(self, name: str, points: np.ndarray) -> Replay:
         """A design's local GP at its `key_sizes`, and then after the fit."""
-        trace, row = self.traces[name], self.request.leave_out
-        left_out = None if self.request.view == "path" else row
-        return self.tracers[name].replay(trace, points, key_sizes(trace), leave_out=left_out)
+        trace = self.traces[name]
+        return self.tracers[name].replay(trace, points, key_sizes(trace))
 
     def variance_left(self, name: str) -> np.ndarray:
         """v(x) − η at each size: the part of the prior's variance that more sites could remove."""
@@ -103,18 +149,31 @@ class Designs:
         return self.path if self.request.view == "path" else np.array([self.request.x])
 
     @cached_property
+    def observed(self) -> float | None:
+        """The response at x, where that is a run that was left out or a test point."""
+        provenance, row = self.subject.provenance, self.request.leave_out
+        if row is not None and self.data.has_response:
+            return float(self.data.y[row])
+        return provenance.actual if provenance else None
+
+    @cached_property
     def truth(self) -> float | None:
-        """The true response at x, or the observed one where x is a run that was left out."""
-        if self.data.truth:
+        """What the predictions are held against: that, or else the true response."""
+        if self.observed is None and self.data.truth:
             return float(self.data.truth(np.array([self.request.x]))[0])
-        row = self.request.leave_out
-        return None if row is None or not self.data.has_response else float(self.data.y[row])
+        return self.observed
+
+    @property
+    def is_true(self) -> bool:
+        """Whether that is free of noise."""
+        recipe = self.data.recipe
+        return recipe is not None and (self.observed is None or not recipe.noise)
 
     def remarks(self) -> list[str]:
         """What the visitor should know about these designs, in plain text."""
-        remarks = [] if self.data.has_response else [NEEDS_RESPONSE]
-        if self.request.leave_out is not None and self.request.view != "path":
-            remarks.append(f"x is row {self.request.leave_out}, which these designs leave out.")
+        remarks = [*self.subject.remarks, *[NEEDS_RESPONSE] * (not self.data.has_response)]
+        if (row := self.widest.left_out) is not None:
+            remarks.append(f"x is {self.data.name_rows([row])}, {self._without()}.")
         if (anchors := len(self.emulator.anchors)) and self.request.view != "game":
             if not self.emulator.is_exact:  # otherwise the verdict says so
                 remarks.append(f"Each prediction also uses {anchors:,} anchors.")
@@ -127,6 +186,12 @@ class Designs:
         predictions = [trace.prediction for trace in self.traces.values()]
         notes = [note for found in predictions for note in getattr(found, "notes", ())]
         return remarks + [n for n in dict.fromkeys(notes) if n not in self.emulator.notes]
+
+    def _without(self) -> str:
+        if others := len(self.withheld) - 1:
+            return f"left out with the {others:,} more that validation withheld (×)"
+        is_no_case = self.request.as_case and self.widest.case is None
+        return "which these designs leave out" + " alone: it is no case of this model" * is_no_case
 
     def columns(self) -> dict[str, Any]:
         """Every pick as a row of a table."""
@@ -161,40 +226,45 @@ def find_designs(
 ) -> Designs:
     """`checkpoint` is called before each search, and may raise to give up."""
 
-    offers_anchors = bool(emulator.settings.anchors)
-    if not request.anchored:
-        emulator = _variant(emulator, {"anchors": 0}, checkpoint)
+    def progress(*_: float) -> None:
+        checkpoint()
 
     def variant(**changes: Any) -> lg.Emulator:
-        return _variant(emulator, changes, checkpoint)
+        settings = emulator.requested.replace(**changes)
+        return emulator_for(data, emulator, settings, progress=progress)
 
-    def trace(tracer: lg.Emulator, start: list[int] | None = None) -> lg.Trace:
+    def trace(tracer: lg.Emulator, **more: Any) -> lg.Trace:
         checkpoint()
-        return tracer.trace(
-            request.x, start=start, leave_out=request.leave_out, progress=lambda *_: checkpoint()
-        )
+        options = trace_options(request, subject.provenance, tracer) | more
+        return tracer.trace(request.x, progress=progress, **options)
 
+    question = DesignQuestion(data, emulator, request)
+    subject = subject_of(data, emulator, next(iter(request.opened), None), progress=progress)
+    data, emulator = subject.data, subject.emulator
+    offers_anchors = bool(emulator.settings.anchors)
+    if not request.anchored:
+        emulator = variant(anchors=0)
     logged = LoggedInputs.of(data, emulator, request.x)
     designs = partial(
         Designs,
-        data=data,
+        question=question,
+        subject=subject,
         emulator=emulator,
         offers_anchors=offers_anchors,
         logged=logged,
-        request=request,
     )
     if request.view == "path":
-        path, tracer = path_points(data, request.x, request.axes, request.path, logged), variant()
-        joint = tracer.trace_joint(path)
+        path = path_points(data, request.x, request.axes, request.path, logged)
+        joint = emulator.trace_joint(path)
         name = "joint_nn" if joint.method == "nn" else "joint"
-        return designs(traces={name: joint}, tracers={name: tracer}, path=path)
+        return designs(traces={name: joint}, tracers={name: emulator}, path=path)
     if request.view == "game":
         # One θ and one length for all players.
         tracers = {method: variant(method=method, stages=1, tolerance=None) for method in RIVALS}
         rivals = {method: trace(tracer) for method, tracer in tracers.items()}
         picks = _open_picks(request.picks, rivals["alc"])
         start = [*rivals["alc"].sites[: rivals["alc"].sizes[0]], *picks]
-        traces = {"you": trace(tracers["alc"], start), **rivals}
+        traces = {"you": trace(tracers["alc"], start=start), **rivals}
         return designs(traces=traces, tracers={"you": tracers["alc"], **tracers}, picks=picks)
     usable = usable_methods(data)
     methods = [method for method in request.methods if method in usable] or usable
@@ -210,19 +280,25 @@ def find_designs(
     )
 
 
-def _variant(
-    emulator: lg.Emulator, changes: dict[str, Any], checkpoint: Callable[[], None]
-) -> lg.Emulator:
-    """`emulator.replace`, remembered: a calibrated model makes trial predictions each time."""
-    new = {name: to for name, to in changes.items() if to != getattr(emulator.settings, name)}
-    if not new:
-        return emulator
-    known, key = _variants.setdefault(emulator, {}), frozenset(new.items())
-    if (variant := known.get(key)) is None:
-        if len(known) >= MOST_VARIANTS:
-            known.clear()
-        variant = known[key] = emulator.replace(progress=lambda *_: checkpoint(), **new)
-    return variant
+def trace_options(
+    request: DesignRequest, provenance: Provenance | None, tracer: lg.Emulator
+) -> dict[str, Any]:
+    """All methods lack the same rows and grow alike. Only the one that was opened has its θ."""
+    options: dict[str, Any] = {}
+    if (row := request.leave_out) is not None:
+        options = holding_out(tracer, row) if request.as_case else {"leave_out": row}
+    if provenance and request.view in SIDE_BY_SIDE:
+        if provenance.grow_to:
+            options["grow_to"] = provenance.grow_to
+        if tracer.settings.method == provenance.settings.method:
+            options |= provenance.thetas
+    return options
+
+
+def holding_out(emulator: lg.Emulator, row: int) -> dict[str, int]:
+    """The options of `trace` that do without a row: as validation does, if it is a case."""
+    cases = np.flatnonzero(emulator.case_rows == row)
+    return {"case": int(cases[0])} if len(cases) else {"leave_out": row}
 
 
 def _open_picks(picks: tuple[int, ...], trace: lg.Trace) -> tuple[int, ...]:

@@ -16,6 +16,8 @@ def parting_of(traces: Mapping[str, lg.Trace]) -> dict[str, Any] | None:
     if not {"alc", "mspe"} <= traces.keys():
         return None
     alc, mspe = traces["alc"], traces["mspe"]
+    if alc.grown_from or mspe.grown_from:
+        return None  # their first picks were given
     shorter = min(len(alc.sites), len(mspe.sites))
     differing = np.flatnonzero(alc.sites[:shorter] != mspe.sites[:shorter])
     if not len(differing):

@@ -84,12 +84,10 @@ class Plane:
         points[:, self.axes] = self.positions(cells)
         return points
 
-    def location(self, position: Sequence[float]) -> np.ndarray:
-        """The full location of the nearest place on the plane, rounded to what a click can tell."""
-        location = np.array(self.held)
-        for which, axis in enumerate(self.axes):
-            location[axis] = self.rounded(which, position[which])
-        return location
+    def cell_at(self, position: Sequence[float]) -> int:
+        """The nearest to a position along the axes."""
+        steps = (int(self.share(k, position[k]) * self.side) for k in range(len(self.axes)))
+        return sum(min(step, self.side - 1) * self.side**k for k, step in enumerate(steps))
 
     def rounded(self, which: int, value: float) -> float:
         """A position within an axis's range, to about a thousandth of that range."""

@@ -14,6 +14,7 @@ from lagp_engine.results import arrays_of
 
 from ..runtime.jobs import Run
 from .surface import Canvas, Surface, SurfaceRequest
+from .variants import emulator_for
 
 PIECE_WORK = 1024 * 50**2  # cells × n²; the cores wait for each other at the end of every piece
 PIECE_CELLS = (64, 2048)
@@ -25,10 +26,9 @@ def sharpen(request: SurfaceRequest, run: Run) -> Iterator[Surface]:
     plane, emulator = request.plane, request.emulator
     canvas, everywhere = Canvas(request, request.data.truth), np.arange(plane.size)
     # Smoothing ties the cells together, so there the pieces are only a preview.
-    # Under anchors it matters only to the search of a later stage.
-    has_effect = not emulator.settings.anchors or emulator.settings.stages > 1
-    smooths = emulator.settings.smooth is not None and has_effect
-    separate = emulator.replace(smooth=None) if smooths else emulator
+    smooths, raw = request.smooths, request.settings.replace(smooth=None)
+    options: dict[str, Any] = {"threads": run.threads, "progress": lambda *_: run.checkpoint()}
+    separate = emulator_for(request.data, emulator, raw, **options) if smooths else emulator
     strides = plane.strides()[:-1] if smooths else plane.strides()
     parts: list[tuple[np.ndarray, lg.Prediction]] = []
     done, total = 0, plane.size + smooths * plane.size // 2 ** len(plane.axes)
@@ -38,9 +38,7 @@ def sharpen(request: SurfaceRequest, run: Run) -> Iterator[Surface]:
             return _timed(predict, run, lambda share: (done + share * size) / total, label)
 
         if name not in request.pieces:
-            settings = (
-                request.settings.replace(smooth=None) if name[0] == "lattice" else request.settings
-            )
+            settings = raw if name[0] == "lattice" else request.settings
             key = ("surface", settings, plane, request.design_theta, name)
             request.pieces[name] = run.cached(request.data.key, key, compute)
         prediction, seconds = request.pieces[name]
@@ -55,9 +53,11 @@ def sharpen(request: SurfaceRequest, run: Run) -> Iterator[Surface]:
             **options,
         )
 
-    def preview(name: tuple) -> list[Surface]:
+    def preview(name: tuple, is_milestone: bool = False) -> list[Surface]:
         """What to show while the piece `name` is computed."""
-        if name in request.pieces or not canvas.computed.any() or not pace.is_due(done / total):
+        if name in request.pieces or not canvas.computed.any():
+            return []
+        if not (is_milestone or pace.is_due(done / total)):
             return []
         run.report(done, total, label)
         return [canvas.surface()]
@@ -80,11 +80,13 @@ def sharpen(request: SurfaceRequest, run: Run) -> Iterator[Surface]:
         label, canvas.seconds = "Smoothing θ", 0.0
         parts = [(everywhere, piece(("smoothed",), plane.size, partial(at, emulator, everywhere)))]
         canvas.paint(*parts[0], everywhere)
+        canvas.smoothed = parts[0][1]
     if request.budget:
         label, done, total = "Growing designs", 0, 1
-        yield from preview(("grown", request.budget))
+        yield from preview(("grown", request.budget), is_milestone=True)
         grow = partial(emulator.grow, _joined(parts), request.grown_size, request.budget)
         canvas.paint(everywhere, piece(("grown", request.budget), 1, grow), everywhere)
+        canvas.is_grown = True
     yield canvas.surface()
 
 

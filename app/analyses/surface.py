@@ -11,6 +11,8 @@ from lagp_engine.settings import MAX_LOCAL_SIZE
 from lagp_engine.studies.metrics import Metrics, score_arrays
 
 from ..session.dataset import Dataset
+from ..session.pins import Pin
+from ..session.provenance import Provenance
 from .checks import Check
 from .plane import Plane
 
@@ -31,6 +33,9 @@ class Surface:
     computed: np.ndarray
     metrics: Metrics | None  # over the computed cells, where the truth is known
     seconds: float
+    source: np.ndarray  # for each cell, the computed one whose values it shows
+    smoothed: lg.Prediction | None = None  # at all cells, once θ is smoothed and before any growth
+    is_grown: bool = False
     residuals: Check | None = None  # off the grid, they stand in for an unknown truth
     queries: Check | None = None  # the second file
     theta_of: int | None = None  # the input whose θ is `log_theta`; None for all together
@@ -38,6 +43,35 @@ class Surface:
     @property
     def scores(self) -> Metrics | None:
         return self.residuals.metrics if self.residuals else self.metrics
+
+    @property
+    def made_as(self) -> Pin:
+        """What has been done so far, which may be less than was asked for."""
+        request = self.request
+        is_raw = request.smooths and self.smoothed is None
+        settings = request.settings.replace(smooth=None) if is_raw else request.settings
+        return Pin(settings, request.grow * self.is_grown)
+
+    @property
+    def lacks(self) -> str:
+        """In a few words; empty once it is finished."""
+        if self.request.smooths and self.smoothed is None:
+            return "θ not smoothed"
+        if not self.complete:
+            return f"{max(int(100 * self.computed.mean()), 1)}% of the cells"
+        return "not grown" if self.request.budget and not self.is_grown else ""
+
+    def provenance(self, cell: int, role: str = "") -> Provenance:
+        cell, settings, size = (
+            int(self.source[cell]),
+            self.made_as.settings,
+            self.request.grown_size,
+        )
+        grow_to = size if self.is_grown and self.values["size"][cell] == size else None
+        if self.smoothed is not None:
+            return Provenance.of(self.smoothed, cell, settings, role=role, grow_to=grow_to)
+        x = tuple(self.plane.points(np.array([cell]))[0].tolist())
+        return Provenance(x=x, settings=settings, role=role, grow_to=grow_to)
 
     @property
     def has_one_theta(self) -> bool:
@@ -104,6 +138,12 @@ class SurfaceRequest:
     pieces: dict[Hashable, tuple[lg.Prediction, float]] = field(default_factory=dict, compare=False)
 
     @property
+    def smooths(self) -> bool:
+        """Under anchors, smoothing matters only to the search of a later stage."""
+        settings = self.emulator.settings
+        return settings.smooth is not None and (not settings.anchors or settings.stages > 1)
+
+    @property
     def grown_size(self) -> int:
         return min(2 * self.emulator.settings.n, MAX_LOCAL_SIZE, len(self.data.y))
 
@@ -126,6 +166,7 @@ def at_once(request: SurfaceRequest, truth: Truth | None) -> Surface:
     points = request.plane.points()
     prediction = request.emulator.predict(points, design_theta=request.design_theta)
     canvas.paint(everywhere, prediction, everywhere)
+    canvas.smoothed = prediction if request.smooths else None
     return canvas.surface()
 
 
@@ -138,6 +179,8 @@ class Canvas:
         self._source = np.zeros(request.plane.size, dtype=int)
         self.computed = np.zeros(request.plane.size, dtype=bool)
         self.seconds = 0.0
+        self.smoothed: lg.Prediction | None = None
+        self.is_grown = False
 
     def paint(self, cells: np.ndarray, prediction: lg.Prediction, nearest: np.ndarray) -> None:
         found = prediction.columns(0.95, self._request.interval) | {"size": prediction.size}
@@ -161,4 +204,5 @@ class Canvas:
             scored = ("truth", "mean", "sd", "lower", "upper")
             metrics = score_arrays(*(values[name][self.computed] for name in scored))
             values["error"] = values["mean"] - values["truth"]
-        return Surface(self._request, values, self.computed.copy(), metrics, self.seconds)
+        so_far = self.computed.copy(), metrics, self.seconds, self._source
+        return Surface(self._request, values, *so_far, self.smoothed, self.is_grown)

@@ -203,5 +203,5 @@ def _scores(
     inside = f"{metrics.coverage:.1%} inside the {100 * level:g}% interval, " * tells_coverage
     return (
         f"Against the response in {count_of(int(known.sum()), 'row')}: RMSE {metrics.rmse:.4g}, "
-        f"sqrt(1-NSE) {metrics.relative_rmse:.4g}, {inside}mean SD {metrics.mean_sd:.4g}."
+        f"relative RMSE {metrics.relative_rmse:.4g}, {inside}mean SD {metrics.mean_sd:.4g}."
     )

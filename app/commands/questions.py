@@ -108,14 +108,14 @@ def _bounds(args: argparse.Namespace, design: Design) -> dict[int, Any]:
                 ends = []
             if not name or len(ends) != len(form.split(",")) or ends.count(None) == len(ends):
                 raise lg.InputError(f"{flag} {text} cannot be read. Write {flag} INPUT={form}.")
-            if (axis := _axis(name, design, flag)) in bounds:
+            if (axis := axis_named(name, design, flag)) in bounds:
                 raise lg.InputError(f"{names[axis]} is bounded or held twice. Name it once.")
             bounds[axis] = ends[0], ends[-1]
     checked_box(design.X, names, bounds)
     return bounds
 
 
-def _axis(name: str, design: Design, flag: str) -> int:
+def axis_named(name: str, design: Design, flag: str) -> int:
     """As for --inputs: by name, or by the column's number from 1."""
     from lagp_engine.data.tables.table import list_names
 

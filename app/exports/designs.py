@@ -1,61 +1,74 @@
 """The local designs on show, to take away: as a script, and as a page that needs no server."""
 
 import json
-from dataclasses import replace
+from dataclasses import astuple, replace
+from functools import partial
 from html import escape
 from importlib.resources import files
 from string import Template
 
 from bokeh.resources import Resources
 
-import lagp_engine as lg
-
-from ..analyses.designs import Designs, find_designs
+from ..analyses.designs import Designs, find_designs, trace_options
 from ..plots.stepper.charts import GROUPS
 from ..plots.stepper.component import SCRIPT, STYLESHEET
 from ..plots.stepper.overview import overview_message
 from ..plots.stepper.scene import scene_message
+from ..session.dataset import Dataset
+from ..session.provenance import Draw
 from .scripts import numbers, script
 
 
-def design_script(designs: Designs, settings: lg.Settings) -> str:
-    request = designs.request
-    if designs.offers_anchors and not request.anchored:
-        settings = settings.replace(anchors=0)
+def design_script(designs: Designs) -> str:
+    request, provenance = designs.request, designs.subject.provenance
+    made = partial(script, designs.data, designs.emulator.requested)
+    lines = []
+    if provenance and provenance.draw and designs.data.is_redrawn:
+        lines = _redrawing(designs.data, provenance.draw)
     if request.view == "path":
-        return script(
-            designs.data,
-            settings,
+        return made(
+            *lines,
             "path = [",
             *(f"    {numbers(point)}," for point in designs.path),
             "]",
             "joint = emulator.predict_joint(path)",
             "print(joint.sites.tolist(), joint.mean, joint.sd)",
         )
-    left_out = "" if request.leave_out is None else f", leave_out={request.leave_out}"
-    lines = [f"x = {numbers(request.x)}"]
+    options = {
+        name: trace_options(request, provenance, tracer) for name, tracer in designs.tracers.items()
+    }
+    lines.append(f"x = {numbers(request.x)}")
     if request.view == "game":
         start = designs.traces["you"].sites[: designs.size("you")].tolist()
         lines += [
             "emulator = emulator.replace(method='alc', stages=1, tolerance=None)",
-            f"yours = emulator.trace(x, start={start}{left_out})  # ALC completes it",
+            f"yours = emulator.trace(x, start={start}, **{options.pop('you')})  # ALC completes it",
             "print('you', yours.sites.tolist())",
         ]
-    return script(
-        designs.data,
-        settings,
+    return made(
         *lines,
-        f"for method in {[name for name in designs.traces if name != 'you']}:",
-        f"    trace = emulator.replace(method=method).trace(x{left_out})",
+        f"for method, options in {options}.items():",
+        "    trace = emulator.replace(method=method).trace(x, **options)",
         "    print(method, trace.sites.tolist(), trace.prediction.mean, trace.prediction.sd)",
     )
+
+
+def _redrawing(data: Dataset, draw: Draw) -> list[str]:
+    assert data.recipe is not None
+    _, plan, size, seed, noise = astuple(data.recipe)
+    sample = f"{plan!r}, {size}, seed={seed}, noise={noise!r}, test_size={draw.test_size}"
+    return [
+        "from lagp_engine.studies.problems import from_function",
+        f"X, y, *_ = from_function(function, {sample}).draw({draw.repetition})  # as in Compare",
+        "emulator = lg.Emulator(X, y, emulator.requested)",
+    ]
 
 
 def saved_page(designs: Designs, step: int | None, zoom: str, chart: str) -> bytes:
     """One HTML file that holds the designs and all the code that steps through them."""
     data, request = designs.data, designs.request
     everything = replace(request, charts=tuple(GROUPS), backdrop="sd")
-    designs = find_designs(data, designs.emulator, everything)
+    designs = find_designs(*designs.question._replace(request=everything))
     link = {
         "overview": overview_message(designs),
         "scene": scene_message(designs),

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-import lagp_engine as lg
 from lagp_engine.data.csv_output import beside_inputs
 from lagp_engine.results import Target
 
 from ..analyses.checks import MAX_LEFT_OUT, Check, has_test_values
-from ..analyses.surface import Surface, SurfaceRequest
+from ..analyses.diagnosis import Diagnosis
+from ..analyses.surface import Surface
 from ..session.dataset import Dataset
 from .scripts import numbers, reading, script
 
@@ -28,19 +28,30 @@ def surface_columns(surface: Surface) -> dict[str, ArrayLike]:
     return beside_inputs(names, X, results)
 
 
+def named_rows(data: Dataset, rows: np.ndarray) -> dict[str, ArrayLike]:
+    """Their `row` in X, as in Python; and what the page calls them, if that is something else."""
+    word = "original_row" if data.line_word == "row" else data.line_title
+    is_other = data.line_word != "row" or not np.array_equal(data.lines[rows], rows)
+    return {"row": rows} | ({word: data.lines[rows]} if is_other else {})
+
+
 def check_columns(data: Dataset, check: Check, interval: Target) -> dict[str, ArrayLike]:
-    """A row for each left-out run, or for each row of the second file, even an incomplete one."""
+    """A row for each held-out run, or for each row of the second file, even an incomplete one."""
     results = check.prediction.columns(0.95, interval)
     if len(check.known):
         results |= {"actual": check.actual, "residual": check.residuals}
     if check.left_out:
-        return beside_inputs(data.input_names, check.X, results | {"row": check.rows})
+        words = check.validation.withheld_words if check.validation else "that row alone"
+        results |= named_rows(data, check.rows) | {"withheld": [words] * len(check.rows)}
+        return beside_inputs(data.input_names, check.X, results)
     table = np.full((len(results), len(data.queries.X)), np.nan)
     table[:, check.rows] = list(results.values())
     return beside_inputs(data.input_names, data.queries.X, dict(zip(results, table, strict=True)))
 
 
-def surface_script(request: SurfaceRequest) -> str:
+def surface_script(surface: Surface) -> str:
+    """It makes the whole of what was asked for, also if the `surface` is a preview."""
+    request, residuals = surface.request, surface.residuals
     plane, data = request.plane, request.data
     lines = [f"centres = (np.arange({plane.side}) + 0.5) / {plane.side}"]
     names = ("across", "up")[: len(plane.axes)]
@@ -68,30 +79,43 @@ def surface_script(request: SurfaceRequest) -> str:
     if data.truth:
         lines.append('print("RMSE", np.sqrt(np.mean((surface.mean - function(Q)) ** 2)))')
     if data.queries is not None:
-        lines += ["", *_check_lines(data, left_out=False)]
-    if not data.truth and not has_test_values(data):
-        lines += ["", *_check_lines(data, left_out=True)]
+        lines += ["", *_query_lines(data)]
+    if residuals is not None and residuals.validation:
+        lines += ["", *_validation_lines(residuals), "residuals = validation_residuals"]
     return script(data, request.settings, *lines)
 
 
-def check_script(data: Dataset, settings: lg.Settings, left_out: bool) -> str:
-    return script(data, settings, *_check_lines(data, left_out))
+def diagnosis_script(diagnosis: Diagnosis) -> str:
+    data = diagnosis.data
+    check = _leave_one_out_lines(data) if diagnosis.check.left_out else _query_lines(data)
+    lines = [*_validation_lines(diagnosis.validated), "", *check]
+    return script(data, diagnosis.emulator.requested, *lines)
 
 
-def _check_lines(data: Dataset, left_out: bool) -> list[str]:
-    rmse = 'print("RMSE", np.sqrt(np.nanmean(residuals**2)))'
-    if left_out:
-        sample = f"np.sort(np.random.default_rng(0).choice(len(y), {MAX_LEFT_OUT}, replace=False))"
-        return [
-            f"rows = {sample if len(data.y) > MAX_LEFT_OUT else 'np.arange(len(y))'}",
-            "left_out = emulator.leave_one_out(rows)",
-            "residuals = emulator.y[rows] - left_out.mean",
-            rmse,
-        ]
+def _validation_lines(check: Check) -> list[str]:
+    return [
+        f"validation = emulator.validate({len(check.rows)})",
+        "validation_residuals = validation.actual - validation.prediction.mean",
+        "print(validation.summary)  # see also validation.withheld(case) and .explain(case)",
+    ]
+
+
+def _leave_one_out_lines(data: Dataset) -> list[str]:
+    sample = f"np.sort(np.random.default_rng(0).choice(len(y), {MAX_LEFT_OUT}, replace=False))"
+    return [
+        f"rows = {sample if len(data.y) > MAX_LEFT_OUT else 'np.arange(len(y))'}",
+        "left_out = emulator.leave_one_out(rows)",
+        "residuals = emulator.y[rows] - left_out.mean",
+        'print("Plain leave-one-out RMSE", np.sqrt(np.mean(residuals**2)))',
+    ]
+
+
+def _query_lines(data: Dataset) -> list[str]:
     lines = [
         f"points = select_queries({reading(data.queries)}, design)",
         "at_points = emulator.predict(points.X[points.complete])",
     ]
     if has_test_values(data):
-        lines += ["residuals = points.y[points.complete] - at_points.mean", rmse]
+        lines.append("residuals = points.y[points.complete] - at_points.mean")
+        lines.append('print("RMSE", np.sqrt(np.nanmean(residuals**2)))')
     return lines

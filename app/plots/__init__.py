@@ -3,9 +3,27 @@
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .public import conditioning, design, diagnostics, optimum, profile, sensitivity, surfaces
+    from .public import (
+        conditioning,
+        design,
+        diagnostics,
+        optimum,
+        profile,
+        sensitivity,
+        surfaces,
+        weights,
+    )
 
-__all__ = ["conditioning", "design", "diagnostics", "optimum", "profile", "sensitivity", "surfaces"]
+__all__ = [
+    "conditioning",
+    "design",
+    "diagnostics",
+    "optimum",
+    "profile",
+    "sensitivity",
+    "surfaces",
+    "weights",
+]
 
 
 def __getattr__(name: str) -> Any:

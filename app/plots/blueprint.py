@@ -19,7 +19,7 @@ from bokeh.core.json_encoder import serialize_json
 from bokeh.core.properties import field
 from bokeh.document import Document
 from bokeh.model import Model
-from bokeh.models import ColorBar, ColorMapper, CustomJS, DataRange1d, HoverTool, Plot, TapTool
+from bokeh.models import ColorBar, ColorMapper, CustomJS, DataRange1d, HoverTool, Plot
 
 from ..runtime.cache import shared
 from .figure import Figure, Layer
@@ -35,11 +35,12 @@ _PLACES = {
     hv.VLines: ("x",),
     hv.VSpans: ("x0", "x1"),
 }
-_REPORT_POINT = """
-const {source} = cb_data
-source.document.report("point", source.data.index[Math.max(...source.inspected.indices)])
-"""
-_REPORT_PLACE = 'cb_obj.origin.document.report("place", cb_obj.x, cb_obj.y)'
+# These call what views/figures.js gives each tile's document.
+_REPORT_TAP = "cb_obj.origin.document.tapped(cb_obj)"
+_IS_POINTED_AT = (
+    "return cb_data.data_source.document.isPointedAt(cb_data.data_source, cb_data.vars)"
+)
+_REPORT_PLACE = 'cb_obj.origin.document.report("drag", cb_obj.x, cb_obj.y)'
 _REPORT_ZOOM = "cb_obj.origin.document.zoomed(cb_obj)"
 
 _rendering = threading.Lock()  # HoloViews keeps every object's options in one unguarded store
@@ -54,8 +55,8 @@ class Frame:
     arrays: dict[str, np.ndarray]
 
 
-def frame_of(figures: Sequence[Figure]) -> Frame:
-    """Call this off the event loop: a kind of figure that is new must be rendered."""
+def frame_of(figures: Sequence[Figure], serial: int = 0) -> Frame:
+    """Call this off the event loop: a new kind must be rendered. A click reports the `serial`."""
     tiles, blueprints, arrays = [], {}, {}
 
     def encoded(values: np.ndarray) -> Any:
@@ -75,6 +76,8 @@ def frame_of(figures: Sequence[Figure]) -> Frame:
             {
                 "name": figure.name,
                 "blueprint": kind,
+                "serial": serial,
+                "openable": [place for place, one in enumerate(figure.layers) if one.opens],
                 "span": figure.span,
                 "excess": MAP_EXCESS if figure.is_map else None,
                 "links": [f"{name} {span}" if span else None for name, span in limits],
@@ -116,6 +119,7 @@ def _kind(figure: Figure) -> list[Any]:
     """All but the `content`."""
     given = [bool(part) for part in (figure.xlim, figure.ylim, figure.xticks, figure.yticks)]
     kind = [given, figure.logx, figure.logy, figure.is_map, figure.reports, figure.options]
+    kind += [figure.can_open, any(layer.opens for layer in figure.layers)]
     for layer in figure.layers:
         options = layer.options | dict.fromkeys(_plain_colours(layer), "plain")
         names = () if layer.kind is hv.Image else list(layer.columns)
@@ -153,17 +157,16 @@ def _blueprint(figure: Figure) -> str:
     for axis, limits in (("x", figure.xlim), ("y", figure.ylim)):
         if not limits:
             setattr(plot, f"{axis}_range", DataRange1d())
-    roles, tapped = _roles(plot), []
+    roles = _roles(plot)
     for place, (layer, part) in enumerate(zip(figure.layers, drawn.subplots.values(), strict=True)):
         renderer = part.handles["glyph_renderer"]
         _read_by_name(renderer, layer)
         roles[f"source {place}"], roles[f"glyph {place}"] = [renderer.data_source], [renderer.glyph]
         roles[f"hover {place}"] = [t for t in plot.select(HoverTool) if renderer in t.renderers]
-        if "index" in layer.columns:
-            tapped.append(renderer)
-    if tapped:  # By one tool, as no second would be active. The top point is reported last.
-        tap = {"behavior": "inspect", "callback": CustomJS(code=_REPORT_POINT)}
-        plot.add_tools(TapTool(renderers=tapped, visible=False, **tap))
+        for tool in roles[f"hover {place}"] if any(one.opens for one in figure.layers) else ():
+            tool.filters = {"$sx": CustomJS(code=_IS_POINTED_AT)}  # it shows what a click opens
+    if figure.can_open:
+        plot.js_on_event("tap", CustomJS(code=_REPORT_TAP))
     for event in figure.reports:
         plot.js_on_event(event, CustomJS(code=_REPORT_PLACE))
     plot.js_on_event("rangesupdate", CustomJS(code=_REPORT_ZOOM))

@@ -9,7 +9,7 @@ from ..analyses.checks import SURPRISING, Check
 from ..analyses.diagnosis import Diagnosis
 from ..session.dataset import Dataset
 from .figure import Figure, Layer, Options
-from .points import RESIDUAL_ROWS, point_columns
+from .points import point_table
 from .style import ACCENT, METHOD_COLOURS, NEUTRAL, plain_label
 
 LEVELS = np.arange(0, 101) / 100
@@ -17,48 +17,45 @@ VALIDATED = "validated-"  # begins the names of the validation's figures
 _GUIDE: Options = {"color": NEUTRAL, "line_dash": "dashed", "line_width": 1}
 
 
-def diagnosis_figures(diagnosis: Diagnosis, data: Dataset) -> list[Figure]:
-    """A row of three for the validation, if there is one, and one for the check.
-
-    A point's `index` is its place in its check; that of the k-th suspect row is −1 − k.
-    """
-    check, validated = diagnosis.check, diagnosis.validated
+def diagnosis_figures(diagnosis: Diagnosis) -> list[Figure]:
+    """A row of three for the validation, and one for the check."""
+    check, data = diagnosis.check, diagnosis.data
     suspects = diagnosis.suspects if check.left_out else None
-    if validated is None:
-        return _row(check, data, "", "", suspects)
-    plain = "Leave-one-out" if check.left_out else "Test points"
-    return [
-        *_row(validated, data, VALIDATED, "Validation"),
-        *_row(check, data, "", plain, suspects),
-    ]
+    return [*_row(diagnosis.validated, data, VALIDATED), *_row(check, data, "", suspects)]
 
 
-def _row(
-    check: Check, data: Dataset, prefix: str, heading: str, suspects: Check | None = None
-) -> list[Figure]:
-    name, colour = (
-        plain_label(data.response_name, 24),
-        METHOD_COLOURS[check.prediction.settings.method],
-    )
-    points, word = _points(check, data), data.line_word if check.left_out else "point"
-    surprising = np.abs(points["standardised"]) > SURPRISING
+def input_figures(diagnosis: Diagnosis) -> list[Figure]:
+    """A pattern in one of these tells where, or along what, the model goes wrong."""
+    check, data, figures = diagnosis.focus, diagnosis.data, []
+    for axis in diagnosis.inputs:
+        name, at = data.input_names[axis], {"at": check.X[:, axis]}
+        zero = Layer(hv.HLines, {"residual": [0.0]}, **_GUIDE)
+        figure = Figure(
+            f"input-{axis + 1}",
+            f"{check.title} residuals by {plain_label(name, 16)}",
+            [*_dots(check, data, "at", "residual", at), zero],
+            xlabel=name,
+            ylabel="actual − predicted",
+            logx=bool(diagnosis.emulator.log_inputs[axis] and at["at"].min() > 0),
+        )
+        figures.append(figure)
+    return figures
+
+
+def _row(check: Check, data: Dataset, prefix: str, suspects: Check | None = None) -> list[Figure]:
+    name, colour = plain_label(data.response_name, 24), METHOD_COLOURS[check.settings.method]
 
     def dots(x: str, y: str) -> list[Layer]:
-        layers = [
-            _dots(points, ~surprising, x, y, word, colour, size=5),
-            _dots(points, surprising, x, y, word, ACCENT, size=9, marker="diamond"),
-        ]
+        layers = _dots(check, data, x, y)
         if suspects is not None:
-            marked = _points(suspects, data)
-            marked["index"] = -1 - marked["index"]
-            ring = {"size": 20, "fill_alpha": 0, "line_width": 2}
-            layers.append(_dots(marked, slice(None), x, y, word, ACCENT, **ring))
+            ring: Options = {"size": 20, "fill_alpha": 0, "line_width": 2}
+            layers.append(_layer(suspects, *point_table(suspects, data), x, y, ACCENT, **ring))
         return layers
 
-    ends = [points["actual"].min(), points["actual"].max()]
+    ends = [np.nanmin(check.actual), np.nanmax(check.actual)]
     agreement = Figure(
         f"{prefix}agreement",
-        f"{heading}: predicted against actual" if heading else "Predicted against actual",
+        f"{check.title}: predicted against actual",
         [Layer(hv.Curve, {"actual": ends, "mean": ends}, **_GUIDE), *dots("actual", "mean")],
         xlabel=f"actual {name}",
         ylabel=f"predicted {name}",
@@ -87,16 +84,30 @@ def _row(
     return [agreement, residuals, coverage]
 
 
-def _points(check: Check, data: Dataset) -> dict[str, np.ndarray]:
-    """`line` is what the messages call a run. A second file's points count from 1."""
-    points = point_columns(check)
-    return points | {"line": data.lines[points["row"]] if check.left_out else points["row"] + 1}
-
-
 def _dots(
-    points: dict[str, np.ndarray], chosen: Any, x: str, y: str, word: str, colour: str, **look: Any
+    check: Check, data: Dataset, x: str, y: str, more: dict[str, np.ndarray] | None = None
+) -> list[Layer]:
+    """`more` holds further columns, with a value for each of the check's points."""
+    points, rows = point_table(check, data)
+    points |= {name: values[points["index"]] for name, values in (more or {}).items()}
+    is_far = np.abs(points["standardised"]) > SURPRISING
+    near, far = ({name: one[flags] for name, one in points.items()} for flags in (~is_far, is_far))
+    return [
+        _layer(check, near, rows, x, y, METHOD_COLOURS[check.settings.method], size=5),
+        _layer(check, far, rows, x, y, ACCENT, size=9, marker="diamond"),
+    ]
+
+
+def _layer(
+    check: Check,
+    points: dict[str, np.ndarray],
+    rows: list[tuple[str, str]],
+    x: str,
+    y: str,
+    colour: str,
+    **look: Any,
 ) -> Layer:
-    columns = {name: points[name][chosen] for name in (x, y, *points)}
-    rows = [(word, "@line"), *RESIDUAL_ROWS, ("standardised", "@standardised")]
-    usual: dict[str, Any] = {"fill_color": colour, "line_color": colour, "fill_alpha": 0.4}
-    return Layer(hv.Scatter, columns, hover=rows, **(usual | look))
+    columns = {name: points[name] for name in (x, y, *points)}
+    rows = [*rows, ("standardised", "@standardised")]
+    look = {"fill_color": colour, "line_color": colour, "fill_alpha": 0.4} | look
+    return Layer(hv.Scatter, columns, "", rows, lambda index: (check.provenance(index),), **look)

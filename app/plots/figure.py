@@ -4,7 +4,7 @@ A notebook or a saved page takes `Figure.holoviews()`. A tab renders that once f
 figure, and from then on reads only the numbers and words here: see `blueprint`.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
@@ -14,6 +14,7 @@ import holoviews.plotting.bokeh
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..session.provenance import Opened
 from .look import COLOUR_BAR, LOOK, MAP_LOOK, TOOLS, polish, polish_map
 from .style import plain_label
 
@@ -30,6 +31,7 @@ class Layer:
     spelled as the glyph's property: `fill_color`, not `color`.
     `hover` holds (label, field); the field may end in a printf format: "@mean{%.7g}".
     `label` goes into the legend, and must not come from a user's file.
+    `opens` takes a point's value in the column `index` to what made its prediction.
     """
 
     def __init__(
@@ -38,9 +40,10 @@ class Layer:
         columns: Mapping[str, ArrayLike],
         label: str = "",
         hover: Sequence[tuple[str, str]] = (),
+        opens: Callable[[int], Opened] | None = None,
         **options: Any,
     ) -> None:
-        self.kind, self.label, self.options = kind, label, options
+        self.kind, self.label, self.opens, self.options = kind, label, opens, options
         self.columns = {name: np.asarray(values) for name, values in columns.items()}
         self.hover = [
             (plain_label(text), spec if spec.endswith("}") else spec + self._format(spec))
@@ -103,6 +106,7 @@ class Figure:
     is_map: bool = False  # a square frame under a colour bar
     span: int = 1  # columns of the grid
     reports: tuple[str, ...] = ()  # Bokeh's events ("tap", "pan") whose place a tab is told
+    opens: Callable[[float, float], Opened] | None = None  # for a click beside the layers' points
     options: Options = field(default_factory=dict)  # HoloViews' own, for the overlay
 
     def __post_init__(self) -> None:
@@ -114,6 +118,10 @@ class Figure:
     def dimensions(self) -> list[str]:
         """The names of the columns across and up."""
         return list(self.layers[0].columns)[:2]
+
+    @property
+    def can_open(self) -> bool:
+        return self.opens is not None or any(layer.opens for layer in self.layers)
 
     def holoviews(self, *, mesh: bool = True) -> hv.Overlay:
         """On log axes an image becomes a `mesh`, which can be indexed but is slower to draw."""

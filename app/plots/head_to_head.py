@@ -1,7 +1,7 @@
 """Where one method beats another: by region, and test point by test point."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import holoviews as hv
@@ -9,6 +9,7 @@ import numpy as np
 
 from lagp_engine.studies.head_to_head import HeadToHead
 
+from ..session.provenance import Opened
 from .figure import Figure, Layer, Limits, Options
 from .points import thinned
 from .style import DIVERGING, NEUTRAL
@@ -23,6 +24,7 @@ def head_to_head_figures(
     bounds: np.ndarray,
     names: Sequence[str],
     log_inputs: np.ndarray,
+    opens: Callable[[int], Opened] | None = None,
 ) -> list[Figure]:
     """With one input, the second axis shows the coloured quantity, in place of its bar."""
     logs = [bool(log_inputs[axis] and bounds[axis, 0] > 0) for axis in axes]
@@ -75,12 +77,17 @@ def head_to_head_figures(
         "gap": gap[drawn],
         "width": np.interp(np.abs(gap[drawn]), (0, clear_win), _DOT_SIZES),
         "index": drawn,
+        "actual": pairing.truth[drawn],
+        "first": pairing.means(pairing.first)[drawn],
+        "second": pairing.means(pairing.second)[drawn],
     }
+    tip = [(pairing.first, "@first{%.7g}"), (pairing.second, "@second{%.7g}")]
+    tip += [("actual", "@actual{%.7g}"), ("difference", "@gap")]
     dots: Options = {"size": "width", "fill_color": "gap", "line_color": NEUTRAL, "line_width": 0.3}
     singles = Figure(
         "error-gap",
         f"By point: |error|, {pairing.first} − {pairing.second}",
-        [Layer(hv.Points, points, hover=[("difference", "@gap")], **dots, **look)],
+        [Layer(hv.Points, points, "", tip, opens, **dots, **look)],
         clim=(-clear_win, clear_win),
         **frame("difference", gap),
     )

@@ -39,7 +39,7 @@ def _bars(indices: lg.Sensitivity) -> Figure:
         lower, upper = getattr(indices, f"{kind}_interval")[top].T
         bars = {"zero": 0 * share, "low": middle - 0.17, "share": share, "high": middle + 0.17}
         bars |= {"lower": lower, "upper": upper, "colour": colours}
-        look = {"fill_color": "colour", "fill_alpha": alpha, "line_alpha": 0}
+        look: dict[str, Any] = {"fill_color": "colour", "fill_alpha": alpha, "line_alpha": 0}
         whiskers = {"lower": lower, "left": middle, "upper": upper, "right": middle}
         layers += [
             Layer(hv.Rectangles, bars, label, rows, **look),

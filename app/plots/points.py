@@ -3,28 +3,36 @@
 import numpy as np
 
 from ..analyses.checks import Check
+from ..session.dataset import Dataset
 
 MAX_POINTS_DRAWN = 2000
-VALUE_ROWS = [("predicted", "@mean{%.7g}"), ("SD", "@sd")]
-RESIDUAL_ROWS = [("actual", "@actual{%.7g}"), *VALUE_ROWS, ("residual", "@residual")]
+_VALUE_ROWS = [("predicted", "@mean{%.7g}"), ("SD", "@sd")]
 
 
-def point_columns(check: Check, index: np.ndarray | None = None) -> dict[str, np.ndarray]:
-    """Some points of `check`: those at `index`, or else the known ones, the worst last.
+def point_table(
+    check: Check, data: Dataset, all_points: bool = False
+) -> tuple[dict[str, np.ndarray], list[tuple[str, str]]]:
+    """The columns of the known points, the worst last, or of `all_points`; and a tip's rows.
 
-    The column `row` is that of the data, from 0 as in Python.
+    `row` is from 0 as in Python, and `line` is what the visitor is told.
     """
-    if index is None:
+    (word, lines), rows = check.lines(data), _VALUE_ROWS
+    if all_points:
+        index = thinned(len(check.rows))
+    else:
         index = check.known[thinned(len(check.known), np.abs(check.residuals[check.known]))]
+        rows = [("actual", "@actual{%.7g}"), *rows, ("residual", "@residual")]
     columns = {
         "row": check.rows,
+        "line": lines,
         "actual": check.actual,
         "mean": check.prediction.mean,
         "sd": check.prediction.sd,
         "residual": check.residuals,
         "standardised": check.standardised,
     }
-    return {"index": index} | {name: values[index] for name, values in columns.items()}
+    columns = {"index": index} | {name: values[index] for name, values in columns.items()}
+    return columns, [(word, "@line"), *rows]
 
 
 def thinned(count: int, badness: np.ndarray | None = None) -> np.ndarray:

@@ -15,6 +15,7 @@ from lagp_engine.limits import checked_count
 
 from ..analyses import checks
 from ..analyses.answers import profiled_inputs
+from ..analyses.checks import Check
 from ..analyses.diagnosis import Diagnosis
 from ..analyses.plane import Plane
 from ..analyses.surface import SurfaceRequest, at_once
@@ -25,7 +26,7 @@ from .influence import influence_figures
 from .profiles import profile_columns, profile_figures
 from .surface_grid import columns_for, surface_figures
 from .surface_maps import Marks
-from .traces import conditioning_figure, design_figure
+from .traces import conditioning_figure, design_figure, weights_figure
 
 
 def design(
@@ -40,6 +41,14 @@ def design(
     logs = tuple(emulator.log_inputs[list(plotted)].tolist())
     traces = _traces(emulator, location, methods)
     return design_figure(data, location, traces, plotted, logs).holoviews()
+
+
+def weights(emulator: lg.Emulator, x: ArrayLike, axes: Iterable[int | str] = (0, 1)) -> hv.Overlay:
+    """The rows that make the mean at x, over two inputs, sized and coloured by their weights."""
+    data, location = _data_of(emulator), _location(emulator, x, "x")
+    plotted = _axes(data, axes)
+    logs = tuple(emulator.log_inputs[list(plotted)].tolist())
+    return weights_figure(data, emulator.explain(location[None]), plotted, logs).holoviews()
 
 
 def conditioning(
@@ -67,7 +76,7 @@ def surfaces(
         at: Where the other inputs are held; the median run if None.
         cells: Along each axis.
         truth: Takes (m, d) locations to their true responses. Without it, the error is shown
-            as leave-one-out residuals.
+            as the residuals of the validation.
         next_runs: Locations to number on the SD map, as from `lg.suggest`.
         design_theta: Map the θ of each local design's own sites, in place of the θ that made the
             predictions. Under anchors, that is one θ for all locations.
@@ -85,7 +94,7 @@ def surfaces(
     )
     surface = at_once(request, None if truth is None else partial(_true_values, truth))
     if truth is None:
-        surface = replace(surface, residuals=checks.left_out(emulator))
+        surface = replace(surface, residuals=Check.of_cases(emulator, emulator.validate()))
     marks = Marks(x, 0, plane.share(len(plotted) - 1, x[plotted[-1]]), next_runs)
     return layout(surface_figures(surface, marks), columns_for(plotted))
 
@@ -93,11 +102,12 @@ def surfaces(
 def diagnostics(emulator: lg.Emulator) -> hv.Layout:
     """Predicted against actual, standardised residuals and coverage, on runs held out.
 
-    The validation, if there is one, has the first row, and plain leave-one-out the last.
+    The validation has the first row, and plain leave-one-out the last.
     """
     data = _data_of(emulator)
-    diagnosis = Diagnosis.of(emulator, checks.left_out(emulator))
-    return layout(diagnosis_figures(diagnosis, data), 3)
+    validated = Check.of_cases(emulator, emulator.validate())
+    diagnosis = Diagnosis.of(data, emulator, validated, checks.left_out(emulator))
+    return layout(diagnosis_figures(diagnosis), 3)
 
 
 def profile(emulator: lg.Emulator, x: ArrayLike) -> hv.Layout:

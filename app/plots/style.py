@@ -14,9 +14,16 @@ _METHODS = {
 METHOD_LABELS, METHOD_COLOURS, METHOD_MARKERS = (
     dict(zip(_METHODS, column, strict=True)) for column in zip(*_METHODS.values(), strict=True)
 )
+KERNEL_LABELS = {
+    "gaussian": "Gaussian",
+    "matern52": "Matérn 5/2",
+    "matern32": "Matérn 3/2",
+    "matern12": "Exponential",
+}
 
 NEUTRAL = "#858b93"  # truth, references and data that is only context
 ACCENT = "#e5392d"  # the location x, and whatever the visitor placed
+WEIGHT_COLOURS = {"positive": "#2b7bba", "negative": "#d95f02"}
 
 # Beside the methods' designs: the player's in the game, and the joint ones of a path.
 _JOINT = {"joint": "alc", "joint_nn": "nn"}

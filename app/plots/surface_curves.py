@@ -1,32 +1,23 @@
 """One quantity of a surface along a line: a slice through a map, or all of a single input."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from functools import partial
 
 import holoviews as hv
 import numpy as np
 
 from ..analyses.surface import Surface
+from ..session.provenance import Opened
 from .figure import Figure, Layer, Options, to_resolve
 from .hatching import hatched_stretches
-from .points import RESIDUAL_ROWS, VALUE_ROWS, point_columns, thinned
+from .points import point_table, thinned
+from .sides import Side, Sides, led_by, open_cell, open_point
 from .style import ACCENT, NEUTRAL
 from .surface_maps import AXES, Marks, labels_of
 
 BINS = 30
 
 
-class Side(NamedTuple):
-    """A surface in a plot. In a comparison it has a `label`."""
-
-    surface: Surface
-    colour: str
-    label: str = ""
-
-
-def quantity_curves(
-    name: str, title: str, sides: Sequence[Side], quantity: str, marks: Marks
-) -> Figure:
+def quantity_curves(name: str, title: str, sides: Sides, quantity: str, marks: Marks) -> Figure:
     """The last of the `sides` is the current surface."""
     surface = sides[-1].surface
     plane, axis = surface.plane, AXES[marks.along]
@@ -35,12 +26,15 @@ def quantity_curves(
         layers = [layer for side in sides for layer in _curves(side, quantity, marks)]
         layers.append(_unsupported(surface, marks))
     else:
-        layers, ylabel = [_residuals(side, marks) for side in sides], "actual − predicted"
+        layers, ylabel = (
+            [_residuals(led_by(side, sides), marks) for side in sides],
+            "actual − predicted",
+        )
     if quantity == "error":
         zero = {axis: plane.ranges[marks.along], "error": (0.0, 0.0)}
         layers.append(Layer(hv.Curve, zero, color=NEUTRAL, line_width=1))
     if quantity == "mean":
-        layers += _context(surface, marks)
+        layers += _context(sides[::-1], marks)
     if len(plane.axes) == 1:
         if quantity == "sd" and marks.next_runs is not None:
             dotted: Options = {"color": ACCENT, "line_dash": "dotted", "line_width": 1.5}
@@ -54,11 +48,24 @@ def quantity_curves(
         ylabel=ylabel,
         xlim=plane.ranges[marks.along],
         logx=plane.logs[marks.along],
-        reports=("tap",) if len(plane.axes) == 1 and quantity in surface.values else (),
+        opens=partial(_open_on_line, sides, quantity, marks)
+        if quantity in surface.values
+        else None,
     )
 
 
-def theta_histogram(sides: Sequence[Side]) -> Figure:
+def _open_on_line(sides: Sides, quantity: str, marks: Marks, along: float, value: float) -> Opened:
+    """Of the curve that is nearer to the click."""
+    plane = sides[0].surface.plane
+    position = [along] * len(plane.axes)
+    if len(plane.axes) == 2:
+        position[1 - marks.along] = plane.centres(1 - marks.along)[marks.line(plane)]
+    cell = plane.cell_at(position)
+    nearest = min(sides[::-1], key=lambda side: abs(side.surface.values[quantity][cell] - value))
+    return open_cell(led_by(nearest, sides), *position)
+
+
+def theta_histogram(sides: Sides) -> Figure:
     samples = [side.surface.values["log_theta"][side.surface.computed] for side in sides]
     low, high = min(map(np.min, samples)), max(map(np.max, samples))
     pad = 0.5 if high - low < 1e-6 else 0
@@ -110,8 +117,9 @@ def _curves(side: Side, quantity: str, marks: Marks) -> list[Layer]:
     return [Layer(hv.Area, edges, side.label or "95%", **look), curve]
 
 
-def _context(surface: Surface, marks: Marks) -> list[Layer]:
+def _context(sides: Sides, marks: Marks) -> list[Layer]:
     """The truth; and over a single input, the runs and the second file's points."""
+    surface = sides[0].surface
     line, axis, layers = _on_line(surface, marks), AXES[marks.along], []
     if "truth" in line:
         look: Options = {"color": NEUTRAL, "line_width": 2, "line_dash": "4 4"}
@@ -122,24 +130,25 @@ def _context(surface: Surface, marks: Marks) -> list[Layer]:
         beneath = {"glyph_renderer.level": "underlay"}
         layers.append(Layer(hv.Scatter, runs, "runs", size=3, color=NEUTRAL, backend_opts=beneath))
         if queries := surface.queries:
-            points = point_columns(queries, index := thinned(len(queries.rows)))
-            asked = {axis: queries.X[index, 0]} | {n: points[n] for n in ("mean", "sd", "row")}
-            rows = [("row", "@row"), ("at", f"@{axis}{{%.7g}}"), *VALUE_ROWS]
-            layers.append(Layer(hv.Scatter, asked, "", rows, size=7, marker="x", color=ACCENT))
+            points, rows = point_table(queries, data, all_points=True)
+            asked = {axis: queries.X[points["index"], 0], "mean": points["mean"]} | points
+            rows.insert(1, ("at", f"@{axis}{{%.7g}}"))
+            opens, look = partial(open_point, sides, "queries"), {"marker": "x", "color": ACCENT}
+            layers.append(Layer(hv.Scatter, asked, "", rows, opens, size=7, **look))
     return layers
 
 
-def _residuals(side: Side, marks: Marks) -> Layer:
-    """All of them, against the input that the line runs along."""
-    check, axis = side.surface.residuals, AXES[marks.along]
-    if check is None:
+def _residuals(sides: Sides, marks: Marks) -> Layer:
+    """All of the first side's, against the input that the line runs along."""
+    (surface, colour, label), axis = sides[0], AXES[marks.along]
+    if (check := surface.residuals) is None:
         return Layer(hv.Scatter, {axis: [], "residual": []})
-    points = point_columns(check)
-    at = check.X[points["index"], side.surface.plane.axes[marks.along]]
-    rows = [("row", "@row"), ("at", f"@{axis}{{%.7g}}"), *RESIDUAL_ROWS]
-    look: Options = {"size": 5, "fill_color": side.colour, "fill_alpha": 0.5, "line_color": None}
+    points, rows = point_table(check, surface.data)
+    at = check.X[points["index"], surface.plane.axes[marks.along]]
+    rows.insert(1, ("at", f"@{axis}{{%.7g}}"))
+    look: Options = {"size": 5, "fill_color": colour, "fill_alpha": 0.5, "line_color": None}
     columns = {axis: at, "residual": points["residual"]} | points
-    return Layer(hv.Scatter, columns, side.label, rows, **look)
+    return Layer(hv.Scatter, columns, label, rows, partial(open_point, sides, "residuals"), **look)
 
 
 def _unsupported(surface: Surface, marks: Marks) -> Layer:

@@ -3,9 +3,11 @@
 from dataclasses import replace
 
 from ..analyses.surface import Surface
+from ..session.provenance import NOW, PINNED
 from .figure import Figure
+from .sides import Side
 from .style import METHOD_COLOURS, plain_label
-from .surface_curves import Side, quantity_curves, theta_histogram
+from .surface_curves import quantity_curves, theta_histogram
 from .surface_maps import Marks, colour_limits, difference_map, quantity_map, values_of
 
 QUANTITIES = ("mean", "error", "sd", "log_theta")
@@ -27,7 +29,7 @@ def surface_figures(surface: Surface, marks: Marks) -> list[Figure]:
     for name in quantities:
         clim = colour_limits(name, [values_of(surface, name)])
         maps.append(
-            quantity_map(f"map-{name}", _long_title(surface, name), surface, name, clim, marks)
+            quantity_map(f"map-{name}", _long_title(surface, name), sides, name, clim, marks)
         )
     slices = [_slice(sides, name, marks) for name in QUANTITIES[:3]]
     return [*maps[:4], *slices, *maps[4:], theta_histogram(sides)]
@@ -36,29 +38,43 @@ def surface_figures(surface: Surface, marks: Marks) -> list[Figure]:
 def compared_figures(surface: Surface, pinned: Surface, marks: Marks, top: str) -> list[Figure]:
     """A row for each quantity: both maps on one scale, their difference, and both slices."""
     colour = SECOND_COLOUR if pinned.method == surface.method else METHOD_COLOURS[pinned.method]
-    sides = [Side(pinned, colour, "pinned"), Side(surface, METHOD_COLOURS[surface.method], "now")]
+    sides = [Side(pinned, colour, PINNED), Side(surface, METHOD_COLOURS[surface.method], NOW)]
     quantities = list(dict.fromkeys([top, "error", "sd", *QUANTITIES]))
     quantities += ["size"] * (surface.sizes_vary or pinned.sizes_vary)
     if len(surface.plane.axes) == 1:
         return _over_one_input(sides, quantities, marks)
     figures = []
     for name in quantities:
-        clim = colour_limits(name, [values_of(side.surface, name) for side in sides])
+        is_alike = name != "log_theta" or surface.measures_theta_like(pinned)
         title, before = _title(surface, name), _title(pinned, name)
+        for first, prefix, words in ((sides, PINNED, before), (sides[::-1], "map", title)):
+            scaled = first if is_alike else first[:1]
+            clim = colour_limits(name, [values_of(side.surface, name) for side in scaled])
+            heading = f"{words}, {first[0].label}"
+            figures.append(quantity_map(f"{prefix}-{name}", heading, first, name, clim, marks))
+        if not is_alike:
+            figures += _theta_histograms(sides)
+            continue
         shared = "log θ" if name == "log_theta" and title != before else title
         size = f"|{title}|" if name == "error" else shared
         figures += [
-            quantity_map(f"pinned-{name}", f"{before}, pinned", pinned, name, clim, marks),
-            quantity_map(f"map-{name}", f"{title}, now", surface, name, clim, marks),
-        ]
-        if name == "log_theta" and not surface.measures_theta_like(pinned):
-            figures.append(replace(theta_histogram(sides), span=2))
-            continue
-        figures += [
-            difference_map(f"change-{name}", f"{size}, now − pinned", surface, pinned, name, marks),
+            difference_map(f"change-{name}", f"{size}, now − pinned", sides[::-1], name, marks),
             theta_histogram(sides) if name == "log_theta" else _slice(sides, name, marks),
         ]
     return figures
+
+
+def _theta_histograms(sides: list[Side]) -> list[Figure]:
+    """θ in two different units does not share an axis."""
+    if sides[0].surface.measures_theta_like(sides[-1].surface):
+        return [theta_histogram(sides)]
+    return [_alone(theta_histogram([side]), side) for side in sides]
+
+
+def _alone(figure: Figure, side: Side) -> Figure:
+    return replace(
+        figure, name=f"{figure.name}-{side.label}", title=f"{figure.title}, {side.label}"
+    )
 
 
 def _over_one_input(sides: list[Side], quantities: list[str], marks: Marks) -> list[Figure]:
@@ -67,10 +83,16 @@ def _over_one_input(sides: list[Side], quantities: list[str], marks: Marks) -> l
         quantity_curves(f"curve-{name}", _long_title(surface, name), sides, name, marks)
         for name in quantities
     ]
-    if len(sides) > 1:  # What is true of the present θ need not be of the pinned one.
-        curves[quantities.index("log_theta")].title = "θ, pinned and now"
+    of_theta = quantities.index("log_theta")
+    if not surface.measures_theta_like(sides[0].surface):
+        curves[of_theta : of_theta + 1] = [
+            _alone(quantity_curves("curve-log_theta", "θ", [side], "log_theta", marks), side)
+            for side in sides
+        ]
+    elif len(sides) > 1:  # What is true of the present θ need not be of the pinned one.
+        curves[of_theta].title = "θ, pinned and now"
     curves[0].span = 2
-    return [*curves, theta_histogram(sides)]
+    return [*curves, *_theta_histograms(sides)]
 
 
 def _slice(sides: list[Side], quantity: str, marks: Marks) -> Figure:
@@ -94,8 +116,7 @@ def _title(surface: Surface, quantity: str) -> str:
 
 def _long_title(surface: Surface, quantity: str) -> str:
     if quantity not in surface.values:
-        tested = surface.residuals is not None and not surface.residuals.left_out
-        return "Test residuals" if tested else "Leave-one-out residuals"
+        return f"{surface.residuals.title} residuals" if surface.residuals else "Residuals"
     thetas = surface.values["theta"]
     is_plain = surface.theta_of is None and not surface.request.design_theta
     if quantity == "log_theta" and is_plain and thetas.min() == thetas.max():

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import holoviews as hv
 import numpy as np
 
-from ..analyses.checks import Check
+from ..analyses.checks import Check, in_common
 from ..analyses.plane import Plane
 from ..analyses.surface import Surface
 from .figure import Figure, Layer, Limits, Options, to_resolve
-from .points import RESIDUAL_ROWS, VALUE_ROWS, point_columns, thinned
+from .points import point_table, thinned
+from .sides import Points, Sides, open_cell, open_point
 from .style import ACCENT, DIVERGING, NEUTRAL, SEQUENTIAL
 
 AXES = ("across", "up")
@@ -42,10 +44,11 @@ def labels_of(surface: Surface) -> dict[str, str]:
 
 
 def values_of(surface: Surface, quantity: str) -> np.ndarray:
-    """At the cells; or for the error without a truth, the residuals that are drawn."""
+    """At the cells; or for the error without a truth, the residuals."""
     if quantity in surface.values:
         return surface.values[quantity]
-    return point_columns(surface.residuals)["residual"] if surface.residuals else np.empty(0)
+    check = surface.residuals
+    return check.residuals[check.known] if check else np.empty(0)
 
 
 def colour_limits(quantity: str, arrays: Iterable[np.ndarray]) -> Limits:
@@ -60,12 +63,13 @@ def colour_limits(quantity: str, arrays: Iterable[np.ndarray]) -> Limits:
 
 
 def quantity_map(
-    name: str, title: str, surface: Surface, quantity: str, clim: Limits, marks: Marks
+    name: str, title: str, sides: Sides, quantity: str, clim: Limits, marks: Marks
 ) -> Figure:
+    """Of the first of the `sides`."""
+    surface = sides[0].surface
     look: Options = {"cmap": DIVERGING if quantity == "error" else SEQUENTIAL, "colorbar": True}
     if quantity not in surface.values:
-        layers = [_dots(surface, surface.residuals, "residual", RESIDUAL_ROWS, **look)]
-        return _map(name, title, surface, layers, clim, marks)
+        return _map(name, title, sides, [_dots(sides, "residuals", **look)], clim, marks)
     layers = [_cells(surface, quantity, surface.values[quantity], **look), _hatching(surface)]
     if quantity in ("mean", "sd") and len(surface.data.y) <= FEW_RUNS:
         runs = dict(zip(AXES, surface.data.X.T[list(surface.plane.axes)], strict=True))
@@ -73,35 +77,42 @@ def quantity_map(
         layers.append(Layer(hv.Points, runs, **look))
     if quantity == "sd" and marks.next_runs is not None:
         layers += _numbered(marks.next_runs[:, surface.plane.axes])
-    if quantity == "mean" and (queries := surface.queries):
-        index = thinned(len(queries.rows))
-        layers.append(_dots(surface, queries, "mean", VALUE_ROWS, index, cmap=SEQUENTIAL))
-    return _map(name, title, surface, layers, clim, marks)
+    if quantity == "mean" and surface.queries:
+        layers.append(_dots(sides, "queries", cmap=SEQUENTIAL))
+    return _map(name, title, sides, layers, clim, marks)
 
 
-def difference_map(
-    name: str, title: str, surface: Surface, pinned: Surface, quantity: str, marks: Marks
-) -> Figure:
-    """`surface` minus `pinned`. Errors go by their size, so that blue is better."""
+def difference_map(name: str, title: str, sides: Sides, quantity: str, marks: Marks) -> Figure:
+    """The first side minus the second. Errors go by their size, so that blue is better."""
+    surface, pinned = (side.surface for side in sides)
     look: Options = {"cmap": DIVERGING, "colorbar": True}
     if quantity in surface.values:
         now, before = surface.values[quantity], pinned.values[quantity]
         change = np.abs(now) - np.abs(before) if quantity == "error" else now - before
         layer = _cells(surface, "difference", change, **look)
     else:
-        columns = dict.fromkeys((*AXES, "difference"), change := np.empty(0))
+        columns = dict.fromkeys((*AXES, "difference", "index"), change := np.empty(0))
         if (own := surface.residuals) and (other := pinned.residuals):
-            index = point_columns(own)["index"]
-            change = np.abs(own.residuals[index]) - np.abs(other.residuals[index])
+            here, there = in_common(own, other)
+            change = np.abs(own.residuals[here]) - np.abs(other.residuals[there])
+            drawn = thinned(len(change), np.abs(change))
+            index, change = here[drawn], change[drawn]
             columns = _places(surface, own, index) | {"difference": change, "index": index}
+            columns |= {
+                "mean": own.prediction.mean[index],
+                "before": other.prediction.mean[there[drawn]],
+            }
         look |= {"size": 7, "fill_color": "difference", "line_color": NEUTRAL, "line_width": 0.8}
-        layer = Layer(hv.Points, columns, "", [("difference", "@difference")], **look)
-    return _map(name, title, surface, [layer], colour_limits("difference", [change]), marks)
+        rows = [("now", "@mean{%.7g}"), ("pinned", "@before{%.7g}"), ("difference", "@difference")]
+        opens = partial(open_point, sides, "residuals")
+        layer = Layer(hv.Points, columns, "", rows, opens, **look)
+    return _map(name, title, sides, [layer], colour_limits("difference", [change]), marks)
 
 
 def _map(
-    name: str, title: str, surface: Surface, layers: list[Layer], clim: Limits, marks: Marks
+    name: str, title: str, sides: Sides, layers: list[Layer], clim: Limits, marks: Marks
 ) -> Figure:
+    surface = sides[0].surface
     plane = surface.plane
     x = {axis: [marks.x[index]] for axis, index in zip(AXES, plane.axes, strict=True)}
     ring: Options = {"size": 26, "fill_color": None}  # wide and thin, so that what is at x shows
@@ -122,7 +133,7 @@ def _map(
         logx=plane.logs[0],
         logy=plane.logs[1],
         is_map=True,
-        reports=("tap",) if layers[0].kind is hv.Image else (),
+        opens=partial(open_cell, sides) if layers[0].kind is hv.Image else None,
     )
 
 
@@ -173,26 +184,19 @@ def _cut(plane: Plane, marks: Marks) -> Layer:
     return Layer(hv.Segments, columns, color=ACCENT, line_dash="4 4", line_width=1.5)
 
 
-def _dots(
-    surface: Surface,
-    check: Check | None,
-    column: str,
-    rows: list[tuple[str, str]],
-    index: np.ndarray | None = None,
-    **look: Any,
-) -> Layer:
-    """Points coloured by their `column`. A residual answers a click."""
-    if check is None:
+def _dots(sides: Sides, points: Points, **look: Any) -> Layer:
+    """Residuals are coloured as such, and the second file's points by their mean."""
+    surface = sides[0].surface
+    if (check := getattr(surface, points)) is None:
         return Layer(hv.Points, dict.fromkeys(AXES, np.empty(0)))
-    columns = point_columns(check, index)
-    places = _places(surface, check, columns["index"])
-    if column != "residual":
-        del columns["index"]
-    names = surface.axis_names
-    rows = [("row", "@row"), (names[0], "@across{%.7g}"), (names[1], "@up{%.7g}"), *rows]
-    ring = NEUTRAL if column == "residual" else "white"  # on the mean, a dot matches its ground
-    look |= {"size": 7, "fill_color": column, "line_color": ring, "line_width": 0.8}
-    return Layer(hv.Points, places | columns, "", rows, **look)
+    is_mean, names = points == "queries", surface.axis_names
+    columns, rows = point_table(check, surface.data, all_points=is_mean)
+    rows[1:1] = [(names[0], "@across{%.7g}"), (names[1], "@up{%.7g}")]
+    # On the mean, a dot matches its ground.
+    fill, ring = ("mean", "white") if is_mean else ("residual", NEUTRAL)
+    look |= {"size": 7, "fill_color": fill, "line_color": ring, "line_width": 0.8}
+    columns = _places(surface, check, columns["index"]) | columns
+    return Layer(hv.Points, columns, "", rows, partial(open_point, sides, points), **look)
 
 
 def _numbered(places: np.ndarray) -> list[Layer]:

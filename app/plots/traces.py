@@ -1,6 +1,7 @@
 """Finished local designs as figures. The Local design tab steps through them in the browser."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import holoviews as hv
 import numpy as np
@@ -9,8 +10,9 @@ import lagp_engine as lg
 
 from ..session.dataset import Dataset
 from .figure import Figure, Layer, Options
-from .style import ACCENT, METHOD_COLOURS, METHOD_LABELS, METHOD_MARKERS, NEUTRAL
+from .style import ACCENT, METHOD_COLOURS, METHOD_LABELS, METHOD_MARKERS, NEUTRAL, WEIGHT_COLOURS
 
+SMALLEST_DISC, LARGEST_DISC = 3, 34  # pixels across
 MOST_SIZES = 100  # at which to take a condition number; each costs O(size³)
 _NUMBERS = [("left", "bottom"), ("right", "top"), ("right", "bottom"), ("left", "top")]
 
@@ -22,13 +24,8 @@ def design_figure(
     axes: tuple[int, ...],
     logs: tuple[bool, ...],
 ) -> Figure:
-    """Each method's sites, numbered in the order chosen. With one input, the response is up."""
-    table = np.column_stack([data.X[:, axes], data.y])[:, :2]
-    names = [*(data.input_names[axis] for axis in axes), data.response_name]
-
-    def places(rows: np.ndarray) -> dict[str, np.ndarray]:
-        return {"across": table[rows, 0], "up": table[rows, 1]}
-
+    """Each method's sites, numbered in the order chosen."""
+    places = partial(_places, data, axes)
     pool = np.unique(np.concatenate([trace.pool for trace in traces.values()]))
     layers = [Layer(hv.Points, places(pool), "candidates", size=2, color=NEUTRAL, alpha=0.6)]
     for place, (method, trace) in enumerate(traces.items()):
@@ -47,15 +44,63 @@ def design_figure(
         align, baseline = _NUMBERS[place % len(_NUMBERS)]
         text: Options = {"text_align": align, "text_baseline": baseline, "text_font_size": "10px"}
         layers.append(Layer(hv.Labels, numbers, text_color=colour, **text))
+    return _around("design", "Local designs, in the order chosen", layers, data, x, axes, logs)
+
+
+def weights_figure(
+    data: Dataset, found: lg.Explanation, axes: tuple[int, ...], logs: tuple[bool, ...]
+) -> Figure:
+    """Areas are in proportion to the weights, and the heaviest are drawn first."""
+    order, layers = found.heaviest, []
+    rows, weights = found.rows[order], found.weights[order]
+    shares = np.abs(weights) / (np.abs(weights).max() or 1.0)
+    columns = _places(data, axes, rows) | {"weight": weights, "row": rows, "y": data.y[rows]}
+    columns["width"] = np.maximum(LARGEST_DISC * np.sqrt(shares), SMALLEST_DISC)
+    tip = [("row", "@row"), ("weight", "@weight"), (data.response_name, "@y{%.7g}")]
+    for is_anchor, marker in ((False, "circle"), (True, "diamond")):
+        for sign, chosen, alpha in (
+            ("positive", weights >= 0, 0.7),
+            ("negative", weights < 0, 0.15),
+        ):
+            part = {
+                name: one[chosen & (found.anchor[order] == is_anchor)]
+                for name, one in columns.items()
+            }
+            look: Options = {"marker": marker, "color": WEIGHT_COLOURS[sign], "fill_alpha": alpha}
+            layers.append(
+                Layer(hv.Points, part, sign + " anchor" * is_anchor, tip, size="width", **look)
+            )
+    (mean,), heaviest = found.prediction.mean, abs(weights[0])
+    title = f"Weights of the mean {mean:.6g}, by area, up to {heaviest:.2g}"
+    return _around("weights", title, layers, data, found.prediction.locations[0], axes, logs)
+
+
+def _places(data: Dataset, axes: tuple[int, ...], rows: np.ndarray) -> dict[str, np.ndarray]:
+    """With one input, the response is up."""
+    up = data.X[rows, axes[1]] if len(axes) == 2 else data.y[rows]
+    return {"across": data.X[rows, axes[0]], "up": up}
+
+
+def _around(
+    name: str,
+    title: str,
+    layers: list[Layer],
+    data: Dataset,
+    x: np.ndarray,
+    axes: tuple[int, ...],
+    logs: tuple[bool, ...],
+) -> Figure:
+    """The layers, with a mark at x."""
+    names = [*(data.input_names[axis] for axis in axes), data.response_name]
     if len(axes) == 2:
         star: Options = {"marker": "star", "size": 16, "fill_color": None, "line_color": ACCENT}
-        layers.append(Layer(hv.Points, {"across": x[[axes[0]]], "up": x[[axes[1]]]}, "x", **star))
+        mark = Layer(hv.Points, {"across": x[[axes[0]]], "up": x[[axes[1]]]}, "x", **star)
     else:
-        layers.append(Layer(hv.VLines, {"across": x}, color=ACCENT, line_width=1))
+        mark = Layer(hv.VLines, {"across": x}, color=ACCENT, line_width=1)
     return Figure(
-        "design",
-        "Local designs, in the order chosen",
-        layers,
+        name,
+        title,
+        [*layers, mark],
         xlabel=names[0],
         ylabel=names[1],
         logx=logs[0],

@@ -59,6 +59,7 @@ export const bokeh = {
     plotView.canvas_view.ui_event_bus.on_tap({type: "tap", sx, sy, modifiers, native: new PointerEvent("pointerup")})
   },
   frameBox: (plotView) => plotView.frame.bbox,
+  pixelsOf: ({frame}, xs, ys) => [frame.x_scale.v_compute(xs), frame.y_scale.v_compute(ys)],
 
   /**
    * A widget of Panel 1.9 misses a change that lands between its first drawing and its `useState`

@@ -38,6 +38,7 @@ class Field:
 
     convert: Callable[[str], Any]
     expects: str
+    write: Callable[[Any], str] = to_text
 
     def parse(self, name: str, text: str) -> Any:
         try:

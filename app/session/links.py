@@ -129,7 +129,7 @@ class Links(param.Parameterized):
     def _with_views(self, values: dict[str, Any]) -> dict[str, str]:
         for key, link in self._links.items():
             if (value := getattr(link.owner, link.name)) != link.default:
-                values[key] = value
+                values[key] = link.field.write(value)
         return {**{key: to_text(value) for key, value in values.items()}, **self._waiting}
 
     def _change(

@@ -1,5 +1,6 @@
 """The model of a pinned surface, and its form in the URL: `pin=method:nn stages:2`."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -37,13 +38,22 @@ class Pin:
         return named | parts | ({"grow": self.grow} if self.grow != other.grow else {})
 
 
-def _parse(text: str) -> Pin:
-    parts = {}
+def in_parts(text: str, fields: Mapping[str, Field]) -> tuple[dict[str, Any], str]:
+    """The values of the words `name:value` that `fields` knows, and the other words."""
+    parts, others = {}, []
     for word in text.split():
         name, _, value = word.partition(":")
-        if name not in _PARTS:
-            raise ValueError
-        parts[name] = _PARTS[name].convert(value)
+        if name in fields:
+            parts[name] = fields[name].convert(value)
+        else:
+            others.append(word)
+    return parts, " ".join(others)
+
+
+def _parse(text: str) -> Pin:
+    parts, unknown = in_parts(text, _PARTS)
+    if unknown:
+        raise ValueError
     model, grow = MODELS[parts.pop("model", "paper")], parts.pop("grow", 0)
     return Pin(model.replace(**parts), grow)
 

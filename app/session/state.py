@@ -20,6 +20,7 @@ from .building import Builder, Model, opening_axes, opening_location, within_dom
 from .dataset import Dataset, Recipe
 from .fields import Field
 from .links import Links
+from .provenance import OPENED, Opened, Provenance
 
 TABS = {
     "design": "Local design",
@@ -68,6 +69,11 @@ class State(param.Parameterized):
     leave_out = param.Integer(
         None, bounds=(0, MAX_ROWS), doc="A row that the designs must not use; see `left_out`."
     )
+    as_case = param.Boolean(False, doc="Nor any that validation withholds along with that row.")
+    opened: param.Parameter[Opened] = param.Parameter(
+        (), doc="What made the prediction that was clicked, until x or the model changes."
+    )
+    clicked = param.Integer(0, doc="How many predictions were opened, the same one again included.")
     tab: param.Selector[str] = param.Selector(objects=list(TABS))
     step = param.Integer(
         None, bounds=(3, MAX_LOCAL_SIZE), doc="The design size j on show; None for all of it."
@@ -96,8 +102,10 @@ class State(param.Parameterized):
         self._builder = Builder()
         self._wanted = _OPENING
         self._on_refusal: Callable[[str], None] = self.notify
-        for name in ("tab", "step", "interval", "leave_out", "compare_nugget"):
+        for name in ("tab", "step", "interval", "leave_out", "as_case", "compare_nugget"):
             self.link(self, name)
+        self.link(self, "opened", field=OPENED)
+        self.param.watch(self._close_if_moved, ["x", "opened"])
         if data is None:
             self.apply(fields or {})
         else:
@@ -213,7 +221,21 @@ class State(param.Parameterized):
     def open_design(self, x: Iterable[float], leave_out: int | None = None) -> None:
         """Show the local designs at `x`; if that is a run, optionally without its own row."""
         row = None if leave_out is None else int(leave_out)
-        self.param.update(x=tuple(map(float, x)), leave_out=row, tab="design")
+        self.open_prediction(
+            Provenance(x=tuple(map(float, x)), settings=self.settings, leave_out=row)
+        )
+
+    def open_prediction(self, shown: Provenance, *rival: Provenance) -> None:
+        """Show how it was made. The withheld rows outlast a change of model, to see its effect."""
+        self.param.update(
+            opened=(shown, *rival),
+            x=shown.x,
+            leave_out=shown.leave_out,
+            as_case=shown.as_case,
+            clicked=self.clicked + 1,
+            step=None,
+            tab="design",
+        )
 
     def notify(self, message: str) -> None:
         if message not in self.notices:
@@ -223,6 +245,10 @@ class State(param.Parameterized):
         """Say why a control's new value is not taken, and have it put back."""
         self.notify(message)
         self.param.trigger("refused")
+
+    def _close_if_moved(self, *events: param.parameterized.Event) -> None:
+        if any(one.x != self.x for one in self.opened):
+            self.opened = ()
 
     def _swap(self, data: Dataset) -> None:
         own = tuple(data if other is self.data else other for other in self.own)
@@ -241,7 +267,11 @@ class State(param.Parameterized):
                 **view,
             }
         if model.emulator is not self.emulator:
-            view = view | {"next_runs": None, "x": within_domain(model, view.get("x", self.x))}
+            view = (
+                {"opened": ()}
+                | view
+                | {"next_runs": None, "x": within_domain(model, view.get("x", self.x))}
+            )
         self._builder.keep(model)
         self._wanted = _Wanted(data, model.settings, {})
         self.param.update(**model._asdict(), **view)

@@ -4,25 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import panel as pn
 import param
 
-import lagp_engine as lg
 from lagp_engine.data.csv_output import Columns, beside_inputs
 from lagp_engine.limits import MAX_ROWS
 from lagp_engine.settings import MAX_LOCAL_SIZE, METHODS
 
-from ..analyses.designs import DesignRequest, Designs, find_designs
+from ..analyses.designs import SIDE_BY_SIDE, DesignQuestion, DesignRequest, Designs, find_designs
 from ..exports.designs import design_script, saved_page
+from ..exports.predictions import named_rows
 from ..plots.stepper.charts import GROUPS
 from ..plots.stepper.component import DesignStepper
 from ..plots.stepper.overview import overview_key, overview_message
 from ..plots.stepper.scene import scene_message
 from ..runtime.jobs import Job, Run
-from ..session.dataset import Dataset
 from ..session.fields import Field, integer, number, one_of, several
 from ..session.state import State
 from .controls import Form, toolbar
@@ -41,14 +40,6 @@ FIELDS: dict[str, Field | None] = {
     "anchored": None,
 }
 BUTTONS = ("view", "hint", "zoom", "backdrop", "anchored", "chart")  # the stepper has these too
-
-
-class Question(NamedTuple):
-    """The arguments of `find_designs`."""
-
-    data: Dataset
-    emulator: lg.Emulator
-    request: DesignRequest
 
 
 class DesignView(pn.viewable.Viewer):
@@ -81,10 +72,11 @@ class DesignView(pn.viewable.Viewer):
         for name in ("zoom", "chart"):
             state.link(self, name)
         self._job = Job()
-        self._asked: Question | None = None
+        self._asked: DesignQuestion | None = None
         self._mapped: tuple[Any, ...] = ()
         self.designs: Designs | None = None
-        exports = toolbar(
+        self._is_waiting = False  # for designs that take long enough to show it
+        self._exports = exports = toolbar(
             csv_download("Picks", "lagp-picks.csv", self._picks_table),
             SnippetButton("lagp_design.py", self._script),
             Download("Save as page", "lagp-designs.html", self._page_writer),
@@ -107,8 +99,11 @@ class DesignView(pn.viewable.Viewer):
                 _mirror(owner, self.stepper, name)
         self._job.param.watch(self._show_failure, "error")
         followed = ["emulator", "x", "axes", "tab", "interval", "leave_out", "compare_nugget"]
-        state.param.watch(self._follow, followed)
+        state.param.watch(self._follow, [*followed, "as_case", "opened", "clicked"])
+        state.building.param.watch(self._mark_stale, "status")
         self.param.watch(self._refresh, [*FIELDS, "chart"])
+        if state.clicked:  # and this view did not exist yet
+            self.param.update(**self._to_show_opened())
         self._refresh()
 
     def __panel__(self) -> DesignStepper:
@@ -126,12 +121,16 @@ class DesignView(pn.viewable.Viewer):
             state.x = tuple(moved.get(axis, old) for axis, old in enumerate(state.x))
         elif kind == "pick":
             self._play((*self.picks, int(values[0])))
+        elif kind == "swap" and state.opened[1:]:
+            state.open_prediction(*state.opened[::-1])
+        elif kind == "close":
+            state.opened = ()
         elif kind == "undo":
             self._play(self.picks[:-1])
         elif kind == "restart":
             state.step = None
             self.param.update({"picks" if self.view == "game" else "path": ()})
-        else:
+        elif kind != "swap":
             earlier = self.path if kind == "corner" else ()
             self.path = (*earlier, *map(float, values))[-MOST_PATH_NUMBERS:]
 
@@ -154,8 +153,20 @@ class DesignView(pn.viewable.Viewer):
                 # Whoever chooses a method in the sidebar expects to see it.
                 wanted = {*self.methods, state.settings.method}
                 outdated["methods"] = tuple(method for method in METHODS if method in wanted)
+        if "clicked" in changed:
+            outdated |= self._to_show_opened()
         self.param.update(**outdated)
         self._refresh()
+
+    def _to_show_opened(self) -> dict[str, Any]:
+        if not (opened := self._state.opened):
+            return {}
+        wanted = {*self.methods, opened[0].settings.method}
+        return {
+            "methods": tuple(method for method in METHODS if method in wanted),
+            "view": self.view if self.view in SIDE_BY_SIDE else "side",
+            "anchored": True,
+        }
 
     def _refresh(self, *events: param.parameterized.Event) -> None:
         state = self._state
@@ -165,6 +176,8 @@ class DesignView(pn.viewable.Viewer):
             axes=state.axes,
             interval=state.interval,
             leave_out=state.left_out,
+            as_case=state.as_case,
+            opened=state.opened,
             compare_nugget=state.compare_nugget,
             charts=(self.chart,),
             **{name: getattr(self, name) for name in FIELDS},
@@ -172,20 +185,19 @@ class DesignView(pn.viewable.Viewer):
         data, emulator = state.data, state.emulator
         if state.tab != "design" or self._asked == (data, emulator, request):
             return
-        before, self._asked = self._asked, Question(data, emulator, request)
+        before, self._asked = self._asked, DesignQuestion(data, emulator, request)
 
         def work(run: Run | None) -> tuple[Designs, str]:
             designs = find_designs(data, emulator, request, run.checkpoint if run else lambda: None)
             return designs, scene_message(designs)
 
-        is_new_model = before is None or (before.emulator, before.request.anchored) != (
-            emulator,
-            request.anchored,
-        )
+        is_new_model = before is None or _model_of(before) != _model_of(self._asked)
         # A model that learns is validated anew for each method on show.
-        slow = emulator.settings.n > SLOW_SIZE or (is_new_model and state.settings.learns)
+        settings = state.opened[0].settings if state.opened else state.settings
+        slow = settings.n > SLOW_SIZE or (is_new_model and settings.learns)
         if self.designs is not None and (slow or is_new_model):
-            self.stepper.stale = True
+            self._is_waiting = True
+            self._mark_stale()
         if state.served:
             self._job.start(work, self._show, urgent=not slow)
         else:
@@ -193,11 +205,21 @@ class DesignView(pn.viewable.Viewer):
 
     def _show(self, answer: tuple[Designs, str]) -> None:
         self.designs, scene = answer
-        messages: dict[str, Any] = {"scene": scene, "stale": False}
+        self._is_waiting = False
+        messages: dict[str, Any] = {"scene": scene, "stale": self._is_stale}
         if (key := overview_key(self.designs)) != self._mapped:
             self._mapped = key
             messages["overview"] = overview_message(self.designs)
         self.stepper.param.update(messages)
+
+    @property
+    def _is_stale(self) -> bool:
+        return self._is_waiting or self._state.building.status == "running"
+
+    def _mark_stale(self, *events: param.parameterized.Event) -> None:
+        self.stepper.stale = self._is_stale
+        for export in self._exports.objects:
+            export.param.update(disabled=self._state.building.status == "running")
 
     def _show_failure(self, event: param.parameterized.Event) -> None:
         if event.new:
@@ -206,24 +228,32 @@ class DesignView(pn.viewable.Viewer):
     def _shown(self) -> Designs:
         """A button may be pressed before the answer has come, while that for other data shows."""
         assert self._asked is not None
-        shown = None if self.stepper.stale else self.designs
-        if shown and (shown.data, shown.request) == (self._asked.data, self._asked.request):
-            return shown
+        if self.designs and self.designs.question == self._asked:
+            return self.designs
         return find_designs(*self._asked)
 
     def _picks_table(self) -> Columns:
         designs = self._shown()
         picks, data = designs.columns(), designs.data
+        picks |= named_rows(data, picks["row"])
         if not data.has_response:
             return beside_inputs(data.input_names, data.X[picks["row"]], picks)
         values = np.column_stack([data.X[picks["row"]], data.y[picks["row"]]])
         return beside_inputs([*data.input_names, data.response_name], values, picks)
 
     def _script(self) -> str:
-        return design_script(self._shown(), self._state.settings)
+        return design_script(self._shown())
 
     def _page_writer(self) -> Callable[[], bytes]:
         return partial(saved_page, self._shown(), self._state.step, self.zoom, self.chart)
+
+
+def _model_of(question: DesignQuestion) -> tuple[Any, ...]:
+    """What decides the model behind the designs. A prediction that was opened may bring its own."""
+    _, emulator, request = question
+    opened = [(one.settings, one.draw, one.grow_to) for one in request.opened[:1]]
+    is_own = opened in ([], [(emulator.requested, None, None)])
+    return emulator, request.anchored, None if is_own else opened
 
 
 def _mirror(one: param.Parameterized, other: param.Parameterized, name: str) -> None:

@@ -1,5 +1,6 @@
 // The browser's side of figures.py. Each tile is a Bokeh document that the server never hears of.
 const REPAINT_DELAY = 17 // ms; Bokeh may put a repaint off for this long
+const SLACK = 1 // px beyond a marker's edge that still count as on it
 const AXES = ["x", "y"]
 
 const nextFrame = () => new Promise(requestAnimationFrame)
@@ -18,13 +19,53 @@ class Tile {
     this.putOffTools()
   }
 
-  // They are a third of the cost of setting a plot up. A tap may come with no pointing before it.
+  // They are a third of the cost of setting a plot up.
   putOffTools() {
     const {toolbar} = this.roles.plot[0], tools = toolbar.tools
-    toolbar.tools = tools.filter((tool) => tool.type === "TapTool")
+    toolbar.tools = []
     for (const approach of ["pointerenter", "focusin"]) {
       this.element.addEventListener(approach, () => (toolbar.tools = tools), {once: true})
     }
+  }
+
+  /** Of the points under this pixel that open a prediction: the nearest, or among equals the top. */
+  pointAt(sx, sy) {
+    const key = String([sx, sy, this.serial])
+    if (this.pointed?.key === key) return this.pointed.found // a tip asks once for each point
+    let found = null
+    for (const layer of this.openable) {
+      const [[source], [glyph]] = [this.roles[`source ${layer}`], this.roles[`glyph ${layer}`]]
+      if (!this.roles.plot[0].renderers.find((one) => one.data_source === source).visible) continue
+      const [xs, ys] = bokeh.pixelsOf(this.view, source.data[glyph.x.field], source.data[glyph.y.field])
+      xs.forEach((x, row) => {
+        const [dx, dy] = [Math.abs(x - sx), Math.abs(ys[row] - sy)]
+        const size = glyph.size.value ?? source.data[glyph.size.field][row]
+        const distance = Math.hypot(dx, dy)
+        if (Math.max(dx, dy) <= size / 2 + SLACK && !(distance > found?.distance)) found = {layer, source, row, distance}
+      })
+    }
+    this.pointed = {key, found}
+    return found
+  }
+
+  /** Gives the blueprint's callbacks what they call. */
+  connect(report, zoomed) {
+    Object.assign(this.figure, {report, zoomed})
+    this.figure.tapped = ({sx, sy, x, y}) => {
+      const point = this.pointAt(sx, sy)
+      if (point) report("point", point.layer, point.source.data.index[point.row])
+      else if (bokeh.frameBox(this.view).contains(sx, sy)) report("tap", x, y)
+    }
+    this.figure.isPointedAt = (source, {sx, sy, index}) => {
+      const point = this.pointAt(sx, sy)
+      return point === null || (point.source === source && point.row === index)
+    }
+  }
+
+  /** Each axis takes the span to which a figure that shares it was zoomed. */
+  zoom(spans) {
+    this.links.forEach((link, axis) => spans.has(link) && this.roles[`${AXES[axis]}range`][0].setv(spans.get(link)))
+    this.pointed = null
   }
 
   // What has not changed is left alone: setting a range again would undo a zoom.
@@ -37,8 +78,8 @@ class Tile {
     }
   }
 
-  place({name, span, excess, links}) {
-    this.links = links
+  place({name, span, excess, links, serial, openable}) {
+    Object.assign(this, {links, serial, openable})
     this.element.dataset.figure = name
     this.element.classList.toggle("map", excess !== null)
     this.element.style.cssText = `--span: ${span}; --excess: ${excess ?? 0}px`
@@ -62,18 +103,15 @@ export function render({model}) {
   const error = element.appendChild(Object.assign(box("error"), {role: "alert", textContent: model.error}))
   const grid = element.appendChild(box("tiles"))
   const tiles = (element.tiles = new Map())
+  const zooms = new Map() // by link; they outlast the tiles, so that a new one joins in
   let clicks = 0
   let requests = 0
   let drawing = Promise.resolve()
 
   function zoomLinked(source, {x0, x1, y0, y1}) {
     const spans = [{start: x0, end: x1}, {start: y0, end: y1}]
-    for (const tile of tiles.values()) {
-      tile.links.forEach((link, axis) => {
-        const span = link && tile !== source && spans[source.links.indexOf(link)]
-        if (span) tile.roles[`${AXES[axis]}range`][0].setv(span)
-      })
-    }
+    source.links.forEach((link, axis) => link && zooms.set(link, spans[axis]))
+    for (const tile of tiles.values()) tile.zoom(zooms)
   }
 
   function update() {
@@ -83,19 +121,23 @@ export function render({model}) {
       tile.remove()
       tiles.delete(name)
     }
+    for (const link of zooms.keys()) if (!wanted.some(({links}) => links.includes(link))) zooms.delete(link)
     grid.style.cssText = `--columns: ${model.columns}; --height: ${model.row_height}`
+    grid.classList.toggle("threes", model.columns === 3) // in twos, their rows would run together
     grid.style.opacity = model.stale ? 0.35 : 1
     return wanted.map((one, place) => {
       if (!tiles.has(one.name)) {
         const tile = new Tile(one.blueprint, model.blueprints[one.blueprint])
-        tile.figure.report = (...what) => (model.clicked = [++clicks, one.name, ...what])
-        tile.figure.zoomed = (event) => zoomLinked(tile, event)
+        const report = (...what) => (model.clicked = [++clicks, tile.serial, one.name, ...what])
+        tile.connect(report, (event) => zoomLinked(tile, event))
         tiles.set(one.name, tile)
       }
       const tile = tiles.get(one.name)
       tile.place(one)
       tile.apply("theme", JSON.parse(model.theme))
-      tile.apply("content", one.content, model.arrays)
+      const title = {text: [model.mark, one.content.title.text].filter(Boolean).join(": ")}
+      tile.apply("content", {...one.content, title}, model.arrays)
+      tile.zoom(zooms)
       if (grid.children[place] !== tile.element) grid.insertBefore(tile.element, grid.children[place] ?? null)
       return tile
     })
@@ -133,10 +175,9 @@ export function render({model}) {
     await pause(REPAINT_DELAY)
     do await nextFrame()
     while (request === requests && ![...tiles.values()].every(({view}) => bokeh.isPainted(view)))
-    if (tiles.size && !model.stale) {
-      performance.mark("figures drawn")
-      element.ariaBusy = request !== requests || model.busy
-    }
+    if (!tiles.size) return
+    if (!model.stale) performance.mark("figures drawn")
+    element.ariaBusy = request !== requests || model.busy
   }
 
   // A busy browser skips straight to the latest picture.
@@ -148,7 +189,7 @@ export function render({model}) {
     drawing = drawing.then(() => draw(request)).catch(reportError)
   }
 
-  model.on(["tiles", "blueprints", "arrays", "columns", "row_height", "theme", "stale", "busy"], drawSoon)
+  model.on(["tiles", "blueprints", "arrays", "columns", "row_height", "theme", "mark", "stale", "busy"], drawSoon)
   model.on("error", () => (error.textContent = model.error))
   model.on("remove", () => tiles.forEach((tile) => tile.remove()))
   drawSoon()

@@ -8,9 +8,12 @@ import panel as pn
 
 from lagp_engine.studies import Metrics
 
+from .inquiry import Inquiry
+
 _HELP = {
     "RMSE": "Root mean squared difference between predicted and actual values.",
-    "√(1−NSE)": "RMSE over the SD of the actual values: 0 is perfect, 1 no better than their mean.",
+    "Relative RMSE": "RMSE over the SD of the actual values: 0 is perfect, 1 no better than their "
+    "mean. The paper calls it √(1−NSE).",
     "Coverage": "The share of actual values inside their 95% intervals; – if too few to tell.",
     "Mean SD": "The average predicted standard deviation.",
     "Time": "Spent computing the surface, when it was first computed.",
@@ -18,6 +21,7 @@ _HELP = {
 _TABLE = "border-collapse:collapse;white-space:nowrap;line-height:1.15"
 _CELL = "padding:0 16px 0 0;text-align:left"
 _LABEL = f"{_CELL};color:var(--mui-palette-text-secondary);font-size:12px;font-weight:400"
+_CAVEAT = "background:#e69f0029;border-left:3px solid #e69f00;font-size:12px;padding:0 9px 0 6px"
 
 
 def wrapping_row(*objects: object) -> pn.FlexBox:
@@ -25,33 +29,50 @@ def wrapping_row(*objects: object) -> pn.FlexBox:
 
 
 class Scores(pn.viewable.Viewer):
-    def __init__(self) -> None:
+    """They bear the `inquiry`'s caveat."""
+
+    def __init__(self, inquiry: Inquiry) -> None:
         super().__init__()
-        self._pane = pn.pane.HTML(align="center", margin=(0, 10), min_height=33, disable_math=True)
+        self._inquiry = inquiry
+        self._rows: Mapping[str, tuple[Metrics | None, float | None]] = {}
+        self._pane = pn.pane.HTML(
+            align="center",
+            margin=(0, 10),
+            min_height=33,
+            disable_math=True,
+            styles={"max-width": "calc(100% - 20px)", "overflow-x": "auto"},
+        )
+        inquiry.param.watch(self._write, "caveat")
 
     def __panel__(self) -> pn.pane.HTML:
         return self._pane
 
-    def update(self, metrics: Metrics | None, seconds: float | None = None) -> None:
-        self.compare({"": (metrics, seconds)})
-
     def compare(self, rows: Mapping[str, tuple[Metrics | None, float | None]]) -> None:
         """A row of scores, with any seconds, for each name."""
-        figures = {name: _figures(*row) for name, row in rows.items()}
+        self._rows = rows
+        self._write()
+
+    def _write(self, *events: object) -> None:
+        if not self._rows:
+            return
+        caveat, figures = self._inquiry.caveat, {n: _figures(*row) for n, row in self._rows.items()}
         headings = list(dict.fromkeys(score for row in figures.values() for score in row))
-        named = any(rows)
-        head = "<td></td>" * named + "".join(
+        head = "".join(
             f'<th title="{_HELP[score]}" style="{_LABEL}">{score}</th>' for score in headings
         )
-        body = ""
+        look = _CELL + ";opacity:0.45" * self._inquiry.is_outdated
+        rows = []
         for name, row in figures.items():
-            cells = "".join(
-                f'<td style="{_CELL}"><b data-score="{score}">{row.get(score, "")}</b></td>'
+            title = f'<th scope="row" style="{_LABEL}">{escape(name)}</th>' * any(figures)
+            cells = (
+                f'<td style="{look}"><b data-score="{score}">{row.get(score, "")}</b></td>'
                 for score in headings
             )
-            title = f'<th scope="row" style="{_LABEL}">{escape(name)}</th>' * named
-            body += f"<tr>{title}{cells}</tr>"
-        self._pane.object = f'<table style="{_TABLE}"><tr>{head}</tr>{body}</table>'
+            rows.append(f"<tr>{title}{''.join(cells)}</tr>")
+        words = f"<b>{caveat.mark}</b><br>{escape(caveat.detail)}"
+        aside = f'<td class="caveat" rowspan="{len(rows) + 1}" style="{_CAVEAT}">{words}</td>'
+        head = f"<tr>{aside * bool(caveat)}{'<td></td>' * any(figures)}{head}</tr>"
+        self._pane.object = f'<table style="{_TABLE}">{head}{"".join(rows)}</table>'
 
 
 def _figures(metrics: Metrics | None, seconds: float | None) -> dict[str, str]:
@@ -60,7 +81,7 @@ def _figures(metrics: Metrics | None, seconds: float | None) -> dict[str, str]:
         relative, coverage = metrics.relative_rmse, metrics.coverage
         figures = {
             "RMSE": f"{metrics.rmse:.3g}",
-            "√(1−NSE)": "–" if math.isnan(relative) else f"{relative:.3g}",
+            "Relative RMSE": "–" if math.isnan(relative) else f"{relative:.3g}",
             "Coverage": "–" if math.isnan(coverage) else f"{coverage:.1%}",
             "Mean SD": f"{metrics.mean_sd:.3g}",
         }

@@ -15,7 +15,7 @@ from .needs_response import needs_response
 VIEWS = {
     "design": "design:DesignView",
     "surfaces": "surfaces.view:SurfacesView",
-    "diagnostics": "diagnostics:DiagnosticsView",
+    "diagnostics": "diagnostics.view:DiagnosticsView",
     "compare": "compare.view:CompareView",
     "explore": "explore.view:ExploreView",
 }

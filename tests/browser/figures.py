@@ -52,7 +52,8 @@ class Figures:
         """A plot's tools come with the pointer."""
         left, top = self.pixel(plot, x, y)
         self.page.mouse.move(left + 1, top)
-        self.tool(plot, "Save").wait_for(state="attached")
+        self.until(plot, "toolbar.tools.length > 0", True)
+        self.page.wait_for_timeout(100)  # for their views
         self.page.mouse.move(left - 1, top)
         self.page.mouse.move(left, top)
 
@@ -75,7 +76,8 @@ class Figures:
         with self.page.expect_download() as download:
             self.button(label).click()
         rows = list(csv.DictReader(download.value.path().read_text("utf-8").splitlines()))
-        return {name: np.array([float(row[name]) for row in rows]) for name in rows[0]}
+        numbers = rows[0].keys() - {"withheld", "unfinished"}
+        return {name: np.array([float(row[name]) for row in rows]) for name in numbers}
 
     def script(self):
         """The variables that the view's Python script leaves."""

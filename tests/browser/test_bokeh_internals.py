@@ -25,6 +25,7 @@ MISSING = """(element) => {
     bundle: String(Bokeh.Panel.ReactiveESM.prototype.compile).includes("this.bundle"),
     events_el: plot.canvas_view.events_el,
     on_tap: plot.canvas_view.ui_event_bus.on_tap,
+    v_compute: plot.frame.x_scale.v_compute,
     has_finished: plot.has_finished,
     bbox: plot.bbox.width && plot.frame.bbox.width,
   }

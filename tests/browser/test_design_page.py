@@ -26,6 +26,7 @@ DRAWS_ROWS = """([{stepper}, rows]) => JSON.stringify(rows) === JSON.stringify(s
   .flatMap(({shown, scene}) => shown.map((sites) => [...sites].map((i) => scene.pool.row[i]))))"""
 CHIPS = """({stepper}) => stepper.panels.map(({chips, radius}) =>
   ({radius, chips: chips.flat().map(({x, y, numbered}) => [x, y, Number(numbered)])}))"""
+DISCS = "({stepper}) => [...stepper.panels[1].weights.values()]"
 IS_DRAWN = """({stepper}) => stepper.panels.every(({drawn}) => drawn) && stepper.details.isPainted
   && (document.getElementById("loader")?.style.display ?? "none") === "none"
 """
@@ -332,3 +333,18 @@ def test_a_saved_page_steps_with_no_server_and_no_network(visit, new_page, paper
     offline.get_by_role("button", name="SD", exact=True).click()
     expect(offline.locator(".key")).to_contain_text("SD over the prior’s")
     assert [url for url in asked if not url.startswith("data:")] == [saved.as_uri()]
+
+
+def test_the_weights_follow_the_steps(visit, paper):
+    page = drawn(visit(methods="nn,alc", step=21))
+    page.get_by_role("button", name="Weights").click()
+    found = paper.weights(paper.trace(OPENING_X))
+    for size in (21, 22):
+        weights = found.weights[size - 6]
+        top = np.argmax(np.abs(weights))
+        first = page.locator(".heaviest [data-method=alc] tr").nth(1)
+        expect(first).to_contain_text(f"{weights[top]:+.3g}")
+        assert int(first.locator("td").first.inner_text()) == found.rows[top]
+        discs = page.locator(".lagp-stepper").evaluate(DISCS)
+        assert sorted(discs) == pytest.approx(sorted(weights[:size]), rel=1e-6)
+        page.keyboard.press("ArrowRight")

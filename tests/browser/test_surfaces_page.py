@@ -81,10 +81,13 @@ def test_the_maps_their_hover_slice_exports_and_click(visit):
     assert shown.read("map-sd", "x_range.end") == pytest.approx(1.5, abs=0.05)
     assert shown.read("slice-sd", "x_range.end") == pytest.approx(0, abs=0.05)  # it is vertical
 
-    page.mouse.click(*shown.pixel("map-sd", 0.5, -1))
-    expect(page.get_by_role("tab", name="Local design")).to_have_attribute("aria-selected", "true")
-    x = [float(page.get_by_role("textbox", name=name).input_value()) for name in ("x1", "x2")]
-    assert x == pytest.approx([0.5, -1], abs=0.03)
+    shown.choose("Slice", "Horizontal")
+    shown.choose("Design size", "Grow all")  # which brings a new map
+    shown.until("map-size", "x_range.end < 2", True)
+    for name in ("map-size", "slice-sd"):
+        assert shown.finished().read(name, "x_range.end") == shown.read("map-sd", "x_range.end")
+    shown.read("map-size", "reset.emit()")
+    shown.until("map-mean", "y_range.end", 2)
 
 
 def test_method_stage_smoothing_and_design_size(visit):
@@ -165,10 +168,6 @@ def test_eight_inputs_are_held_at_x_and_one_input_gives_curves(visit):
     x = shown.finished().column("curve-mean", "across")
     expected = emulator_for("chirp", size=get_function("chirp").size).predict(x)
     np.testing.assert_array_equal(shown.column("curve-mean", "upper"), expected.interval()[1])
-    page.mouse.click(*shown.pixel("curve-mean", 0.25, 0))
-    expect(page.get_by_role("textbox", name=re.compile(r"^x\b"))).to_have_value(
-        re.compile(r"^0\.2[45]")
-    )
 
 
 def test_an_upload_shows_residuals_and_diagnostics_lead_to_the_outlier(visit):
@@ -182,25 +181,31 @@ def test_an_upload_shows_residuals_and_diagnostics_lead_to_the_outlier(visit):
     page.get_by_role("button", name="Use this table").click()
     expect(page.get_by_role("tab", name="Explore")).to_have_attribute("aria-selected", "true")
     page.get_by_role("tab", name="Surfaces").click()
-    left_out = lg.Emulator(X, y).leave_one_out()
-    residuals, shown = y - left_out.mean, Figures(page)
-    expect(page.locator(".surface-note")).to_contain_text("leave-one-out, at all 80 design points")
-    expect(shown.finished().score("RMSE")).to_have_text(rmse(residuals))
-    assert shown.read("map-error", "title.text") == "Leave-one-out residuals"
-    rows = shown.column("map-error", "row").astype(int)
-    np.testing.assert_allclose(shown.column("map-error", "residual"), residuals[rows], atol=1e-9)
+    emulator, shown = lg.Emulator(X, y), Figures(page)
+    left_out, validation = emulator.leave_one_out(), emulator.validation
+    residuals = y - left_out.mean
+    expect(page.locator(".surface-note")).to_contain_text(validation.withheld_words)
+    expect(shown.finished().score("RMSE")).to_have_text(f"{validation.rmse:.3g}")
+    cases = shown.column("map-error", "index").astype(int)
+    np.testing.assert_allclose(shown.column("map-error", "mean"), validation.prediction.mean[cases])
 
     page.get_by_role("tab", name="Diagnostics").click()
-    expect(page.locator(".diagnostics-note")).to_contain_text("in red")
+    expect(page.locator(".diagnostics-suspects")).to_contain_text("line 19")
     lower, upper = left_out.interval(0.8)
     real = shown.finished().column("calibration", "real")
     assert real[80] == pytest.approx(100 * np.mean((lower <= y) & (y <= upper)))
-    np.testing.assert_allclose(shown.downloaded("CSV")["residual"], residuals, atol=1e-9)
-
-    page.mouse.click(
-        *shown.pixel("standardised", left_out.mean[17], residuals[17] / left_out.sd[17])
+    np.testing.assert_allclose(
+        shown.downloaded("Leave-one-out CSV")["residual"], residuals, atol=1e-9
     )
-    expect(page.locator(".remarks")).to_contain_text("x is row 17")
+    assert shown.downloaded("Validation CSV")["line"].tolist() == (validation.rows + 2).tolist()
+
+    outlier = "standardised", left_out.mean[17], residuals[17] / left_out.sd[17]
+    shown.point_at(*outlier)  # where a ring and a diamond lie on each other
+    expect(page.locator(".bk-tooltip-content").locator("visible=true")).to_contain_text(
+        f"{left_out.mean[17]:.7g}"
+    )
+    page.mouse.click(*shown.pixel(*outlier))
+    expect(page.locator(".remarks")).to_contain_text("x is line 19")
     expect(page.get_by_role("textbox", name=re.compile(r"^a\b"))).to_have_value(
         re.compile(f"^{X[17, 0]}"[:6])
     )

@@ -11,6 +11,7 @@ from ...analyses.designs import Designs, final_theta, likelihood_curve
 from ...analyses.spectra import key_sizes, spectra_of
 from ..style import DESIGN_LABELS, plain_label
 from .chart import SIZE, Chart
+from .weights import weights_by_distance
 
 ALONG = "share of the way along the path"
 SAMPLE_PATHS = 8
@@ -73,7 +74,7 @@ def _mean(designs: Designs) -> Chart:
         chart.band(name, trace.sizes[0] + np.arange(count), *edges)
         _until_fitted(chart, designs, name, trace.mean, trace.prediction.mean)
     if designs.truth is not None:
-        meaning = "truth" if designs.data.truth else "observed"
+        meaning = "truth" if designs.is_true else "observed"
         chart.line(None, _ends(designs), np.full(2, designs.truth), dashed=meaning)
     return chart
 
@@ -82,9 +83,7 @@ def _error(designs: Designs) -> Chart:
     if designs.truth is None:
         chart = Chart("Drift of the mean (no truth is known)", SIZE, "mean − final mean")
     else:
-        chart = Chart(
-            "Error at x", SIZE, "mean − " + ("truth" if designs.data.truth else "observed")
-        )
+        chart = Chart("Error at x", SIZE, "mean − " + ("truth" if designs.is_true else "observed"))
     chart.line(None, _ends(designs), np.zeros(2), width=1)
     for name, trace in designs.traces.items():
         final = trace.prediction.mean
@@ -214,6 +213,7 @@ GROUPS = {
     "mean": Group("Mean", (_mean,)),
     "spread": Group("Variance", (_variance, _sd)),
     "condition": Group("Conditioning", (_condition, _condition_ratio, _eigenvalues)),
+    "weights": Group("Weights", (weights_by_distance,)),
     "distance": Group("Distance", (_distance,)),
     "likelihood": Group("Likelihood", (_likelihood,)),
 }
@@ -227,6 +227,10 @@ _GROUPS_OF_VIEW = {
     },
 }
 _NEED_RESPONSE = (_error, _mean, _sd, _likelihood, _path_band, _centred_path_band, _path_samples)
+
+
+def shows_weights(designs: Designs) -> bool:
+    return "weights" in designs.request.charts and designs.request.view not in _GROUPS_OF_VIEW
 
 
 def chart_groups(designs: Designs) -> dict[str, dict[str, Any]]:

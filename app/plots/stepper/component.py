@@ -24,6 +24,7 @@ _SHARED_STYLE = (
     "SEQUENTIAL",
     "SHORT_TICKS",
     "THEMES",
+    "WEIGHT_COLOURS",
 )
 
 

@@ -13,7 +13,7 @@ def encode(message: dict[str, Any]) -> str:
     def pack(value: np.ndarray | np.generic) -> Any:
         if isinstance(value, np.generic):
             return value.item()
-        kind = "u1" if value.dtype == np.uint8 else "f8"
+        kind = {"uint8": "u1", "float32": "f4"}.get(value.dtype.name, "f8")
         return {kind: base64.b64encode(value.astype(f"<{kind}").tobytes()).decode()}
 
     return json.dumps(message, default=pack)

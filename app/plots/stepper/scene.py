@@ -9,21 +9,21 @@ import lagp_engine as lg
 from ...analyses.designs import Designs, final_theta, pool_positions, usable_methods
 from ...analyses.parting import parting_of
 from ..style import DESIGN_COLOURS, DESIGN_LABELS, DESIGN_MARKERS
-from .charts import chart_groups
+from .charts import chart_groups, shows_weights
 from .local_gp import curves, sd_backdrops
 from .message import encode
 from .overview import plotted
+from .weights import weights_message
 
 TAKEN = 255  # in place of a merit
+MOST_WITHHELD = 1000  # that are drawn
 LOWEST_WINS = ("nn", "mspe", "template")
 
 
 def scene_message(designs: Designs) -> str:
     data, request = designs.data, designs.request
     first, targets = next(iter(designs.traces.values())), designs.targets
-    # The methods share a pool, the rows nearest to x. A template adds its farther sites at the end.
-    widest = max(designs.traces.values(), key=lambda trace: len(trace.pool))
-    flat = data.dimension == 1
+    widest, flat = designs.widest, data.dimension == 1
     heights = first.prediction.mean if flat else targets[:, request.axes[1]]
     return encode(
         {
@@ -44,10 +44,14 @@ def scene_message(designs: Designs) -> str:
             "lengths": _lengths(designs),
             "scaled": designs.emulator.settings.scale != "none",
             "truth": None if request.view == "path" else designs.truth,
-            "truthName": "truth" if data.truth else "observed value",
+            "truthName": "truth" if designs.is_true else "observed value",
+            "opened": _opened(designs),
+            "lineWord": data.line_word,
+            "withheld": plotted(data, _nearest_withheld(designs), request.axes),
             "pool": {
                 **plotted(data, widest.pool, request.axes),
                 "row": widest.pool,
+                "line": data.lines[widest.pool],
                 "distance": widest.distance,
                 "anchors": np.flatnonzero(np.isin(widest.pool, designs.emulator.anchors)),
             },
@@ -94,7 +98,32 @@ def _design(designs: Designs, name: str, pool_size: int) -> dict[str, Any]:
         "theta": trace.theta,
         "fittedTheta": final_theta(trace),
         "ellipses": _ellipses(designs, trace),
+        "given": trace.grown_from or 0,
+        "weights": weights_message(designs, name) if shows_weights(designs) else None,
     }
+
+
+def _opened(designs: Designs) -> dict[str, Any] | None:
+    """The prediction that was clicked, in the digits of the tip that showed it."""
+    if not (opened := designs.request.opened):
+        return None
+    name, words = designs.clicked, ""
+    if name and designs.data.has_response:
+        found, role = designs.traces[name].prediction, opened[0].role
+        whose = DESIGN_LABELS[name] + f" ({role})" * (role not in ("", name))
+        words = f"You opened {whose}: mean {found.mean[0]:.7g}, SD {found.sd[0]:.4g}."
+    return {
+        "design": name,
+        "words": words,
+        "rival": opened[1].role if opened[1:] else None,
+        "differs": bool(designs.subject.remarks),
+    }
+
+
+def _nearest_withheld(designs: Designs) -> np.ndarray:
+    rows, data = designs.withheld, designs.data
+    offsets = (data.X[rows] - designs.request.x) / np.ptp(data.bounds, axis=1)
+    return rows[np.argsort(np.square(offsets).sum(axis=1))[1:MOST_WITHHELD]]  # but for x itself
 
 
 def _ellipses(designs: Designs, trace: lg.Trace) -> list[dict[str, Any]] | None:

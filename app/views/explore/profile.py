@@ -19,6 +19,7 @@ from ...runtime.jobs import Job, Run
 from ...session.state import State
 from ..controls import Form, Note, button, choice, toolbar
 from ..figures import Click, FigureGrid
+from ..inquiry import Inquiry
 
 PAGE = 8  # inputs on show at once: as many as follow a drag in good time
 _TARGETS = {"observation": "a new run", "function": "the function"}
@@ -38,7 +39,8 @@ class ProfileView(pn.viewable.Viewer):
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
-        self.job, self.refining = Job(), Job()
+        self.inquiry = Inquiry(state, "explore", self._show)
+        self.job, self.refining = self.inquiry.job, Job()
         self.profile: lg.Profile | None = None
         self._asked: _Asked | None = None
         self._orders: dict[lg.Emulator, list[int]] = {}
@@ -47,9 +49,10 @@ class ProfileView(pn.viewable.Viewer):
         self._note = Note(css_class="profile-note")
         self._page = choice("Inputs, by influence", "", {"": 0}, self._refresh, width=150)
         self._page.visible = False
-        self.figures = FigureGrid(state, self.drag)
+        self.figures = FigureGrid(state, self.inquiry, self.drag)
         state.param.watch(self._refresh, ["emulator", "x", "tab"])
         state.param.watch(self._draw, "interval")
+        self.inquiry.param.watch(self._describe, "caveat")
         self.job.param.watch(self._follow_job, "status")
         self._refresh()
 
@@ -68,11 +71,10 @@ class ProfileView(pn.viewable.Viewer):
         state, earlier = self._state, self._asked
         if not state.shows("explore"):
             self._asked = None
-            self.job.stop()
+            self.inquiry.withdraw()
             self.refining.stop()
             return
         if earlier is None or earlier.emulator is not state.emulator:
-            self.figures.fade()
             self.profile = None
             self._say("Predicting…")
         elif self.job.status == "running":
@@ -84,12 +86,15 @@ class ProfileView(pn.viewable.Viewer):
             self._asked = asked
             self.refining.stop()
             work = partial(_profile, asked, self._orders.get(state.emulator))
-            self.job.start(work, self._show, urgent=state.emulator in self._orders)
+            # The curves for the last x stay unmarked, or they would flicker during a drag.
+            if not self.inquiry.ask(state.emulator, work, urgent=state.emulator in self._orders):
+                self.inquiry.resume()
 
     def _follow_job(self, *events: Any) -> None:
         if self.job.status == "failed":
-            self._say("No prediction", doubt=self.job.error)
-            self.figures.fade()
+            error = self.job.error
+            self.inquiry.withdraw()
+            self._say("No prediction", doubt=error)
         if self.job.status in ("done", "failed"):
             self._refresh()
 
@@ -108,16 +113,23 @@ class ProfileView(pn.viewable.Viewer):
         self.profile = profile
         self._draw()
 
-    def _draw(self, *events: Any) -> None:
-        if (profile := self.profile) is None:
+    def _describe(self, *events: Any) -> None:
+        if (profile := self.profile) is None or self.inquiry.is_outdated:
+            self._say("Predicting…")
             return
-        data, of, count = self._state.data, self._state.interval, len(profile.curves)
+        data, of = self._state.data, self._state.interval
         [(mean, lower, upper)] = written(profile.prediction, of)
         self._say(
             f"{data.response_name} = {mean}",
             f"95% interval for {_TARGETS[of]}: {lower} to {upper}",
             "The runs do not support this point." * bool(profile.prediction.extrapolated[0]),
         )
+
+    def _draw(self, *events: Any) -> None:
+        if (profile := self.profile) is None:
+            return
+        self._describe()
+        data, of, count = self._state.data, self._state.interval, len(profile.curves)
         is_hatched = any(curve.extrapolated.any() for curve in profile.curves.values())
         self._note.text = _HINT + _HATCHED * is_hatched
         columns = profile_columns(profile)
@@ -134,7 +146,7 @@ class ProfileView(pn.viewable.Viewer):
         self._headline.text, self._interval.text, self._doubt.text = headline, interval, doubt
 
     def drag(self, click: Click) -> None:
-        if self.profile is None or click.place is None:
+        if self.profile is None:
             return
         axis = {f"input {axis}": axis for axis in self.profile.curves}.get(click.figure)
         if axis is not None and np.isfinite(click.place[0]):

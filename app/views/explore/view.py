@@ -17,12 +17,13 @@ from ...exports.answers import index_columns, optimum_columns, run_columns
 from ...exports.scripts import script
 from ...plots.influence import MOST_BARS, influence_figures
 from ...plots.whereabouts import RunMap
-from ...runtime.jobs import Job, Run
+from ...runtime.jobs import Run
 from ...session.fields import integer
 from ...session.state import State
 from ..controls import Form, Note, TypedValue, button, choice, switch, toggles, toolbar
-from ..export import SnippetButton, csv_download
+from ..export import ResultDownload, SnippetButton
 from ..figures import FigureGrid
+from ..inquiry import Inquiry
 from ..progress import JobProgress
 from ..text import show_html
 from . import tables
@@ -55,24 +56,24 @@ class ExploreView(pn.viewable.Viewer):
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
-        self.job = Job()
-        self.answer: Any = None
-        self._asked: tuple[lg.Emulator, Question] | None = None
+        self.inquiry = Inquiry(state, "explore", self._keep)
+        self.job = self.inquiry.job
         self._latest: dict[str, tuple[Any, Any]] = {}  # by function: asked, and found
         self._drawn = ""  # the question whose figures were drawn last
         self.profile, self.bounds = ProfileView(state), BoundsEditor(state)
         self._make_controls()
         self._warnings = Note(style="caution", css_class="answer-warnings")
         self._note = Note(style="body", css_class="answer-note")
-        self._figures = FigureGrid(state)
+        self._figures = FigureGrid(state, self.inquiry)
         self._table = pn.pane.HTML(
             stylesheets=[tables.CSS], styles={"max-width": "100%"}, css_classes=["answer-table"]
         )
-        self._csv = csv_download("CSV", "", self._columns)
+        self._csv = ResultDownload("CSV", "", self._columns, self.inquiry)
         for name in self._controls:
             state.link(self, name)
         state.param.watch(self._refresh, ["emulator", "tab"], precedence=1)
         state.param.watch(self._draw, ["interval", "axes"], precedence=2)
+        self.inquiry.param.watch(self._draw, "caveat")
         self.param.watch(self._refresh, list(self._controls))
         self.bounds.param.watch(self._refresh, ["ends", "fractions"])
         self._refresh()
@@ -82,7 +83,7 @@ class ExploreView(pn.viewable.Viewer):
             *self._controls.values(),
             self._use,
             self._map,
-            JobProgress(self.job, self._start),
+            JobProgress(self.inquiry),
             self._csv,
             SnippetButton("explore.py", self.script),
         )
@@ -97,6 +98,11 @@ class ExploreView(pn.viewable.Viewer):
             sizing_mode="stretch_width",
             margin=0,
         )
+
+    @property
+    def answer(self) -> Any:
+        """None unless it is current."""
+        return None if self.inquiry.caveat else self.inquiry.result[1]
 
     def script(self) -> str:
         data, lines = self._state.data, [f"answer = {self._wanted().code}", "print(answer)"]
@@ -139,38 +145,27 @@ class ExploreView(pn.viewable.Viewer):
         for name, control in self._controls.items():
             is_used = name in ("question", *own.get(self.question, ()))
             control.display(getattr(self, name), visible=is_used)
-        wanted = state.emulator, self._wanted()
-        if wanted == self._asked:
-            return
-        self.job.stop()
-        self._asked = None
-        if state.shows("explore"):
-            self._asked = wanted
-            self._start()
-
-    def _start(self) -> None:
-        state, question = self._state, self._wanted()
-        self._show(None)
+        wanted = emulator, question = state.emulator, self._wanted()
         asked, known = self._latest.get(question.function, (None, None))
-        known = known if asked == self._asked else None
-        emulator, keys = state.emulator, (state.data.key, (state.settings, question))
+        known, keys = (
+            known if asked == wanted else None,
+            (state.data.key, (state.settings, question)),
+        )
 
-        def work(run: Run) -> Any:
-            return known or run.cached(*keys, partial(question.answer, emulator, run))
+        def work(run: Run) -> tuple[Any, Any]:
+            return wanted, known or run.cached(*keys, partial(question.answer, emulator, run))
 
-        self.job.start(work, self._show, label="Computing", urgent=known is not None)
+        if self.inquiry.ask(wanted, work, label="Computing", urgent=known is not None):
+            self._draw()
 
-    def _show(self, answer: Any) -> None:
-        self.answer = answer
-        if answer is not None:
-            self._latest[self.question] = self._asked, answer
-        if self.question == "suggest":
-            self._state.next_runs = answer and answer.prediction.locations
-        self._draw()
+    def _keep(self, found: tuple[Any, Any]) -> None:
+        self._latest[self.question] = found
 
     def _draw(self, *events: Any) -> None:
         state, answer = self._state, self.answer
         data, of, table, note = state.data, state.interval, "", ""
+        if self.question == "suggest":
+            state.next_runs = answer and answer.prediction.locations
         run_map = RunMap(data, state.axes, state.emulator.log_inputs)
         if isinstance(answer, lg.Sensitivity):
             note = answer.distribution
@@ -184,16 +179,14 @@ class ExploreView(pn.viewable.Viewer):
             note = f"{_PURPOSES[self.goal]} Each allows for those above it."
             table = tables.runs_table(answer.prediction, data, of)
             self._figures.draw(lambda: [run_map.with_next_runs(answer.prediction)], 1, _HEIGHT)
-        elif self._drawn == self.question:
-            self._figures.fade()
-        else:
+        elif self._drawn != self.question:
             self._figures.draw(list, 1)  # another question's would only mislead
         if answer is not None:
             self._drawn = self.question
         show_html(self._table, table)
         self._note.text = note
         self._warnings.set_lines(answer.warnings if answer else ())
-        self._csv.param.update(disabled=answer is None, filename=f"{_FILES[self.question]}.csv")
+        self._csv.filename = f"{_FILES[self.question]}.csv"
         self._use.param.update(visible=self.question == "optimum", disabled=answer is None)
         self._map.param.update(visible=self.question == "suggest", disabled=answer is None)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from lagp_engine.settings import GUIDES
 
-from ...plots.style import METHOD_LABELS
+from ...plots.style import KERNEL_LABELS, METHOD_LABELS
 from ...runtime.jobs import Job
 from ...session.dataset import NEEDS_RESPONSE
 from ...session.fields import SETTING_FIELDS, field_for
@@ -49,10 +49,7 @@ CHOICES = {
     "scale": {"None": "none", "By range": "range", "Learned lengthscales": "learned"},
     "kernel": {
         "Chosen from the data": "auto",
-        "Gaussian": "gaussian",
-        "Matérn 5/2": "matern52",
-        "Matérn 3/2": "matern32",
-        "Exponential": "matern12",
+        **{label: kernel for kernel, label in KERNEL_LABELS.items()},
     },
     "transform": {"Where they help": "auto", "Never": "none"},
     "local_theta": {"Common to all inputs": "common", "One for each input": "per_input"},

@@ -6,6 +6,7 @@ from typing import Any
 import panel as pn
 
 import lagp_engine as lg
+from lagp_engine.data.csv_output import Columns
 
 from ...analyses.plane import Plane
 from ...analyses.surface import SurfaceRequest, at_once
@@ -14,13 +15,13 @@ from ...exports.predictions import check_columns, surface_columns, surface_scrip
 from ...plots.blueprint import frame_of
 from ...plots.surface_grid import columns_for, compared_figures, surface_figures
 from ...plots.surface_maps import FEW_RUNS, Marks
-from ...runtime.jobs import Job
+from ...runtime.jobs import Run
 from ...session.dataset import Recipe
-from ...session.pins import Pin
 from ...session.state import State
 from ..controls import Form, toolbar
-from ..export import SnippetButton, csv_download
-from ..figures import Click, FigureGrid
+from ..export import ResultDownload, SnippetButton
+from ..figures import FigureGrid
+from ..inquiry import Inquiry
 from ..progress import JobProgress
 from ..scores import Scores, wrapping_row
 from ..text import PlainText
@@ -37,13 +38,10 @@ class SurfacesView(pn.viewable.Viewer):
         super().__init__()
         self._state = state
         self.options = SurfaceOptions(state)
-        self.job = Job()
-        self.shown: Shown | None = None
-        self._asked: tuple[SurfaceRequest, Pin | None] | None = None
-        self._is_fresh = False  # whether what is shown answers what was asked
+        self.inquiry = Inquiry(state, "surfaces", self._show, lambda shown: shown.lacks)
         self._controls = SurfaceControls(state, self.options)
-        self.figures = FigureGrid(state, self._open_design)
-        self._scores = Scores()
+        self.figures = FigureGrid(state, self.inquiry)
+        self._scores = Scores(self.inquiry)
         self._verdict = PlainText(
             kind="heading",
             css_classes=["surface-verdict"],
@@ -52,28 +50,32 @@ class SurfacesView(pn.viewable.Viewer):
             margin=(0, 0, 0, 10),
         )
         self._note = PlainText(kind="muted", css_classes=["surface-note"], margin=(0, 10))
-        self._grid_csv = csv_download("CSV", "surface.csv", self._surface_columns)
-        self._points_csv = csv_download("Points CSV", "points.csv", self._query_columns)
-        self._grid_csv.disabled, self._points_csv.visible = True, False
+        self._grid_csv = ResultDownload("CSV", "surface.csv", self._surface_columns, self.inquiry)
+        self._points_csv = ResultDownload(
+            "Points CSV", "points.csv", self._columns_of_points, self.inquiry
+        )
+        self._points_csv.visible = False
+        self.inquiry.param.watch(self._judge, "caveat")
         state.param.watch(self._unpin_for_other_data, "data")
         state.param.watch(self._refresh, ["emulator", "x", "axes", "interval", "tab", "next_runs"])
         self.options.param.watch(self._refresh, SurfaceOptions.FIELDS)
         self._refresh()
 
     def __panel__(self) -> pn.Column:
-        exports = toolbar(
-            self._grid_csv, self._points_csv, SnippetButton("surface.py", self.script)
-        )
-        progress = JobProgress(self.job, self._start)
-        status = wrapping_row(self._scores, progress, Form(exports, sizing_mode=None))
+        script = SnippetButton("surface.py", self.script).follow(self.inquiry)
+        exports = Form(toolbar(self._grid_csv, self._points_csv, script), sizing_mode=None)
+        status = wrapping_row(self._scores, JobProgress(self.inquiry), exports)
         words = pn.Row(self._verdict, self._note, sizing_mode="stretch_width")
         return pn.Column(
             self._controls.form, status, words, self.figures, sizing_mode="stretch_width"
         )
 
+    @property
+    def shown(self) -> Shown:
+        return self.inquiry.result
+
     def script(self) -> str:
-        assert self._asked is not None
-        return surface_script(self._asked[0])
+        return surface_script(self.shown.surface)
 
     def _unpin_for_other_data(self, event: Any) -> None:
         if (event.old.truth or event.old) is not (event.new.truth or event.new):
@@ -91,35 +93,25 @@ class SurfacesView(pn.viewable.Viewer):
             options.grow,
             options.design_theta,
         )
-        is_new = (request, options.pin) != self._asked
-        if not state.shows("surfaces"):
-            if is_new:
-                self.job.stop()
-                self._asked = None
-        elif is_new:
-            self._asked = request, options.pin
-            self._start()
-        elif self._is_fresh:
+
+        def work(run: Run) -> Shown:
+            return find_surfaces(request, pin, self.shown, run)
+
+        pin, inquiry = options.pin, self.inquiry
+        has_started = inquiry.ask((request, pin), work, label="Predicting")
+        if inquiry.is_answered and state.shows("surfaces") and not has_started:
             self._draw()
 
-    def _start(self) -> None:
-        if self._asked is not None:
-            self._is_fresh = False
-            self.figures.fade()
-            work = partial(find_surfaces, *self._asked, self.shown)
-            self.job.start(work, self._show, label="Predicting")
-
     def _show(self, shown: Shown) -> None:
-        self.shown, self._is_fresh = shown, True
         self._draw()
         self._controls.offer_for(shown)
         self._scores.compare(score_rows(shown))
-        self._verdict.text = verdict(shown)
-        self._grid_csv.disabled = False
-        self._points_csv.visible = shown.surface.queries is not None
+        self._points_csv.visible = bool(shown.surface.queries or shown.surface.residuals)
+
+    def _judge(self, *events: Any) -> None:
+        self._verdict.text = "" if self.inquiry.caveat else verdict(self.shown)
 
     def _draw(self) -> None:
-        assert self.shown is not None
         (surface, pinned), options = self.shown, self.options
         state, share = self._state, self._controls.slice_position
         if self.shown.has_input_thetas and 0 < options.theta_of <= surface.data.dimension:
@@ -135,21 +127,19 @@ class SurfacesView(pn.viewable.Viewer):
         height = SLICE_HEIGHT if len(axes) == 2 else CURVE_HEIGHT
         self.figures.draw(describe, columns_for(axes), height)
 
-    def _open_design(self, click: Click) -> None:
-        if self.shown is None or (surface := self.shown.surface).data is not self._state.data:
-            return
-        if click.place is not None:
-            self._state.open_design(surface.plane.location(click.place))
-        elif surface.residuals is not None:
-            self._state.open_design(*surface.residuals.place(click.index or 0))
+    def _surface_columns(self) -> Columns:
+        return surface_columns(self.shown.surface)
 
-    def _surface_columns(self) -> dict:
-        return surface_columns(self.shown.surface) if self.shown else {}
-
-    def _query_columns(self) -> dict:
-        if self.shown is None or (queries := self.shown.surface.queries) is None:
-            return {}
-        return check_columns(self.shown.surface.data, queries, self._state.interval)
+    def _columns_of_points(self) -> Columns:
+        """The second file's, or else those of the validation."""
+        surface = self.shown.surface
+        if surface.queries:
+            return check_columns(surface.data, surface.queries, self._state.interval)
+        return (
+            check_columns(surface.data, surface.residuals, "observation")
+            if surface.residuals
+            else {}
+        )
 
 
 def warm_up() -> None:

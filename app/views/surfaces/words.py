@@ -10,7 +10,6 @@ from ...analyses.surfaces_shown import Shown
 from ...plots.style import METHOD_LABELS, plain_label
 from ...plots.surface_maps import FEW_RUNS, Marks
 from ...session.fields import to_text
-from ...session.pins import Pin
 
 _MODELS = {"paper": "paper's model", "auto": "automatic model"}
 _SYMBOLS = {"theta": "θ", "nugget": "η"}
@@ -60,7 +59,7 @@ def note(shown: Shown, marks: Marks, is_pinned: bool) -> str:
     elif request.grow and not request.can_grow:
         sentences.append("These designs cannot grow: choose a smaller n or a coarser grid.")
     mark = "ring" if is_map else "red line"
-    sentences.append(f"The {mark} is x; click elsewhere to open the designs there.")
+    sentences.append(f"The {mark} is x; click any prediction to see how it was made.")
     return " ".join(filter(None, sentences))
 
 
@@ -82,12 +81,12 @@ def _on_theta(shown: Shown) -> list[str]:
 
 def _name(surface: Surface, other: Surface) -> str:
     """By what sets it apart from the other."""
-    own, others = (Pin(one.request.settings, one.request.grow) for one in (surface, other))
+    own, others = surface.made_as, other.made_as
     parts = own.apart_from(others)
     words = [_MODELS[parts.pop("model")]] if "model" in parts else []
     words += [METHOD_LABELS[parts.pop("method")]] if "method" in parts else []
     words += [_in_words(name, value, surface.has_one_theta) for name, value in parts.items()]
-    return plain_label(", ".join(words), 40)
+    return plain_label(", ".join(words) or "alike", 40)
 
 
 def _in_words(name: str, value: Any, has_one_theta: bool) -> str:
@@ -109,8 +108,14 @@ def verdict(shown: Shown) -> str:
     if pinned is None:
         return ""
     now, before = surface.scores, pinned.scores
-    if not (surface.complete and pinned.complete and now and before and now.rmse and before.rmse):
+    if shown.lacks or not (now and before and now.rmse and before.rmse):
         return ""
+    if (
+        surface.residuals
+        and pinned.residuals
+        and set(surface.residuals.rows) != set(pinned.residuals.rows)
+    ):
+        return "The two were validated on different cases."
     ratio = max(now.rmse / before.rmse, before.rmse / now.rmse)
     if ratio < _ALIKE:
         return "The two RMSEs are about equal."

@@ -56,17 +56,32 @@ def test_surfaces_can_be_sampled_laid_out_and_saved(emulator, tmp_path):
     np.testing.assert_allclose(sd.dimension_values(2), expected.sd, rtol=1e-5)
     hv.save(maps[0], tmp_path / "plots.html")
     hv.save(maps[0] + plots.diagnostics(emulator)[0], tmp_path / "plots.html")
-    assert "Predicted against actual" in (tmp_path / "plots.html").read_text(encoding="utf-8")
+    assert "predicted against actual" in (tmp_path / "plots.html").read_text(encoding="utf-8")
 
 
-def test_without_a_truth_the_residuals_are_those_of_leave_one_out(emulator):
-    residuals = truth(X) - emulator.leave_one_out().mean
-    for dots in (
-        plots.surfaces(emulator, cells=3)[1].get(0),
-        plots.diagnostics(emulator)[1].get(0),
-    ):
-        assert len(dots) > 140
-        np.testing.assert_array_equal(dots["residual"], residuals[dots["row"]])
+def test_without_a_truth_the_residuals_are_those_of_the_validation(emulator):
+    validation, diagnostics = emulator.validate(), plots.diagnostics(emulator)
+    for dots in (plots.surfaces(emulator, cells=3)[1].get(0), diagnostics[1].get(0)):
+        assert len(dots) > 130
+        np.testing.assert_array_equal(dots["mean"], validation.prediction.mean[dots["index"]])
+    plain = diagnostics[4].get(0)
+    np.testing.assert_array_equal(plain["mean"], emulator.leave_one_out().mean[plain["row"]])
+
+
+def test_weights_has_every_row_by_its_sign_and_its_area(emulator, tmp_path):
+    anchored = emulator.replace(anchors=20)
+    plot, found = plots.weights(anchored, AT, axes=(2, 0)), anchored.explain(AT)
+    *parts, x = plot
+    rows, weights, widths = (
+        np.concatenate([part[name] for part in parts]) for name in ("row", "weight", "width")
+    )
+    assert dict(zip(rows, weights, strict=True)) == dict(
+        zip(found.rows, found.weights, strict=True)
+    )
+    assert all((part["weight"] < 0).all() == ("negative" in part.label) for part in parts)
+    assert np.ptp((widths**2 / np.abs(weights))[widths > widths.min()]) < 1e-6
+    assert x.array().tolist() == [[AT[2], AT[0]]]
+    hv.save(plot, tmp_path / "weights.html")
 
 
 def test_one_input_gives_curves():

@@ -66,8 +66,8 @@ class Surface:
         self.from_spike = np.linalg.norm(self.points[:, :2] - SPIKE, axis=1)
 
 
-def test_there_are_seven_lessons_and_each_ends_with_something_to_try():
-    assert [lesson.number for lesson in LESSONS.values()] == [1, 2, 3, 4, 5, 6, 7]
+def test_there_are_eight_lessons_and_each_ends_with_something_to_try():
+    assert [lesson.number for lesson in LESSONS.values()] == [1, 2, 3, 4, 5, 6, 7, 8]
     for lesson in LESSONS.values():
         assert [step.is_exercise for step in lesson.steps] == [False] * (len(lesson.steps) - 1) + [
             True
@@ -268,3 +268,21 @@ def test_the_papers_figures():
     view.open(PAPER, len(FIGURES))
     view.move(1)
     assert view.lesson is None
+
+
+def test_the_weights_average_then_correct_then_screen():
+    start, finished, rough = (Local("weights", part) for part in (1, 2, 3))
+    first = start.designs.weights["nn"].weights[0, :6]
+    assert first.min() > 0
+    assert first[0] > first[-1] > first[0] / 2
+
+    nn, alc = (finished.designs.weights[name].weights[-1] for name in ("nn", "alc"))
+    assert finished.distances("nn")[nn < 0].min() > np.median(finished.distances("nn"))
+    assert (alc < 0).tolist() == (finished.distances("alc") > 0.3).tolist()
+    assert (alc < 0).sum() == 4
+    assert np.abs(alc[alc < 0]).max() < alc.max() / 2
+
+    noisy = Local("weights", 4, nugget="0.1")
+    for name in ("nn", "alc"):
+        screened, shared = (one.designs.weights[name].weights[-1] for one in (rough, noisy))
+        assert screened[:4].sum() > 0.9 > 0.6 > shared[:4].sum()

@@ -3,7 +3,6 @@ import pytest
 from lagp_app.session.dataset import Dataset
 from lagp_app.session.state import State
 from lagp_app.views.compare.view import CompareView
-from lagp_app.views.figures import Click
 
 import lagp_engine as lg
 from lagp_engine.data.tables import select_design, select_queries
@@ -111,12 +110,3 @@ def test_the_maps_csv_names_each_run_as_it_was_before_rows_were_dropped():
     assert list(columns)[:4] == ["x1", "x2", "error_alc", "error_nn"]
     assert np.array_equal(X[columns["row"], 0], columns["x1"])
     assert columns["mean_nn"] - X[columns["row"]].sum(axis=1) == pytest.approx(columns["error_nn"])
-
-
-def test_a_held_out_point_opens_its_designs_without_its_own_row():
-    state, view = own_data()
-    view.options.study, state.tab = "map", "compare"
-    pairing = settled(view).result
-    view._open_point(Click("error-gap", index=7))
-    assert (state.tab, state.x) == ("design", tuple(pairing.locations[7]))
-    assert tuple(state.data.X[state.left_out]) == state.x

@@ -191,7 +191,7 @@ def test_anchors_are_marked_and_can_be_switched_off(capsys):
     assert (scene["offersAnchors"], scene["anchors"]) == (True, 0)
     assert scene["designs"][0]["mean"][-1] == alone.mean[0]
     assert len(decode(view.stepper.overview)["anchors"]["x"]) == 0
-    exec(design_script(view.designs, state.settings), {})
+    exec(design_script(view.designs), {})
     assert str(alone.mean) in capsys.readouterr().out
 
 
@@ -285,9 +285,9 @@ def test_awkward_tables_still_get_a_scene(X, kind):
 
 @pytest.mark.parametrize("kind", ["side", "path", "game"])
 def test_the_script_prints_the_designs_on_show(kind, capsys):
-    state, view = opened(view=kind, noise="0.05", seed="2", nugget="0.01")
+    _, view = opened(view=kind, noise="0.05", seed="2", nugget="0.01")
     act(view, "pick", view.designs.traces[next(iter(view.designs.traces))].pool[-1].item())
-    exec(design_script(view.designs, state.settings), {})
+    exec(design_script(view.designs), {})
     printed = capsys.readouterr().out
     for trace in view.designs.traces.values():
         assert str(trace.sites.tolist()) in printed

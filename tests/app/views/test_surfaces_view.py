@@ -14,21 +14,23 @@ from lagp_app.runtime.jobs import Job
 from lagp_app.session.dataset import Dataset, Recipe
 from lagp_app.session.pins import Pin
 from lagp_app.session.state import State
-from lagp_app.views.diagnostics import DiagnosticsView
+from lagp_app.views.diagnostics.view import DiagnosticsView
 from lagp_app.views.surfaces.view import SurfacesView
 from lagp_app.views.surfaces.words import score_rows
 
 import lagp_engine as lg
+from lagp_engine.data import get_function
 from lagp_engine.data.csv_output import csv_bytes
 from lagp_engine.data.tables import select_design, select_queries
 
 SMALL = {"tab": "surfaces", "size": "900", "n": "16", "candidates": "80", "cells": "33"}
+PAPER = lg.Settings.paper(n=16, candidates=80)
 NAMES = ["=1+1", "it's \\ <b>\"", "mean", "y') or exit('"]
 
 
 def settled(view):
-    view.job.wait(120)
-    assert view.job.status == "done", view.job.error
+    (job := view.inquiry.job).wait(120)
+    assert job.status == "done", job.error
     view.figures.job.wait(120)
     assert view.figures.job.status == "done"
     return view
@@ -116,15 +118,7 @@ def test_growing_doubles_the_designs_of_greatest_variance():
     assert before[grown].min() >= before[~grown].max()
 
 
-def figures_of(view, monkeypatch):
-    """By name, those that the view would draw now."""
-    drawn = []
-    monkeypatch.setattr(view.figures, "draw", lambda describe, *layout: drawn.append(describe()))
-    view.options.param.trigger("top")
-    return {figure.name: figure for figure in drawn[-1]}
-
-
-def test_a_pinned_surface_is_kept_and_shares_its_colour_scales(monkeypatch):
+def test_a_pinned_surface_is_kept_and_shares_its_colour_scales():
     state = State(SMALL | {"method": "nn"})
     first = (view := settled(SurfacesView(state))).shown.surface
     view.options.pin = Pin(state.settings)
@@ -135,7 +129,7 @@ def test_a_pinned_surface_is_kept_and_shares_its_colour_scales(monkeypatch):
     assert list(score_rows(view.shown)) == ["Pinned: NN, n = 16", "Now: ALC, n = 30"]
     assert state.links.fields()["pin"] == "method:nn n:16 candidates:80"
 
-    figures = figures_of(view, monkeypatch)
+    figures = view.figures.figures
     for name in ("mean", "error", "sd", "log_theta"):
         assert figures[f"pinned-{name}"].clim == figures[f"map-{name}"].clim
     assert figures["map-error"].clim[1] >= np.quantile(first.values["error"], 0.995)
@@ -156,9 +150,9 @@ def test_a_bad_pin_in_a_link_is_dropped_with_a_notice(text):
     assert "pin must be" in state.notices[0]
 
 
-def test_the_map_of_theta_shows_the_chosen_input(monkeypatch):
+def test_the_map_of_theta_shows_the_chosen_input():
     view = settled(SurfacesView(State(SMALL | {"local_theta": "per_input", "theta_of": "2"})))
-    request, shown = view.shown.surface.request, figures_of(view, monkeypatch)["map-log_theta"]
+    request, shown = view.shown.surface.request, view.figures.figures["map-log_theta"]
     expected = request.emulator.predict(request.plane.points()).input_thetas[:, 1]
     image = shown.layers[0].columns["log_theta"]
     np.testing.assert_allclose(image.ravel(), np.log(expected), atol=1e-6)
@@ -171,13 +165,13 @@ def test_a_table_opens_on_the_inputs_that_matter_and_not_on_those_that_bend():
     assert State(data=Dataset.from_arrays(X, y), settings=lg.Settings.paper(n=20)).axes == (3, 1)
 
 
-def test_a_logged_input_gets_even_cells_in_the_log_and_gaps_are_hatched(monkeypatch):
+def test_a_logged_input_gets_even_cells_in_the_log_and_gaps_are_hatched():
     unit = np.random.default_rng(0).random((90, 2))
     unit = unit[unit.sum(axis=1) < 1]
     X, y = np.column_stack([10 ** (5 * unit[:, 0]), unit[:, 1]]), np.sin(4 * unit).sum(axis=1)
     view = SurfacesView(state := State(data=Dataset.from_arrays(X, y)))
     view.options.cells, state.tab = 12, "surfaces"
-    surface, shown = settled(view).shown.surface, figures_of(view, monkeypatch)["map-sd"]
+    surface, shown = settled(view).shown.surface, view.figures.figures["map-sd"]
     assert (shown.logx, shown.logy) == (True, False)
     Q = surface.plane.points()
     assert np.ptp(np.diff(np.log(Q[:12, 0]))) < 1e-12
@@ -248,8 +242,10 @@ def test_the_second_files_csv_keeps_every_row_and_no_formula(tmp_path):
 def test_the_diagnostics_script_reproduces_the_residuals(size):
     fields = {"tab": "diagnostics", "function": "spike", "size": str(size), "noise": "0.1"}
     view = settled(DiagnosticsView(State(SMALL | fields)))
-    check = view.diagnosis.check
-    np.testing.assert_array_equal(check.residuals, run(view.script())["residuals"])
+    view.remedies.inquiry.withdraw()
+    check, made = view.diagnosis.check, run(view.script())
+    np.testing.assert_array_equal(check.residuals, made["residuals"])
+    np.testing.assert_array_equal(view.diagnosis.validated.residuals, made["validation_residuals"])
     for level in (0.3, 0.8, 0.95):
         lower, upper = check.prediction.interval(level)
         inside = np.mean((lower <= check.actual) & (check.actual <= upper))
@@ -260,8 +256,10 @@ def test_diagnostics_use_the_test_points_and_can_switch_to_runs_left_out(tmp_pat
     state = uploaded(tmp_path, "diagnostics", [0, 1, 2, 3])
     view = settled(DiagnosticsView(state))
     assert view.diagnosis.check.rows.tolist() == [0, 1, 3, 4, 5, 6, 7, 8, 9]
+    assert view.diagnosis.check.lines(state.data)[1].tolist() == [2, 3, 5, 6, 7, 8, 9, 10, 11]
     view.against = "runs"
     assert len(settled(view).diagnosis.check.rows) == 119
+    view.remedies.inquiry.withdraw()
 
 
 ANCHORED = SMALL | {
@@ -307,3 +305,15 @@ def test_a_comparison_subtracts_only_thetas_of_one_kind_and_unit():
     assert mapped(view, "change-log_theta") == pytest.approx(np.log(now / pinned), abs=1e-5)
     view.options.pin = Pin(lg.Settings.paper(n=16))
     assert mapped(settled(view), "change-log_theta") is None
+    figures = view.figures.figures
+    assert figures["pinned-log_theta"].clim != figures["map-log_theta"].clim
+
+
+def test_a_table_of_sweeps_is_scored_on_whole_runs_under_the_paper_s_model():
+    function = get_function("borehole")
+    X, y = function.design("sweep", 900)
+    view = SurfacesView(state := State(data=Dataset.from_arrays(X, y), settings=PAPER))
+    view.options.cells, state.tab = 5, "surfaces"
+    Q = np.random.default_rng(0).random((300, 8))
+    true = np.sqrt(np.mean((state.emulator.predict(Q).mean - function(Q)) ** 2))
+    assert true / 2 < settled(view).shown.surface.scores.rmse < 2 * true

@@ -49,7 +49,8 @@ const EQUATIONS = {
 
 function equationRow(design, {n0}, step) {
   const terms = Object.fromEntries(Object.entries(design.terms).map(([name, all]) => [name, all[step - n0]]))
-  const [equation, words] = step < design.sites.length ? EQUATIONS[design.name](terms) : [`complete with ${design.sites.length} sites`]
+  const [equation, words] = step < design.given ? [`one of the ${design.given} sites that it had before it grew`]
+    : step < design.sites.length ? EQUATIONS[design.name](terms) : [`complete with ${design.sites.length} sites`]
   const note = words ? `<small>${words}</small>` : ""
   return `<tr data-method="${design.name}"><th>${nameOf(design)}</th><td>${equation}${note}</td></tr>`
 }
@@ -110,5 +111,6 @@ export function explanation(scene, step) {
   if (step >= n) return [`What the finished design${designs.length > 1 ? "s know" : " knows"}`, outcomeHtml(scene, step)]
   if (parting?.pick === step + 1 && parting.candidates.length) return [`Pick ${step + 1}: here ALC and MSPE part`, partingHtml(scene)]
   const rows = designs.map((design) => equationRow(design, scene, step))
-  return [`Pick ${step + 1}: the ringed candidate c scores best`, `<table>${rows.join("")}</table>`]
+  const isGiven = designs.every(({given}) => step < given)
+  return [`Pick ${step + 1}${isGiven ? "" : ": the ringed candidate c scores best"}`, `<table>${rows.join("")}</table>`]
 }

@@ -5,12 +5,12 @@ export const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 /** The reverse of `encode` in message.py. */
 export function decode(message) {
   return JSON.parse(message, (_, value) => {
-    const packed = value?.u1 ?? value?.f8
+    const packed = value?.u1 ?? value?.f4 ?? value?.f8
     if (typeof packed !== "string") return value
     const text = atob(packed)
     const bytes = new Uint8Array(text.length)
     for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i)
-    return "u1" in value ? bytes : new Float64Array(bytes.buffer)
+    return "u1" in value ? bytes : new ("f4" in value ? Float32Array : Float64Array)(bytes.buffer)
   })
 }
 

@@ -3,20 +3,22 @@ import {formatNumber} from "./format.js"
 import {SD_RAMPS} from "./guides.js"
 import {MERIT_RAMPS, ratesCandidates} from "./panels.js"
 import {Lens} from "./projection.js"
+import {weightsKey} from "./weights.js"
 
 const ramp = (colours) => `<i class="ramp" style="background:linear-gradient(90deg,${colours})"></i>`
 const rings = ({core, reach}) => `${formatNumber(core, 2)} and ${formatNumber(reach, 2)}`
 
-export function keyHtml(scene, step, projection, backdrop, {dark}) {
+export function keyHtml(scene, step, projection, {backdrop, weighs}, {dark}) {
   const {view, curves, backdrops, scaled} = scene
   const showsSd = backdrop === "sd" && backdrops !== null
   const [low, high] = showsSd ? backdrops.limits.map((limit) => formatNumber(limit, 2)) : []
   const entries = [
-    `<i class="chip">7</i> order of picks`,
+    weighs ? weightsKey(scene, step) : `<i class="chip">7</i> order of picks`,
     view !== "game" && step < scene.n && `<i class="ring"></i> next`,
     showsSd && `SD over the prior’s: ${low} ${ramp(SD_RAMPS[dark])} ${high}`,
-    !showsSd && (ratesCandidates(scene, step) ? `worst ${ramp(MERIT_RAMPS[dark])} best candidate` : `<i class="dot"></i> other candidates`),
-    scene.anchors > 0 && scene.anchors < scene.runs && "◆ anchor",
+    !showsSd && (!weighs && ratesCandidates(scene, step) ? `worst ${ramp(MERIT_RAMPS[dark])} best candidate` : `<i class="dot"></i> other candidates`),
+    scene.withheld.x.length > 0 && "× withheld",
+    !weighs && scene.anchors > 0 && scene.anchors < scene.runs && "◆ anchor",
     curves && `local GP with its 95% band${curves.truth ? "; dashed: truth" : ""}`,
     scene.designs[0].ellipses && "ellipse: the shape of the correlation",
     projection instanceof Lens && `middle magnified: rings at ${scaled ? "scaled " : ""}distance ${rings(projection)} from x`,

@@ -5,6 +5,7 @@ import {legible, mix, rowOf} from "./format.js"
 import {drawAxes, drawBackdrop, drawCurves, drawEllipse, drawRings, drawTarget} from "./guides.js"
 import {Pen} from "./pen.js"
 import {Lens} from "./projection.js"
+import {drawWeights, heaviestWeight, signed, weightsAt} from "./weights.js"
 
 const SHADES = 16
 const UNRATED = {false: "#c9cbd4", true: "#55575f", strong: "#9a9ca8"} // candidates when there is no pick to explain
@@ -70,27 +71,31 @@ export class DesignPanel {
     else this.cursor = null
   }
 
-  draw(step, backdrop, theme) {
+  /** If `look.weighs`, the sites are drawn by their weights, and not by their order. */
+  draw(step, look, theme) {
     const {pen, scene, group, projection, space} = this
-    this.drawn = [step, backdrop, theme]
+    this.drawn = [step, look, theme]
+    this.weights = look.weighs ? weightsAt(group[0], scene, step) : null
     this.shown = group.map(({sites}) => sites.subarray(0, step))
     const isLens = projection instanceof Lens
-    const showsSd = backdrop === "sd" && scene.backdrops !== null
+    const showsSd = look.backdrop === "sd" && scene.backdrops !== null
     pen.clear(this.size, theme.paper)
     pen.within(projection.frame, () => {
       if (showsSd) drawBackdrop(pen, projection, scene.backdrops, group[0], step, theme)
       if (!showsSd || scene.view === "game") this.drawCandidates(step, theme)
       if (scene.curves) drawCurves(pen, projection, scene, group, step)
-      for (const site of scene.anchors < scene.runs ? scene.pool.anchors : []) {
+      for (const site of scene.anchors < scene.runs && !this.weights ? scene.pool.anchors : []) {
         const {x, y, radius, visible} = this.spots[site]
         if (visible) pen.diamond(x, y, radius + 1.5, {fill: theme.muted})
       }
+      scene.withheld.x.forEach((x, i) => pen.text("×", ...projection.toScreen(x, scene.withheld.y[i]), {colour: theme.ink, size: 11}))
       drawTarget(pen, projection, scene)
       if (isLens) drawRings(pen, projection, space.labels, theme)
       for (const {ellipses, colour} of group.filter(({ellipses}) => ellipses)) {
         drawEllipse(pen, projection, scene, ellipses[Number(step > scene.n)], {stroke: legible(colour, theme), width: 2})
       }
-      this.drawPicks(step, theme)
+      if (this.weights) this.drawByWeight(step, theme)
+      else this.drawPicks(step, theme)
       if (this.cursor !== null) pen.circle(this.spots[this.cursor].x, this.spots[this.cursor].y, 8, {stroke: theme.ink, width: 2.5})
     })
     if (!isLens) drawAxes(pen, projection, space.labels, theme)
@@ -114,9 +119,9 @@ export class DesignPanel {
 
   /** Best last, so that a crowd cannot hide the winners. */
   drawCandidates(step, {dark}) {
-    const {scene: {pool, n0, curves, view}, group: [{merits, sites}], pen: {context}, spots} = this
+    const {scene: {pool, n0, curves, view}, group: [{merits, sites, given}], pen: {context}, spots} = this
     const steps = merits.length / pool.x.length
-    const isRated = steps > 0 && ratesCandidates(this.scene, step) && (view === "game" || step < sites.length)
+    const isRated = steps > 0 && step >= given && !this.weights && ratesCandidates(this.scene, step) && (view === "game" || step < sites.length)
     const merit = isRated && rowOf(merits, pool.x.length, Math.min(step - n0, steps - 1))
     const byShade = Array.from({length: SHADES}, () => [])
     const taken = new Set(this.shown[0])
@@ -133,6 +138,13 @@ export class DesignPanel {
         else this.pen.circle(x, y, radius, {fill})
       }
     })
+  }
+
+  drawByWeight(step, theme) {
+    const {pen, scene, spots, group: [{sites}]} = this
+    drawWeights(pen, spots, this.weights, heaviestWeight(scene, step), theme)
+    const next = spots[sites[step]]
+    if (next?.visible) pen.circle(next.x, next.y, 8, {stroke: ACCENT, width: 3})
   }
 
   drawPicks(step, theme) {
@@ -161,12 +173,17 @@ export class DesignPanel {
   }
 
   describe(pixel) {
-    const isUnder = (chip) => Math.hypot(chip.x - pixel.x, chip.y - pixel.y) < (chip.numbered ? this.radius : 4)
-    const chip = this.chips?.flatMap((chips) => chips.slice(0, this.drawn[0])).find(isUnder)
-    if (!chip) return ""
-    const orders = this.scene.designs.map(({label, sites}) => [label, sites.indexOf(chip.site) + 1])
-    const picks = orders.filter(([, order]) => order).map(([label, order]) => `pick ${order} of ${label}`)
-    return `Row ${this.scene.pool.row[chip.site]}: ${picks.join(", ")}`
+    const away = ({x, y}) => Math.hypot(x - pixel.x, y - pixel.y)
+    const marks = this.weights
+      ? [...this.weights.keys()].map((site) => this.spots[site]).filter((spot) => away(spot) < CLICK_REACH)
+      : this.chips?.flatMap((chips) => chips.slice(0, this.drawn[0])).filter((chip) => away(chip) < (chip.numbered ? this.radius : 4))
+    if (!marks?.length) return ""
+    const [{site}] = marks.sort((a, b) => away(a) - away(b))
+    const {designs, lineWord, pool} = this.scene
+    const orders = designs.map(({label, sites}) => [label, sites.indexOf(site) + 1])
+    const facts = orders.filter(([, order]) => order).map(([label, order]) => `pick ${order} of ${label}`)
+    if (this.weights) facts.unshift(`weight ${signed(this.weights.get(site))}`)
+    return `${lineWord[0].toUpperCase()}${lineWord.slice(1)} ${pool.line[site]}: ${facts.join(", ")}`
   }
 
   /** The open candidate for which `cost` is least, if that is below `most`. */

@@ -27,7 +27,7 @@ export function standing(design, {n0, n, fits, truth, view}, step) {
   const [mean, margin] = [design.mean, design.margin].map((values) => values.at(finished ? -1 : size - n0))
   const key = latest(design.keySizes, size)
   return {
-    design, size, mean, margin,
+    design, size, finished, mean, margin,
     error: truth === null ? null : Math.abs(mean - truth),
     left: design.left[size - n0],
     condition: design.condition[key],
@@ -43,6 +43,17 @@ export function problemHtml({view, runs, n, response, inputs}) {
   return runs > MANY_RUNS
     ? `${withCommas(runs)} runs are too many for one Gaussian process, so which ${n} should predict ${y} ${where}?`
     : `Which ${n} of the ${withCommas(runs)} runs should predict ${y} ${where}?`
+}
+
+/** A saved page has nobody to ask, and so no buttons. */
+export function remarksHtml({opened, remarks}, isServed) {
+  const button = (action, label) => (isServed ? ` <button name="action" value="${action}">${label}</button>` : "")
+  return [
+    opened?.words && `<b class="opened">${escapeHtml(opened.words)}</b> `,
+    escapeHtml(remarks.join(" ")),
+    opened?.rival && button("swap", `Open “${escapeHtml(opened.rival)}”`),
+    opened?.differs && button("close", "Use the sidebar’s model"),
+  ].filter(Boolean).join("")
 }
 
 export function verdictHtml(scene, step, chart) {
@@ -122,7 +133,7 @@ export function scoresHtml(scene, step) {
         </div>
         <p class="prediction" title="The prediction, with its 95% interval"><b>${formatWithin(mean, 10 * margin)}</b> ± ${formatError(margin)} <small>(95%)</small></p>`
       : `<p></p><div class="strip wide" aria-hidden="true"><i class="interval" style="left:0;width:${(100 * left) / most}%"></i></div>`
-    return `<div class="score" data-design="${design.name}" style="--colour:${design.colour}">
+    return `<div class="score${design.name === scene.opened?.design && all.length > 1 ? " clicked" : ""}" data-design="${design.name}" style="--colour:${design.colour}">
       <h3>${nameOf(design)} <small>${aim}</small></h3>${rows}${variance}${conditioning}</div>`
   }).join("")
 }

@@ -4,12 +4,13 @@ import {CHARTS_HTML, LOOK_HTML, TOOLBAR_HTML, chartOf, choose, showChoices} from
 import {CONTROLS_HTML, StepControls} from "./controls.js"
 import {explanation} from "./criterion.js"
 import {Details} from "./details.js"
-import {decode, escapeHtml} from "./format.js"
+import {decode} from "./format.js"
 import {keyHtml} from "./key.js"
 import {DesignPanel, arrange, spotsOf} from "./panels.js"
 import {project} from "./projection.js"
-import {problemHtml, scoresHtml, verdictHtml} from "./scores.js"
+import {problemHtml, remarksHtml, scoresHtml, verdictHtml} from "./scores.js"
 import {FOLDS_HTML, picksHtml} from "./tables.js"
+import {weightsExplanation} from "./weights.js"
 
 const REPORT_DELAY = 400 // ms of rest before the server hears of the step, for the URL
 const ANSWER_PATIENCE = 500 // ms that a drag waits for an answer before it asks again
@@ -19,7 +20,7 @@ const PARTS_HTML = `
   <div class="toolbar" hidden>${TOOLBAR_HTML}<div class="exports"></div></div>
   <div class="sheet" hidden>
     <div class="parts">
-      <div class="headline"><h2 class="problem"></h2><p class="verdict"></p><p class="remarks"></p></div>
+      <div class="headline"><h2 class="problem"></h2><p class="outdated" role="status">Out of date: new designs are on their way.</p><p class="verdict"></p><p class="remarks"></p></div>
       <div class="scores"></div>
       <div class="panels"></div>
       <div class="look"><p class="key"></p>${LOOK_HTML}</div>
@@ -58,6 +59,7 @@ class DesignStepper {
     link.on("stale", () => element.classList.toggle("stale", link.stale))
     link.on("dark", () => this.setTheme())
     link.on("remove", () => this.remove())
+    element.classList.toggle("stale", Boolean(link.stale))
     this.setTheme()
     this.receive()
   }
@@ -134,7 +136,7 @@ class DesignStepper {
     this.part(".parts").className = `parts of-${this.groups.length} ${scene.view}`
     this.part(".parts").style.setProperty("--panels", this.groups.length)
     this.write(".problem", problemHtml(scene))
-    this.write(".remarks", escapeHtml(scene.remarks.join(" ")))
+    this.write(".remarks", remarksHtml(scene, Boolean(link.action)))
     this.write(".parting", scene.parting ? `ALC ≠ MSPE at pick ${scene.parting.pick}` : "")
     this.setStep(this.unreported === undefined ? link.step : this.unreported)
     this.follow()
@@ -144,7 +146,9 @@ class DesignStepper {
   follow() {
     if (!this.scene) return
     showChoices(this.element, this.link, this.scene)
-    this.part(".criterion").hidden = chartOf(this.link, this.scene) !== "none"
+    const chart = chartOf(this.link, this.scene)
+    this.part(".criterion").hidden = !["none", "weights"].includes(chart)
+    this.part(".parting").hidden = chart !== "none"
     this.once("frame", () => this.reframe())
   }
 
@@ -187,7 +191,7 @@ class DesignStepper {
 
   writeWords() {
     const {scene, controls: {step}} = this
-    const [heading, reasons] = explanation(scene, step)
+    const [heading, reasons] = (chartOf(this.link, scene) === "weights" ? weightsExplanation : explanation)(scene, step)
     this.write(".verdict", verdictHtml(scene, step, chartOf(this.link, scene)))
     this.write(".scores", scoresHtml(scene, step))
     this.write(".heading h3", heading)
@@ -200,8 +204,9 @@ class DesignStepper {
       const {scene, link, controls: {step}} = this
       if (!scene || !this.panels.every((panel) => panel.scene === scene)) return // it is yet to be framed
       this.writeWords()
-      this.write(".key", keyHtml(scene, step, this.projection, link.backdrop, this.theme))
-      for (const panel of this.panels) panel.draw(step, link.backdrop, this.theme)
+      const look = {backdrop: link.backdrop, weighs: chartOf(link, scene) === "weights" && scene.designs[0].weights !== null}
+      this.write(".key", keyHtml(scene, step, this.projection, look, this.theme))
+      for (const panel of this.panels) panel.draw(step, look, this.theme)
       this.element.dispatchEvent(new Event("designs-drawn"))
       this.details.drawSoon(scene, this.space, scene.groups[chartOf(link, scene)].charts, step)
     })

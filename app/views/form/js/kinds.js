@@ -14,6 +14,13 @@ const NOTES = {
   error: {fontSize: 13, color: "error.main"},
 }
 const OUTLINED = {"& .MuiPaper-root": {border: 1, borderColor: "divider"}}
+const TABLE = {
+  width: "auto", fontSize: 13, fontVariantNumeric: "tabular-nums", whiteSpace: "nowrap",
+  "& th, & td": {borderBottom: 1, borderColor: "divider", fontWeight: "inherit", p: "0 10px", textAlign: "right"},
+  "& th:first-of-type": {textAlign: "left"},
+  "& thead": {color: "text.secondary"},
+  "& button": {py: "1px"},
+}
 
 function save(name, content) {
   const href = URL.createObjectURL(new Blob([content]))
@@ -83,9 +90,20 @@ function itemComponent(React, mui) {
       sx: {whiteSpace: "pre-line", overflowWrap: "anywhere", m: "2px 8px", ...NOTES[item.style]},
     }, item.text),
 
-    progress: ({item}) => h("div", {className: "job-status", style: {fontSize: 13, padding: "0 6px"}},
-      item.fraction !== null && h("progress", {value: item.fraction, "aria-label": "Progress", style: {width: 90, marginRight: 6}}),
+    progress: ({item}) => h("div", {className: item.className, style: {fontSize: 13, padding: "0 6px", lineHeight: 1.1}},
+      item.fraction !== null && h("progress", {value: item.fraction, "aria-label": "Progress", style: {width: "min(90px, 100%)", marginRight: 6}}),
       h(mui.Box, {component: "span", role: item.alert ? "alert" : "status", sx: item.alert ? NOTES.error : {}}, item.words)),
+
+    table: ({item, form}) => item.rows.length > 0 && h(mui.TableContainer, {
+      className: item.className, tabIndex: 0, role: "group", "aria-label": item.label,
+    }, h(mui.Table, {size: "small", sx: {...TABLE, opacity: item.faded ? 0.45 : 1}},
+      h("thead", null, h("tr", null, item.headings.map((text, key) => h("th", {key}, text)), h("td"))),
+      h("tbody", null, item.rows.map(({cells: [name, ...cells], acts, stressed}) => h("tr", {key: name, style: {fontWeight: stressed ? 700 : 400}},
+        h("th", {scope: "row"}, name), cells.map((text, key) => h("td", {key}, text)),
+        h("td", null, acts && h(Button, {
+          variant: stressed ? "outlined" : "text", disabled: item.faded, "aria-label": `${item.action} ${name}`,
+          onClick: () => form.send(item.key, name),
+        }, item.action))))))),
 
     text({item, form}) {
       const [draft, setDraft] = React.useState(null)

@@ -1,0 +1,102 @@
+"""Try these: other settings on the validation's cases, their gains, and a click to adopt one."""
+
+import math
+from functools import partial
+from typing import Any
+
+from ...analyses.remedies import Remedies, Remedy, find_remedies
+from ...plots.style import KERNEL_LABELS, METHOD_LABELS
+from ...session.state import State
+from ..controls import Group, Note, heading, toolbar
+from ..inquiry import Inquiry
+from ..progress import JobProgress
+from ..table import ActionTable, TableRow
+
+_NUGGETS = {"global": "Nugget estimated once", "local": "Nugget estimated on each design"}
+
+
+class RemedyPanel(Group):
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self.inquiry = Inquiry(state, "diagnostics", self._show, pauses=True)
+        self.verdict = Note(style="body", css_class="remedy-verdict")
+        self.table = ActionTable("Try these", "Adopt", "remedies")
+        self.table.headings = ["change", "RMSE", "against now", "95% range", "coverage"]
+        progress = JobProgress(self.inquiry, "remedy-status")
+        super().__init__(toolbar(heading("Try these"), progress), self.verdict, self.table)
+        self.inquiry.param.watch(self._follow_caveat, "caveat")
+
+    def refresh(self, is_due: bool) -> None:
+        """The work is not due until the tab's own is done."""
+        state = self._state
+        if is_due:
+            work = partial(find_remedies, state.data, state.emulator)
+            self.inquiry.ask(state.emulator, work, label="Trying")
+        else:
+            self.inquiry.withdraw()
+
+    def _show(self, found: Remedies) -> None:
+        adopt = partial(self._state.change, None)
+        self.table.rows = [
+            TableRow(_cells(remedy), partial(adopt, remedy.settings), remedy.helps)
+            for remedy in found.tried
+        ]
+        self._follow_caveat()
+
+    def _follow_caveat(self, *events: Any) -> None:
+        self.table.faded = is_outdated = self.inquiry.is_outdated
+        self.verdict.text = "" if is_outdated else _verdict(self.inquiry.result)
+
+
+def _verdict(found: Remedies) -> str:
+    best = next((remedy for remedy in found.tried if remedy.helps), None)
+    cases = f"on the same {len(found.present.rows):,} cases"
+    rest = f" {found.untried} more {'is' if found.untried == 1 else 'are'} not tried yet." * bool(
+        found.untried
+    )
+    if best is not None:
+        so_far = " so far" * bool(found.untried)
+        return f"Best{so_far}, {cases}: {_name(best)}, with an RMSE {_change(best.ratio)}.{rest}"
+    if found.untried:
+        return f"None has helped so far.{rest}"
+    return f"Nothing here helps beyond chance, {cases}. More runs, or a missing input, may."
+
+
+def _cells(remedy: Remedy) -> list[str]:
+    metrics = remedy.check.metrics
+    assert metrics is not None
+    is_told = remedy.low > 0 and math.isfinite(remedy.high)
+    return [
+        _name(remedy),
+        f"{metrics.rmse:.3g}",
+        _change(remedy.ratio),
+        f"{_change(remedy.low)} to {_change(remedy.high)}" if is_told else "too few to tell",
+        "–" if math.isnan(metrics.coverage) else f"{metrics.coverage:.0%}",
+    ]
+
+
+def _change(ratio: float) -> str:
+    direction, factor = ("lower", 1 / max(ratio, 1e-99)) if ratio < 1 else ("higher", ratio)
+    if factor < 2:
+        return f"{abs(ratio - 1):.0%} {direction}" if round(100 * ratio) != 100 else "the same"
+    return f"{float(f'{factor:.2g}'):,g}× {direction}"
+
+
+def _name(remedy: Remedy) -> str:
+    name, value = next(iter(remedy.changes.items()))
+    match name:
+        case "model":
+            return "The automatic model"
+        case "anchors":
+            return f"{value:,} anchors" if value else "No anchors"
+        case "method":
+            words = f"Method {METHOD_LABELS[value]}"
+        case "kernel":
+            words = f"{KERNEL_LABELS[value]} kernel"
+        case "nugget":
+            words = _NUGGETS.get(value) or f"Nugget {value:g}"
+        case "local_theta":
+            words = "A θ for each input" if value == "per_input" else "One θ for all inputs"
+        case _:
+            words = f"Size {name} = {value}"
+    return words + ", without anchors" * remedy.drops_anchors
