@@ -295,7 +295,7 @@ def trace_options(
     return options
 
 
-def holding_out(emulator: lg.Emulator, row: int) -> dict[str, int]:
+def holding_out(emulator: lg.Emulator, row: int) -> dict[str, Any]:
     """The options of `trace` that do without a row: as validation does, if it is a case."""
     cases = np.flatnonzero(emulator.case_rows == row)
     return {"case": int(cases[0])} if len(cases) else {"leave_out": row}

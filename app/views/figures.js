@@ -1,6 +1,8 @@
 // The browser's side of figures.py. Each tile is a Bokeh document that the server never hears of.
 const REPAINT_DELAY = 17 // ms; Bokeh may put a repaint off for this long
 const SLACK = 1 // px beyond a marker's edge that still count as on it
+const MARK_DELAY = 700 // ms; a first picture usually comes sooner
+const FADED = 0.35
 const AXES = ["x", "y"]
 
 const nextFrame = () => new Promise(requestAnimationFrame)
@@ -106,6 +108,7 @@ export function render({model}) {
   const zooms = new Map() // by link; they outlast the tiles, so that a new one joins in
   let clicks = 0
   let requests = 0
+  let marking = null
   let drawing = Promise.resolve()
 
   function zoomLinked(source, {x0, x1, y0, y1}) {
@@ -124,7 +127,7 @@ export function render({model}) {
     for (const link of zooms.keys()) if (!wanted.some(({links}) => links.includes(link))) zooms.delete(link)
     grid.style.cssText = `--columns: ${model.columns}; --height: ${model.row_height}`
     grid.classList.toggle("threes", model.columns === 3) // in twos, their rows would run together
-    grid.style.opacity = model.stale ? 0.35 : 1
+    grid.style.opacity = model.stale ? FADED : 1
     return wanted.map((one, place) => {
       if (!tiles.has(one.name)) {
         const tile = new Tile(one.blueprint, model.blueprints[one.blueprint])
@@ -189,9 +192,23 @@ export function render({model}) {
     drawing = drawing.then(() => draw(request)).catch(reportError)
   }
 
-  model.on(["tiles", "blueprints", "arrays", "columns", "row_height", "theme", "mark", "stale", "busy"], drawSoon)
+  // A new title costs every plot a repaint. So while work goes on, fading has to do for a moment.
+  function followCaveat() {
+    clearTimeout(marking)
+    if (!(model.stale && model.busy)) return drawSoon()
+    grid.style.opacity = FADED
+    element.ariaBusy = true
+    requests++
+    marking = setTimeout(drawSoon, MARK_DELAY)
+  }
+
+  model.on(["tiles", "blueprints", "arrays", "columns", "row_height", "theme"], drawSoon)
+  model.on(["mark", "stale", "busy"], followCaveat)
   model.on("error", () => (error.textContent = model.error))
-  model.on("remove", () => tiles.forEach((tile) => tile.remove()))
+  model.on("remove", () => {
+    clearTimeout(marking)
+    tiles.forEach((tile) => tile.remove())
+  })
   drawSoon()
   return element
 }
