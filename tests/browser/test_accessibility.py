@@ -16,16 +16,18 @@ AT_REST = """() => {
   return !all(document).some(isBusy)
 }"""
 # Sifted in the page: the whole report, with every rule that passed, is slow to carry over.
-SERIOUS_FAULTS = """async () => (await axe.run({resultTypes: ["violations"]})).violations
+SERIOUS_FAULTS = """async (only) => (await axe.run({resultTypes: ["violations"], ...only}))
+  .violations
   .filter(({impact}) => ["serious", "critical"].includes(impact))
   .flatMap(({id, nodes}) => nodes.map(
     ({html, failureSummary}) => `${id}: ${html.slice(0, 200)} ${failureSummary}`))"""
 
 
-def serious_faults(page):
+def serious_faults(page, theme="default"):
+    """The dark theme changes nothing but colours."""
     page.mouse.move(0, 0)  # no tooltip, no hover
     page.wait_for_function(AT_REST, polling=400)
-    return page.evaluate(SERIOUS_FAULTS)
+    return page.evaluate(SERIOUS_FAULTS, {"runOnly": ["cat.color"]} if theme == "dark" else {})
 
 
 @pytest.mark.parametrize("theme", ["default", "dark"])
@@ -36,14 +38,14 @@ def test_axe_finds_nothing_serious(visit, theme):
     for tab, title in TABS.items():
         page.get_by_role("tab", name=title).click()
         page.locator(f".tab-{tab}").locator("canvas:visible").first.wait_for()
-        faults[title] = serious_faults(page)
+        faults[title] = serious_faults(page, theme)
 
     while (closed := page.get_by_role("navigation").get_by_role("button", expanded=False)).count():
         closed.first.click()
     page.get_by_role("button", name="Upload a table").click()
     page.get_by_label("Table of runs").set_input_files(str(files("lagp_app.assets") / EXAMPLE_FILE))
     expect(page.get_by_role("button", name="Use this table")).to_be_enabled()
-    faults["Upload"] = serious_faults(page)
+    faults["Upload"] = serious_faults(page, theme)
     assert {place: found for place, found in faults.items() if found} == {}
 
 

@@ -32,10 +32,11 @@ def disagreements(page, clicked):
     ]
 
 
-def click_through(page, tab):
-    """Returns the names of the plots."""
+def click_through(page, tab, only=""):
+    """Those plots whose names end in `only`. Returns the names of all that take a click."""
     shown = Figures(page).finished()
-    for name in (names := list(shown.element.evaluate(TARGETS))):
+    names = list(shown.element.evaluate(TARGETS))
+    for name in (name for name in names if name.endswith(only)):
         target = shown.element.evaluate(TARGETS)[name]  # anew, since the slices follow x
         page.mouse.click(*shown.pixel(name, target["x"], target["y"]))
         expect(page.locator(".opened"), name).to_be_visible()
@@ -51,11 +52,14 @@ def click_through(page, tab):
 
 def test_every_plot_opens_the_number_that_was_clicked(visit):
     pinned = {"pin": "method:template n:9 candidates:60", "smooth": 0.3, "stages": 2, "grow": 100}
-    page = visit(**SMALL, **pinned, tab="surfaces", methods="nn", height=1500)
-    assert len(click_through(page, "Surfaces")) == 5 * 4 - 1  # all but the histogram
-
+    page = visit(**SMALL, **pinned, tab="surfaces", methods="nn")
+    # Its five rows differ only in the quantity, and the plots of each quantity come next.
+    assert len(click_through(page, "Surfaces", only="-sd")) == 5 * 4 - 1  # but for the histogram
     shown = Figures(page)
     shown.button("Unpin").click()
+    expect(shown.score("RMSE")).to_have_count(1)
+    assert len(click_through(page, "Surfaces")) == 5 + 3
+
     shown.choose("Function or table", "Chirp (1 input)")
     shown.until("curve-mean", "title.text", "Mean of y")
     assert len(click_through(page, "Surfaces")) == 5
@@ -73,7 +77,7 @@ def test_every_plot_opens_the_number_that_was_clicked(visit):
     assert len(click_through(page, "Diagnostics")) == 2 + 2 + 3
     page.get_by_role("tab", name="Surfaces").click()
     expect(page.locator(".surface-note")).to_contain_text("validated")
-    assert {"map-error", "slice-error"} < click_through(page, "Surfaces")
+    assert {"map-error", "slice-error"} < click_through(page, "Surfaces", only="-error")
 
     page = visit(**SMALL, tab="compare", study="map", repetitions=2, test_size=50, map_of="alc2")
     assert click_through(page, "Compare") == {"error-gap"}

@@ -99,7 +99,7 @@ def test_the_plots_and_explore_work_in_jupyterlab(browser, notebook):
             "Local designs, in the order chosen",
             "Condition number of K + ηI",
             "Mean of y",
-            "Predicted against actual",
+            "Validation: predicted against actual",
         }
 
         page.get_by_role("tab", name="Diagnostics").click()

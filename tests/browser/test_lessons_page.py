@@ -2,13 +2,14 @@
 
 import re
 
+from lagp_app.session.lessons import LESSONS
 from playwright.sync_api import expect
 
 
 def test_a_newcomer_plays_a_lesson_from_the_first_screen(visit):
     page = visit()
     page.get_by_role("button", name="Lessons").click()
-    expect(page.get_by_role("menuitem")).to_have_count(7)
+    expect(page.get_by_role("menuitem")).to_have_count(len(LESSONS))
     page.get_by_role("menuitem", name="Conditioning and the nugget").click()
     text = page.locator(".lesson").locator("visible=true")
     nugget = page.get_by_role("textbox", name="Nugget")

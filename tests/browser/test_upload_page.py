@@ -158,8 +158,9 @@ def test_names_stay_text_on_every_tab_and_in_every_export(visit):
         if tab in notes:
             # Until this shows, the status and the buttons may still be the last tab's.
             expect(page.locator(notes[tab])).to_be_visible()
-            expect(page.get_by_text("Done", exact=True).locator("visible=true")).to_be_visible()
-            assert downloaded(page, "CSV")[0][:2] == [NAMES[0], f"'{NAMES[1]}"]
+            expect(page.locator(".job-status").locator("visible=true")).to_have_text("Done")
+            label = "CSV" if tab == "Surfaces" else "Validation CSV"
+            assert downloaded(page, label)[0][:2] == [NAMES[0], f"'{NAMES[1]}"]
         # Tooltips are built only under the pointer.
         for x in range(380, 1280, 160):
             page.mouse.move(x, 300)

@@ -114,7 +114,7 @@ def test_redirected_output_is_utf8_under_a_windows_code_page():
     command = [sys.executable, "-c", code, "compare", "chirp", "--rows=nn", "--repetitions=1"]
     environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
     done = subprocess.run(command, capture_output=True, env=environment, check=True)
-    assert "√" in done.stdout.decode()
+    assert "–" in done.stdout.decode()
 
 
 def test_it_ends_when_the_reader_of_its_progress_leaves():

@@ -70,11 +70,10 @@ def test_unusable_groups_get_one_line(labels, column, named, capsys):
 
 
 def test_compare_tests_on_groups_that_were_not_fitted(capsys):
-    """Each group is one site with a value of its own, which only its own rows give away."""
-    columns = {"a": A[:20].repeat(4), "out": B[:20].repeat(4), "site": np.arange(80) // 4}
+    """Each site has a value of its own, which only its own rows give away. A group has two."""
+    columns = {"a": A[:20].repeat(4), "out": B[:20].repeat(4), "pair": np.arange(80) // 8}
     command = "compare runs.csv --inputs a --response out --rows nn --repetitions 1 --n 8 -o o.csv"
-    rmse = []
-    for flag in ("", "--groups site"):
-        assert lagp(f"{command} --kernel matern12 {flag}", **columns) == 0
-        rmse.append(pd.read_csv("o.csv")["rmse"][0])
-    assert rmse[0] < 0.1 * B.std() < 0.5 * B.std() < rmse[1]
+    assert lagp(f"{command} --kernel matern12 --groups pair", **columns) == 0
+    (row,) = pd.read_csv("o.csv").itertuples()
+    assert row.rmse > 0.5 * B.std()
+    assert (row.N % 8, row.withheld) == (0, "whole groups")
