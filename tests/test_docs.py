@@ -21,6 +21,7 @@ def test_links_lead_to_files(page):
         "README.md",
         "docs/api.md",
         "docs/automatic-model.md",
+        "docs/formulas.md",
         "docs/method.md",
         "docs/saved-files.md",
     ],

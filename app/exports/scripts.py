@@ -5,11 +5,12 @@ from typing import Any
 
 import lagp_engine as lg
 
-from ..session.dataset import EXAMPLE_FILE, EXAMPLE_NAME, Dataset
+from ..session.dataset import EXAMPLE_FILE, EXAMPLE_NAME, Dataset, Recipe
+from ..session.formula import Formula
 from ..session.links import nearest_model
 
 _IMPORTS = {
-    "lagp_engine.data": ("functions_with", "get_function"),
+    "lagp_engine.data": ("from_formula", "functions_with", "get_function"),
     "lagp_engine.data.tables": ("select_design", "select_designs", "select_queries"),
 }
 
@@ -63,10 +64,7 @@ def _loading(data: Dataset) -> list[str]:
 def _runs(data: Dataset) -> list[str]:
     if recipe := data.recipe:
         sample = {name: value for name, value in vars(recipe).items() if name != "function"}
-        return [
-            f"function = get_function({recipe.function!r})",
-            f"X, y = function.design({_keywords(sample)})",
-        ]
+        return [f"function = {_function(recipe)}", f"X, y = function.design({_keywords(sample)})"]
     if data.design is None:
         return ["# X and y are the arrays that you are exploring."]
     if data.is_saved:
@@ -89,6 +87,13 @@ def _runs(data: Dataset) -> list[str]:
         f"design = select_design({reading(data.design)}, inputs, response)",
         "X, y = design.X, design.y",
     ]
+
+
+def _function(recipe: Recipe) -> str:
+    if not isinstance(recipe.function, Formula):
+        return f"get_function({recipe.function!r})"
+    ranges = dict(zip(recipe.known.input_names, recipe.known.ranges, strict=True))
+    return f"from_formula({recipe.function.text!r}, {ranges!r})"
 
 
 def _keywords(values: dict[str, object]) -> str:

@@ -12,6 +12,7 @@ from ..runtime.hosting import is_starting
 from ..runtime.jobs import Run
 from .dataset import Dataset, Recipe
 from .fields import changed_settings
+from .formula import Formula
 from .influence import leading_axes
 
 QUICK_SIZE = 50_000  # rows that the paper's model indexes in a few tens of milliseconds
@@ -66,6 +67,8 @@ class Builder:
             return False
         if (earlier := self._earlier(source)) and earlier.settings == settings:
             return lg.is_compiled(settings)
+        if isinstance(source, Recipe) and isinstance(source.function, Formula):
+            return False  # it may take hundreds of passes over the runs
         size = source.size if isinstance(source, Recipe) else len(source.X)
         return size <= QUICK_SIZE and not settings.learns and lg.is_compiled(settings)
 

@@ -14,6 +14,7 @@ from lagp_engine.checks import checked_design
 from lagp_engine.data import KnownFunction, functions_with, get_function
 
 from ..runtime.cache import shared
+from .formula import Formula
 
 EXAMPLE_FILE = "heat-sink.csv"  # among the assets
 EXAMPLE_NAME = "Heat sink (example)"
@@ -31,22 +32,26 @@ NEEDS_RESPONSE = (
 class Recipe:
     """All that determines a sample of a test function."""
 
-    function: str
+    function: str | Formula  # a name in the catalogue, or a visitor's own
     plan: str
     size: int
     seed: int = 0
     noise: float = 0.0
 
     @classmethod
-    def default(cls, function: str = "gramacy-lee") -> "Recipe":
-        known = get_function(function)
-        return cls(known.name, known.plan, known.size)
+    def default(cls, function: str | Formula = "gramacy-lee") -> "Recipe":
+        known = _known(function)
+        return cls(function, known.plan, known.size)
+
+    @property
+    def known(self) -> KnownFunction:
+        return _known(self.function)
 
     def sample(self) -> "Dataset":
         return shared.get(self, "dataset", self._sample)
 
     def _sample(self) -> "Dataset":
-        known = get_function(self.function)
+        known = self.known
         X, y = known.design(self.plan, self.size, self.seed, self.noise)
         return Dataset(
             name=known.title,
@@ -56,6 +61,10 @@ class Recipe:
             response_name=known.response_name,
             recipe=self,
         )
+
+
+def _known(function: str | Formula) -> KnownFunction:
+    return function.known if isinstance(function, Formula) else get_function(function)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -211,7 +220,7 @@ class Dataset:
     @property
     def truth(self) -> KnownFunction | None:
         """The noise-free function, where it is known."""
-        return get_function(self.recipe.function) if self.recipe else None
+        return self.recipe.known if self.recipe else None
 
     @cached_property
     def bounds(self) -> np.ndarray:

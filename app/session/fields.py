@@ -1,13 +1,13 @@
 """Values as text and back, within bounds: for the URL, the lessons and typed-in settings."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import param
 
-from lagp_engine.data import FUNCTIONS, PLANS
+from lagp_engine.data import PLANS
 from lagp_engine.errors import InputError
 from lagp_engine.setting_rules import CountRule, NumberRule, PairRule, SwitchRule, WordRule
 from lagp_engine.settings import GUIDES, Settings
@@ -96,6 +96,18 @@ def several(item: Field, fewest: int, most: int) -> Field:
     return Field(convert, f"{count} values with commas between, each {item.expects}")
 
 
+def point_in(bounds: Sequence[Sequence[float]]) -> Field:
+    """A number for each input, within that input's own ends."""
+    values = [number(low, high) for low, high in bounds]
+
+    def convert(text: str) -> tuple[float, ...]:
+        return tuple(one.convert(part) for one, part in zip(values, text.split(","), strict=True))
+
+    if len({one.expects for one in values}) == 1:
+        return Field(convert, several(values[0], len(values), len(values)).expects)
+    return Field(convert, f"{len(values)} numbers with commas between, each in its input's range")
+
+
 def field_for(parameter: param.Parameter) -> Field:
     """The field that takes what a Boolean, Selector or bounded number takes."""
     if isinstance(parameter, param.Boolean):
@@ -116,8 +128,7 @@ YES_NO = one_of([True, False])
 _SMALLEST, _LARGEST = 1e-100, 1e100
 POSITIVE = number(_SMALLEST, _LARGEST)
 
-RECIPE_FIELDS = {
-    "function": one_of(FUNCTIONS),
+SAMPLE_FIELDS = {
     "plan": one_of(PLANS),
     "size": integer(10, MAX_SAMPLE_SIZE),
     "seed": integer(0, 2**31 - 1),

@@ -8,20 +8,22 @@ from typing import Any, Protocol
 import param
 
 import lagp_engine as lg
-from lagp_engine.data import get_function
+from lagp_engine.data import FUNCTIONS
 
 from .dataset import Dataset, Recipe
 from .fields import (
-    RECIPE_FIELDS,
+    SAMPLE_FIELDS,
     SETTING_FIELDS,
     Field,
     field_for,
     integer,
     number,
     one_of,
+    point_in,
     several,
     to_text,
 )
+from .formula import Formula
 
 MODELS = {"paper": lg.Settings.paper(), "auto": lg.Settings()}
 MAX_WAITING = 40
@@ -92,6 +94,9 @@ class Links(param.Parameterized):
             return {}
         usual = {**vars(Recipe.default(recipe.function)), "function": Recipe.default().function}
         values = {name: value for name, value in vars(recipe).items() if value != usual[name]}
+        if isinstance(recipe.function, Formula):
+            del values["function"]
+            values = {"formula": recipe.function.text, "ranges": recipe.function.ranges} | values
         model, differences = nearest_model(state.settings)
         if model != "paper":
             values["model"] = model
@@ -112,8 +117,7 @@ class Links(param.Parameterized):
         left = {key: str(text) for key, text in fields.items()}
         recipe = self._recipe(left)
         settings = self._settings(left)
-        known = get_function(recipe.function)
-        place = self._place(left, known.location, number(*known.interval))
+        place = self._place(left, recipe.known.location, point_in(recipe.known.bounds.tolist()))
         self._change(recipe, settings, left, place)
 
     def apply_view(
@@ -122,9 +126,9 @@ class Links(param.Parameterized):
         """Switch to `data`, seen as the fields from `view` say."""
         self._state.notices = []
         left = {key: text for key, text in fields.items() if key not in NOT_FOR_OWN_DATA}
-        self._change(
-            data, settings, left, self._place(left, data.opening_location, number()) | options
-        )
+        anywhere = several(number(), data.dimension, data.dimension)
+        place = self._place(left, data.opening_location, anywhere)
+        self._change(data, settings, left, place | options)
 
     def _with_views(self, values: dict[str, Any]) -> dict[str, str]:
         for key, link in self._links.items():
@@ -171,17 +175,26 @@ class Links(param.Parameterized):
         self._state.notify(f"In the link: {reason} The default is used.")
 
     def _recipe(self, left: dict[str, str]) -> Recipe:
-        take = partial(self._take, left)
-        name = take("function", RECIPE_FIELDS["function"], Recipe.default().function)
-        usual = Recipe.default(name)
+        take, usual = partial(self._take, left), self._usual_recipe(left)
         values = {
-            key: take(key, field, getattr(usual, key)) for key, field in RECIPE_FIELDS.items()
+            key: take(key, field, getattr(usual, key)) for key, field in SAMPLE_FIELDS.items()
         }
-        recipe = Recipe(**values)
-        if recipe.plan == "grid" and recipe.size < (fewest := 2 ** get_function(name).dimension):
+        recipe = replace(usual, **values)
+        if recipe.plan == "grid" and recipe.size < (fewest := 2**recipe.known.dimension):
             self._fall_back(f"a grid over these inputs needs a size of at least {fewest}.")
             return replace(recipe, size=usual.size)
         return recipe
+
+    def _usual_recipe(self, left: dict[str, str]) -> Recipe:
+        """A `function` goes before a `formula`, as when a link overrides a lesson's step."""
+        text, ranges = left.pop("formula", None), left.pop("ranges", "")
+        if text is not None and "function" not in left:
+            try:
+                return Recipe.default(Formula(text, ranges))
+            except lg.InputError as error:
+                self._fall_back(f"the formula is refused. {error}")
+        usual = Recipe.default().function
+        return Recipe.default(self._take(left, "function", one_of(FUNCTIONS), usual))
 
     def _settings(self, left: dict[str, str]) -> lg.Settings:
         settings = MODELS[self._take(left, "model", one_of(MODELS), "paper")]
@@ -203,10 +216,10 @@ class Links(param.Parameterized):
         return settings
 
     def _place(
-        self, left: dict[str, str], usual: tuple[float, ...], value: Field
+        self, left: dict[str, str], usual: tuple[float, ...], point: Field
     ) -> dict[str, Any]:
         d, plotted = len(usual), min(len(usual), 2)
-        x = self._take(left, "x", several(value, d, d), usual)
+        x = self._take(left, "x", point, usual)
         axes = self._take(left, "axes", several(integer(1, d), plotted, plotted), (1, 2)[:d])
         if len(set(axes)) < plotted:
             self._fall_back("the two axes must differ.")

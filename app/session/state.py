@@ -299,4 +299,4 @@ class State(param.Parameterized):
 
 
 def _same_space(old: Dataset, new: Dataset) -> bool:
-    return old is new or (old.truth is not None and old.truth is new.truth)
+    return old is new or (old.truth is not None and old.truth == new.truth)

@@ -24,6 +24,7 @@ class KnownFunction:
     input_names: tuple[str, ...]
     response_name: str = "y"
     interval: tuple[float, float] = (0.0, 1.0)
+    ranges: tuple[tuple[float, float], ...] = ()  # for each input, in place of `interval`
     plan: str = "lhs"
     size: int
     location: tuple[float, ...]
@@ -35,10 +36,13 @@ class KnownFunction:
     @property
     def bounds(self) -> np.ndarray:
         """Lowest and highest value of each input, (d, 2)."""
-        return np.tile(self.interval, (self.dimension, 1))
+        return np.array(self.ranges or [self.interval] * self.dimension)
 
     def __call__(self, X: ArrayLike) -> np.ndarray:
         """The true response, (m,), at points (m, d) or at one point (d,)."""
+        return self.formula(*self._as_points(X).T)
+
+    def _as_points(self, X: ArrayLike) -> np.ndarray:
         points = np.asarray(X, dtype=float)
         if points.ndim < 2:
             points = points.reshape((-1, 1) if self.dimension == 1 else (1, -1))
@@ -47,13 +51,14 @@ class KnownFunction:
                 f"{self.title} takes {self.dimension} inputs, but the points have shape "
                 f"{np.shape(X)}. Give a row per point and a column per input."
             )
-        return self.formula(*points.T)
+        return points
 
     def over(self, X: ArrayLike) -> np.ndarray:
         """The response at points in any units, once their box is stretched onto the function's."""
         points = np.asarray(X, dtype=float)
         low, span = points.min(axis=0), np.ptp(points, axis=0)
-        return self(_between(*self.interval, (points - low) / np.where(span > 0, span, 1)))
+        coded = self._as_points((points - low) / np.where(span > 0, span, 1))
+        return self(self.bounds[:, 0] + coded * np.ptp(self.bounds, axis=1))
 
     def design(
         self, plan: str | None = None, size: int | None = None, seed: int = 0, noise: float = 0.0

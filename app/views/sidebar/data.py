@@ -7,7 +7,8 @@ from lagp_engine.data import FUNCTIONS, PLANS
 
 from ...exports.models import model_filename, model_writer
 from ...session.dataset import Dataset
-from ...session.fields import RECIPE_FIELDS
+from ...session.fields import SAMPLE_FIELDS
+from ...session.formula import Formula
 from ...session.state import State
 from ..controls import (
     Control,
@@ -22,8 +23,9 @@ from ..controls import (
     short_label,
 )
 from ..export import Download
+from .formula import FormulaBoxes
 
-OWN = "own"
+OWN, FORMULA = "own", "formula"
 TYPED = {
     "size": ("Runs N", "How many runs there are; a grid is the largest full one within this."),
     "seed": ("Seed", "Another seed draws other random points and other noise."),
@@ -43,6 +45,7 @@ class DataPanel(Group):
             self._sources(),
             self._choose_source,
         )
+        self._formula = FormulaBoxes(state)
         self._response = choice(
             "Response", "Each has a model of its own.", {}, state.choose_response, visible=False
         )
@@ -53,6 +56,7 @@ class DataPanel(Group):
         self._save = Download("Save model", "", lambda: model_writer(state))
         self.objects = [
             self._source,
+            self._formula,
             self._response,
             self._summary,
             self._restore,
@@ -64,11 +68,14 @@ class DataPanel(Group):
 
     def _sources(self) -> dict[str, str]:
         functions = {function.title: name for name, function in FUNCTIONS.items()}
+        functions["Type a formula…"] = FORMULA
         return functions | ({"Your own data": OWN} if self._own else {})
 
     def _choose_source(self, name: str) -> None:
         if self._own is not None and name == OWN:
             self._state.change(*self._own)
+        elif name == FORMULA:
+            self._formula.open()
         else:
             self._state.resample(function=name)
 
@@ -80,7 +87,7 @@ class DataPanel(Group):
         controls = self._controls
         controls["plan"] = choice("Plan", "Where in the box the runs lie.", plans, choose("plan"))
         for name, (label, help) in TYPED.items():
-            field = RECIPE_FIELDS[name]
+            field = SAMPLE_FIELDS[name]
             controls[name] = TypedValue(label, help, field, choose(name), self._state.notify)
         self._show()
         return [controls["plan"], controls["size"], pair(controls["seed"], controls["noise"])]
@@ -99,8 +106,11 @@ class DataPanel(Group):
             self._source.display(OWN, options=self._sources())
             self._summary.set_lines(_describe_upload(data))
             return
-        self._source.display(data.recipe.function)
-        about = f"{data.truth.summary} {PLANS[data.recipe.plan]}, N = {len(data.y):,}."
+        is_formula = isinstance(data.recipe.function, Formula)
+        self._source.display(FORMULA if is_formula else data.recipe.function)
+        about = f"{PLANS[data.recipe.plan]}, N = {len(data.y):,}."
+        if not is_formula:  # whose boxes say what it is
+            about = f"{data.truth.summary} {about}"
         self._summary.set_lines([about, *data.notes])
         for name, control in self._controls.items():
             control.display(getattr(data.recipe, name))

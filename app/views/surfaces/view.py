@@ -78,7 +78,7 @@ class SurfacesView(pn.viewable.Viewer):
         return surface_script(self.shown.surface)
 
     def _unpin_for_other_data(self, event: Any) -> None:
-        if (event.old.truth or event.old) is not (event.new.truth or event.new):
+        if (event.old.truth or event.old) != (event.new.truth or event.new):
             self.options.pin = None
 
     def _refresh(self, *events: Any) -> None:

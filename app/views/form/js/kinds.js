@@ -58,7 +58,7 @@ function itemComponent(React, mui) {
     const {label, watching} = useHelp(item, form)
     return h(mui.TextField, {
       label, size: "small", fullWidth: true, disabled: item.disabled, error: item.doubted, ...watching, ...props,
-      sx: {"& input, & .MuiSelect-select": {py: "6.5px"}, "& .MuiSelect-select": {minHeight: "1.4375em"}},
+      sx: {"& input, & .MuiSelect-select": {py: "6.5px"}, "& .MuiInputBase-multiline": {py: "6.5px"}, "& .MuiSelect-select": {minHeight: "1.4375em"}},
       // The gap in the outline holds a second, unseen label, which must not open a second tip.
       slotProps: {input: {label: item.label + (item.help ? "\u2003\u2002" : "")}, inputLabel: {shrink: true}, ...slotProps},
     }, children)
@@ -105,6 +105,15 @@ function itemComponent(React, mui) {
           onClick: () => form.send(item.key, name),
         }, item.action))))))),
 
+    // Room for an element of another component's, which finds it in `document.slots`.
+    slot({item}) {
+      const ref = React.useCallback((element) => {
+        (document.slots ??= {})[item.name] = element
+        document.dispatchEvent(new Event("slot-changed"))
+      }, [])
+      return h("div", {ref, style: {height: item.height, margin: "-6px -10px 0"}})
+    },
+
     text({item, form}) {
       const [draft, setDraft] = React.useState(null)
       React.useEffect(() => setDraft(null), [item.value])
@@ -113,9 +122,13 @@ function itemComponent(React, mui) {
         setDraft(null)
       }
       return h(Field, {
-        item, form, value: draft ?? item.value,
+        item, form, value: draft ?? item.value, multiline: item.multiline, maxRows: item.multiline && 6,
         onChange: (event) => setDraft(event.target.value),
-        onKeyDown: ({key}) => key === "Enter" && finish(),
+        onKeyDown: (event) => {
+          if (event.key !== "Enter") return
+          event.preventDefault() // a box of several lines only wraps
+          finish()
+        },
         onBlur: finish,
         slotProps: {htmlInput: {"aria-description": item.help}},
       })
