@@ -101,7 +101,8 @@ class Emulator:
         self.X, self.y, self.input_names = self._runs.X, self._runs.y, self._runs.names
         self.settings, self.nugget, self.notes = model.settings, model.nugget, model.notes
         self.validation, self.extras = validation_of(model), extras
-        # These three are worked out when they are first needed.
+        # These are worked out when they are first needed.
+        self._unanchored: Self | None = None
         self._usual_validation = self.validation
         self._case_model = model if model.settings.calibrate else None
         self._last_larger: tuple[dict[str, Any], Predictor] | None = None
@@ -122,6 +123,16 @@ class Emulator:
         threads = self._threads if threads is None else threads
         model = refitted(self._model, self.requested.replace(**changes), Effort(threads, progress))
         return self._of(model, self.extras, threads)
+
+    def without_anchors(self, *, progress: Progress | None = None) -> Self:
+        """The same local designs, predicting alone. `replace(anchors=0)` may learn other ones."""
+        if self._unanchored is None and self.settings.anchors:
+            from .fitting.effort import Effort
+            from .fitting.pipeline import unanchored
+
+            model = unanchored(self._model, Effort(self._threads, progress))
+            self._unanchored = self._of(model, self.extras, self._threads)
+        return self._unanchored or self
 
     def for_many_values(self) -> Self:
         """This emulator itself, for programs that ask: it does no work that they could skip."""

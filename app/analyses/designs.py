@@ -17,6 +17,7 @@ from ..session.dataset import GEOMETRIC_METHODS, NEEDS_RESPONSE, Dataset
 from ..session.provenance import Opened, Provenance
 from .logged import LoggedInputs
 from .opening import Subject, subject_of
+from .parting import parting_of
 from .paths import path_points
 from .spectra import Spectra, key_sizes, spectra_of
 from .variants import emulator_for
@@ -126,6 +127,15 @@ class Designs:
         return np.where(as_modelled, self.emulator.lengthscales, np.nan)
 
     @cached_property
+    def parting(self) -> dict[str, Any] | None:
+        def alc_from(sites: np.ndarray) -> lg.Trace:
+            tracer = self.tracers["alc"]
+            options = trace_options(self.request, self.subject.provenance, tracer)
+            return tracer.trace(self.request.x, start=sites, **options)
+
+        return parting_of(self.traces, alc_from)
+
+    @cached_property
     def spectra(self) -> dict[str, Spectra]:
         return {name: spectra_of(trace) for name, trace in self.traces.items()}
 
@@ -167,7 +177,8 @@ class Designs:
     def is_true(self) -> bool:
         """Whether that is free of noise."""
         recipe = self.data.recipe
-        return recipe is not None and (self.observed is None or not recipe.noise)
+        is_noisy = recipe is None or recipe.noise > 0
+        return self.data.truth is not None and (self.observed is None or not is_noisy)
 
     def remarks(self) -> list[str]:
         """What the visitor should know about these designs, in plain text."""
@@ -181,6 +192,8 @@ class Designs:
         method = self.emulator.settings.method
         if self.request.view == "path" and "joint" in self.traces and method != "alc":
             remarks.append("The sidebar’s method has no form for a path, so ALC stands in.")
+        if self.request.view == "path" and len(self.path) == 1:
+            remarks.append("The path has one corner so far. Add another on the map.")
         if self.request.view == "game" and self.picks != self.request.picks:
             remarks.append("Picks that are not open candidates at this x are ignored.")
         predictions = [trace.prediction for trace in self.traces.values()]
@@ -230,8 +243,9 @@ def find_designs(
         checkpoint()
 
     def variant(**changes: Any) -> lg.Emulator:
-        settings = emulator.requested.replace(**changes)
-        return emulator_for(data, emulator, settings, progress=progress)
+        settings = subject.emulator.requested.replace(**changes)
+        found = emulator_for(data, subject.emulator, settings, progress=progress)
+        return found if request.anchored else found.without_anchors(progress=progress)
 
     def trace(tracer: lg.Emulator, **more: Any) -> lg.Trace:
         checkpoint()
@@ -240,10 +254,8 @@ def find_designs(
 
     question = DesignQuestion(data, emulator, request)
     subject = subject_of(data, emulator, next(iter(request.opened), None), progress=progress)
-    data, emulator = subject.data, subject.emulator
-    offers_anchors = bool(emulator.settings.anchors)
-    if not request.anchored:
-        emulator = variant(anchors=0)
+    data, offers_anchors = subject.data, bool(subject.emulator.settings.anchors)
+    emulator = variant()
     logged = LoggedInputs.of(data, emulator, request.x)
     designs = partial(
         Designs,
@@ -262,7 +274,7 @@ def find_designs(
         # One θ and one length for all players.
         tracers = {method: variant(method=method, stages=1, tolerance=None) for method in RIVALS}
         rivals = {method: trace(tracer) for method, tracer in tracers.items()}
-        picks = _open_picks(request.picks, rivals["alc"])
+        picks = open_picks(request.picks, rivals["alc"])
         start = [*rivals["alc"].sites[: rivals["alc"].sizes[0]], *picks]
         traces = {"you": trace(tracers["alc"], start=start), **rivals}
         return designs(traces=traces, tracers={"you": tracers["alc"], **tracers}, picks=picks)
@@ -301,7 +313,7 @@ def holding_out(emulator: lg.Emulator, row: int) -> dict[str, Any]:
     return {"case": int(cases[0])} if len(cases) else {"leave_out": row}
 
 
-def _open_picks(picks: tuple[int, ...], trace: lg.Trace) -> tuple[int, ...]:
+def open_picks(picks: tuple[int, ...], trace: lg.Trace) -> tuple[int, ...]:
     n0 = int(trace.sizes[0])
     free = set(trace.pool.tolist()) - set(trace.sites[:n0].tolist())
     return tuple(row for row in dict.fromkeys(picks) if row in free)[: len(trace.sites) - n0]

@@ -23,11 +23,10 @@ def path_points(
     given[1:, plotted] = np.reshape(flat_corners[: count * len(axes)], (count, len(axes)))
     shares = (logged.forward(np.clip(given, *data.bounds.T)) - low) / (high - low)
     at_x, corners = shares[0, plotted], shares[1:, plotted]
-    if len(np.unique(corners, axis=0)) < 2:
-        corners = _opening_path(corners[0] if len(corners) else at_x)
+    corners = corners if len(corners) else _opening_path(at_x)
     along = np.r_[0, np.cumsum(np.linalg.norm(np.diff(corners, axis=0), axis=1))]
-    even = np.linspace(0, along[-1], PATH_POINTS)
-    unit = np.zeros((PATH_POINTS, data.dimension))
+    even = np.linspace(0, along[-1], PATH_POINTS if along[-1] else 1)
+    unit = np.zeros((len(even), data.dimension))
     unit[:, plotted] = np.column_stack([np.interp(even, along, column) for column in corners.T])
     is_plotted = np.isin(np.arange(data.dimension), plotted)
     return np.where(is_plotted, logged.back(low + unit * (high - low)), x)

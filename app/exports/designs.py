@@ -14,6 +14,7 @@ from ..plots.stepper.charts import GROUPS
 from ..plots.stepper.component import SCRIPT, STYLESHEET
 from ..plots.stepper.overview import overview_message
 from ..plots.stepper.scene import scene_message
+from ..plots.style import THEMES
 from ..session.dataset import Dataset
 from ..session.provenance import Draw
 from .scripts import numbers, script
@@ -21,7 +22,8 @@ from .scripts import numbers, script
 
 def design_script(designs: Designs) -> str:
     request, provenance = designs.request, designs.subject.provenance
-    made = partial(script, designs.data, designs.emulator.requested)
+    made = partial(script, designs.data, designs.subject.emulator.requested)
+    alone = ".without_anchors()" * (designs.offers_anchors and not request.anchored)
     lines = []
     if provenance and provenance.draw and designs.data.is_redrawn:
         lines = _redrawing(designs.data, provenance.draw)
@@ -31,7 +33,7 @@ def design_script(designs: Designs) -> str:
             "path = [",
             *(f"    {numbers(point)}," for point in designs.path),
             "]",
-            "joint = emulator.predict_joint(path)",
+            f"joint = emulator{alone}.predict_joint(path)",
             "print(joint.sites.tolist(), joint.mean, joint.sd)",
         )
     options = {
@@ -48,7 +50,7 @@ def design_script(designs: Designs) -> str:
     return made(
         *lines,
         f"for method, options in {options}.items():",
-        "    trace = emulator.replace(method=method).trace(x, **options)",
+        f"    trace = emulator.replace(method=method){alone}.trace(x, **options)",
         "    print(method, trace.sites.tolist(), trace.prediction.mean, trace.prediction.sd)",
     )
 
@@ -64,7 +66,9 @@ def _redrawing(data: Dataset, draw: Draw) -> list[str]:
     ]
 
 
-def saved_page(designs: Designs, step: int | None, zoom: str, chart: str) -> bytes:
+def saved_page(
+    designs: Designs, step: int | None, zoom: str, chart: str, dark: bool = False
+) -> bytes:
     """One HTML file that holds the designs and all the code that steps through them."""
     data, request = designs.data, designs.request
     everything = replace(request, charts=tuple(GROUPS), backdrop="sd")
@@ -76,6 +80,7 @@ def saved_page(designs: Designs, step: int | None, zoom: str, chart: str) -> byt
         "zoom": zoom,
         "chart": chart,
         "backdrop": request.backdrop,
+        "dark": dark,
     }
     place = ", ".join(f"{n} = {v:g}" for n, v in zip(data.input_names, request.x, strict=True))
     used = designs.emulator.settings
@@ -88,6 +93,7 @@ def saved_page(designs: Designs, step: int | None, zoom: str, chart: str) -> byt
     page = Template(template).substitute(
         name=escape(data.name),
         about=escape(about),
+        **THEMES[dark],
         stylesheet=STYLESHEET,
         bokeh="\n".join(Resources(mode="inline", components=["bokeh"]).js_raw),
         script=SCRIPT,

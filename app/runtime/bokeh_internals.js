@@ -48,6 +48,9 @@ export const bokeh = {
     if (root.toolbar) openToKeys(view, element)
     return view
   },
+  /** Takes a canvas's drawing calls. Its `get_svg()` gives the element. */
+  svgContext: (width, height) => new (Bokeh.require("core/util/svg").SVGRenderingContext2D)({width, height}),
+  svgOf: (plotView) => plotView.export("svg", false).ctx.get_svg(),
   isPainted: (view) => view.has_finished(),
   /** Each has `left`, `top`, `width` and `height`, in pixels. */
   outerBox: (view) => view.bbox,
@@ -80,6 +83,16 @@ export const bokeh = {
       if (css !== this.css) update.call(this, css)
     }
   },
+
+  /** Settles when the page next writes to its server. The `socket` is null if it has closed. */
+  nextConnection: () => new Promise((resolve) => {
+    const connections = Bokeh.require("client/connection").ClientConnection.prototype, send = connections.send
+    connections.send = function (message) {
+      connections.send = send
+      resolve({socket: this.socket, ping: () => this.session.force_roundtrip()})
+      send.call(this, message)
+    }
+  }),
 
   /** React, Material UI and Emotion, as panel-material-ui has loaded them for an ancestor. */
   async materialBundle(view) {

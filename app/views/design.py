@@ -14,7 +14,14 @@ from lagp_engine.data.csv_output import Columns, beside_inputs
 from lagp_engine.limits import MAX_ROWS
 from lagp_engine.settings import MAX_LOCAL_SIZE, METHODS
 
-from ..analyses.designs import SIDE_BY_SIDE, DesignQuestion, DesignRequest, Designs, find_designs
+from ..analyses.designs import (
+    SIDE_BY_SIDE,
+    DesignQuestion,
+    DesignRequest,
+    Designs,
+    find_designs,
+    open_picks,
+)
 from ..exports.designs import design_script, saved_page
 from ..exports.predictions import named_rows
 from ..plots.stepper.charts import GROUPS
@@ -40,6 +47,9 @@ FIELDS: dict[str, Field | None] = {
     "anchored": None,
 }
 BUTTONS = ("view", "hint", "zoom", "backdrop", "anchored", "chart")  # the stepper has these too
+# Embedded, the steps, the map and the two menus are all the controls.
+EMBED_CSS = """.lagp-stepper { --room: clamp(520px, 100vh - 84px, 940px) }
+.reveal, .extra, .enlarge, details { display: none !important }"""
 
 
 class DesignView(pn.viewable.Viewer):
@@ -87,6 +97,7 @@ class DesignView(pn.viewable.Viewer):
             step=state.step,
             dark=state.dark,
             embedded=not state.served,
+            stylesheets=[EMBED_CSS] if state.embed else [],
             exports=Form(exports, sizing_mode=None, margin=0),
             sizing_mode="stretch_width",
             margin=(0, 10),
@@ -120,19 +131,24 @@ class DesignView(pn.viewable.Viewer):
             moved = dict(zip(state.axes, map(float, values), strict=False))
             state.x = tuple(moved.get(axis, old) for axis, old in enumerate(state.x))
         elif kind == "pick":
-            self._play((*self.picks, int(values[0])))
+            self._play(self._open((*self.picks, int(values[0]))))
         elif kind == "swap" and state.opened[1:]:
             state.open_prediction(*state.opened[::-1])
         elif kind == "close":
             state.opened = ()
         elif kind == "undo":
-            self._play(self.picks[:-1])
+            self._play(self._open(self.picks)[:-1])
         elif kind == "restart":
             state.step = None
             self.param.update({"picks" if self.view == "game" else "path": ()})
         elif kind != "swap":
             earlier = self.path if kind == "corner" else ()
             self.path = (*earlier, *map(float, values))[-MOST_PATH_NUMBERS:]
+
+    def _open(self, picks: tuple[int, ...]) -> tuple[int, ...]:
+        """Without repeats, and without any after the end. They would be there to undo, unseen."""
+        is_game = self.designs is not None and "you" in self.designs.traces
+        return open_picks(picks, self.designs.traces["alc"]) if self.designs and is_game else picks
 
     def _play(self, picks: tuple[int, ...]) -> None:
         self._state.step = None
@@ -245,7 +261,9 @@ class DesignView(pn.viewable.Viewer):
         return design_script(self._shown())
 
     def _page_writer(self) -> Callable[[], bytes]:
-        return partial(saved_page, self._shown(), self._state.step, self.zoom, self.chart)
+        return partial(
+            saved_page, self._shown(), self._state.step, self.zoom, self.chart, self._state.dark
+        )
 
 
 def _model_of(question: DesignQuestion) -> tuple[Any, ...]:

@@ -69,6 +69,20 @@ def model_for(
     return tried_and_described(model, notes, effort)
 
 
+def unanchored(model: Model, effort: Effort) -> Model:
+    """All that was learned stays, though it was learned for the anchors, and so do the picks."""
+    settings = model.settings.replace(anchors=0)
+    bare = Model(
+        learned=model.learned,
+        requested=model.requested.replace(anchors=0),
+        settings=settings,
+        nugget=model.nugget,
+        anchors=None,
+        refits=model.refits,
+    )
+    return tried_and_described(bare, [], effort)
+
+
 def with_refits(model: Model, effort: Effort) -> Model:
     return dataclasses.replace(model, refits=model.refits or refits_for(model.learned, effort))
 

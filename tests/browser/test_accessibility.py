@@ -67,14 +67,14 @@ def tab_to(page, control):
 def test_tab_reaches_the_folded_sections_and_the_other_tabs(visit):
     page = visit(size=400, n=10, cells=5)
     page.locator(".lagp-stepper canvas").first.wait_for()
-    search = page.get_by_role("navigation").get_by_role("button", name="Search", exact=True)
+    search = page.get_by_role("navigation").get_by_role("button", name="More settings", exact=True)
     tab_to(page, search)
     page.keyboard.press("Enter")
     expect(search).to_have_attribute("aria-expanded", "true")
 
     tab_to(page, page.get_by_role("button", name="Back", exact=True))
     page.keyboard.press("Space")
-    expect(page.locator(".reading")).to_have_text("j = 10 sites")
+    expect(page.locator(".reading")).to_have_text("10 sites")
     tab_to(page, page.locator("summary", has_text="Table of picks"))
     page.keyboard.press("Enter")
     expect(page.locator(".sites tbody tr")).to_have_count(10)

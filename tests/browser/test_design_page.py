@@ -3,6 +3,7 @@
 import csv
 import re
 from urllib.parse import parse_qsl, urlsplit
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -27,6 +28,15 @@ DRAWS_ROWS = """([{stepper}, rows]) => JSON.stringify(rows) === JSON.stringify(s
 CHIPS = """({stepper}) => stepper.panels.map(({chips, radius}) =>
   ({radius, chips: chips.flat().map(({x, y, numbered}) => [x, y, Number(numbered)])}))"""
 DISCS = "({stepper}) => [...stepper.panels[1].weights.values()]"
+CONTROLS_IN_SIGHT = """() => {
+  const all = (root) => [...root.querySelectorAll("*")].flatMap(
+    (node) => [node, ...(node.shadowRoot ? all(node.shadowRoot) : [])])
+  const kinds = `button, a[href], input:not([aria-hidden=true]), select, summary,
+    [role=combobox], [role=tab], [role=application]`
+  return all(document).filter((node) => node.matches(kinds)
+    && node.checkVisibility({visibilityProperty: true})
+    && node.getBoundingClientRect().top < innerHeight).map((node) => node.textContent)
+}"""
 IS_DRAWN = """({stepper}) => stepper.panels.every(({drawn}) => drawn) && stepper.details.isPainted
   && (document.getElementById("loader")?.style.display ?? "none") === "none"
 """
@@ -56,7 +66,11 @@ def drag(page, *corners):
 
 
 def number(text):
-    plain = text.replace("×10", "e").translate(str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789"))
+    plain = (
+        text.replace("×10", "e")
+        .replace(",", "")
+        .translate(str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789"))
+    )
     return float(plain)
 
 
@@ -102,6 +116,14 @@ def choose(page, label, option):
     page.locator("[role=option], [role=menuitem]", has_text=option).click()
 
 
+def show(page, menu, option):
+    page.get_by_role("combobox", name=menu, exact=True).select_option(label=option)
+
+
+def more(page):
+    page.get_by_role("button", name="More", exact=True).click()
+
+
 def downloaded(page, button, folder):
     with page.expect_download() as download:
         button.click()
@@ -119,6 +141,13 @@ def test_x_is_clicked_dragged_and_typed(visit, paper):
     expect_designs(page, *three_designs(paper, OPENING_X))
     expect_all_in_sight(page)
     expect_every_pick_readable(page)
+    assert (
+        min(page.locator(".lagp-stepper").evaluate("({stepper}) => stepper.details.map.pixels"))
+        >= 240
+    )
+    page.set_viewport_size({"width": 1366, "height": 768})
+    assert len(page.evaluate(CONTROLS_IN_SIGHT)) <= 30
+    drawn(page)
     expect(page.locator(".verdict")).to_contain_text("NN is the surest, yet the most wrong")
 
     page.mouse.click(*spot(page, "map", 1, -0.5))
@@ -154,30 +183,41 @@ def test_buttons_and_keys_step_and_the_curves_follow(visit, paper, tmp_path):
     page.get_by_role("button", name="Next").click()
     for key in ("ArrowRight", "ArrowRight", "ArrowLeft"):
         page.keyboard.press(key)
-    expect(size).to_have_text("j = 22 sites")
+    expect(size).to_have_text("22 sites")
     expect_designs(page, *three_designs(paper, OPENING_X, 22))
     assert score(page, "alc") == pytest.approx(np.nanmax(alc.scores[22 - 6]), rel=0.01)
 
     page.get_by_role("slider", name="Design size").fill("47")
     page.keyboard.press("Space")
-    expect(size).to_have_text("50 sites, θ fitted")
+    expect(size).to_have_text("50 sites, fitted")
     page.get_by_role("textbox", name="Size n").press("ArrowLeft")
-    expect(size).to_have_text("50 sites, θ fitted")
+    expect(size).to_have_text("50 sites, fitted")
 
     page.get_by_role("button", name="Back").click()
     assert readout(page, "nn", ".prediction b") == pytest.approx(-0.3744, abs=1e-5)
-    page.get_by_role("button", name="Fit θ").click()
+    page.get_by_role("button", name="Fit", exact=True).click()
     assert readout(page, "nn", ".prediction b") == pytest.approx(-0.3742, abs=1e-5)
 
-    page.get_by_role("button", name="Conditioning").click()
+    show(page, "Below", "Conditioning")
     chart = page.get_by_role("group", name="Condition number at η = 0.001")
     expect(chart).to_be_in_viewport(ratio=0.99)
+    assert readout(page, "alc", ".condition b") == pytest.approx(alc.condition[-1], rel=0.01)
     drawn(page)
-    chart.locator(".bk-Canvas").hover()
-    for save in (chart.get_by_title("Save"), page.locator(".panel .save").first):
-        assert len(Image.open(downloaded(page, save, tmp_path)).getcolors(10**6)) > 50
+    for part, words in (
+        (chart, "Condition number"),
+        (page.locator(".panel").first, "order of picks"),
+    ):
+        part.hover()
+        part.get_by_role("button", name="Enlarge").click()
+        saves = (page.get_by_role("button", name=f"Save {kind}") for kind in ("SVG", "PNG"))
+        svg, png = (downloaded(page, save, tmp_path) for save in saves)
+        assert words in " ".join(ElementTree.parse(svg).getroot().itertext())
+        assert Image.open(png).size == (2560, 1440)
+        assert len(Image.open(png).getcolors(10**6)) > 50
+        page.keyboard.press("Escape")
 
-    page.get_by_role("button", name="Overlaid").click()
+    show(page, "View", "Overlaid")
+    more(page)
     page.get_by_role("button", name="NN", exact=True).click()
     expect_designs(page, alc.sites, mspe.sites)
     expect_every_pick_readable(page)
@@ -203,6 +243,7 @@ def test_borehole_under_both_models_comes_back_from_its_url(visit):
     x = [0.5] * 6 + [0.8, 0.5]
     expect_designs(page, *three_designs(lg.Emulator(X, y, lg.Settings.paper()), x))
 
+    page.get_by_text("More settings").click()
     page.get_by_text("Ingredients of the model").click()
     choose(page, "Kernel", "Matérn 3/2")
     expect(page.get_by_role("button", name="Custom")).to_have_attribute("aria-pressed", "true")
@@ -228,7 +269,7 @@ def test_bad_values_in_a_link_fall_back_on_a_dark_tablet(visit, paper):
     fisher = paper.replace(method="fisher").trace(OPENING_X)
     expect_designs(page, paper.trace(OPENING_X).sites[:10], fisher.sites[:10])
     expect_all_in_sight(page)
-    page.get_by_role("button", name="Likelihood").click()
+    show(page, "Below", "Likelihood")
     expect(page.get_by_role("group", name="Local likelihood")).to_be_in_viewport()
     page.get_by_role("button", name="OK", exact=True).click()
     expect(page.locator(".notices")).to_be_hidden()
@@ -270,6 +311,7 @@ def test_a_drawn_path_gets_a_joint_design_to_step_through(visit, paper):
     assert corners[[0, -1]] == pytest.approx(np.array([[-1, -1], [1, 0]]), abs=0.05)
     expect(page.get_by_role("group", name="band along the path")).to_be_in_viewport()
 
+    more(page)
     page.get_by_role("button", name="Python").click()
     variables = {}
     exec(page.locator(".snippet pre").inner_text(), variables)
@@ -293,6 +335,7 @@ def test_inputs_alone_get_designs_and_then_a_test_function(visit):
     expect(page.locator(".upload-choice")).to_contain_text('No response; inputs "a", "b"')
     page.get_by_role("button", name="Use this table").click()
     expect(page.locator(".problem")).to_contain_text("of the 120 runs should predict the response")
+    more(page)
     expect(page.get_by_role("button", name="MSPE", exact=True)).to_be_disabled()
     expect(page.locator(".prediction")).to_have_count(0)
     assert readout(page, "alc", ".left span") < readout(page, "nn", ".left span")
@@ -318,7 +361,7 @@ def test_the_anchors_can_be_switched_off(visit):
 
 
 def test_a_saved_page_steps_with_no_server_and_no_network(visit, new_page, paper, tmp_path):
-    page = drawn(visit(x="0.5,0.5", step=30))
+    more(page := drawn(visit(x="0.5,0.5", step=30, theme="dark")))
     saved = downloaded(page, page.get_by_role("button", name="Save as page"), tmp_path)
     page.close()
     offline, asked = new_page(), []
@@ -326,9 +369,11 @@ def test_a_saved_page_steps_with_no_server_and_no_network(visit, new_page, paper
     offline.on("request", lambda request: asked.append(request.url))
     offline.goto(saved.as_uri())
     expect_designs(drawn(offline), *three_designs(paper, (0.5, 0.5), 30))
+    expect(offline.locator("body")).to_have_css("background-color", "rgb(18, 18, 18)")
     offline.keyboard.press("ArrowLeft")
     expect_designs(offline, *three_designs(paper, (0.5, 0.5), 29))
-    offline.get_by_role("button", name="Likelihood").click()
+    show(offline, "Below", "Likelihood")
+    more(offline)
     expect(offline.get_by_role("group", name="Local likelihood")).to_be_visible()
     offline.get_by_role("button", name="SD", exact=True).click()
     expect(offline.locator(".key")).to_contain_text("SD over the prior’s")
@@ -337,7 +382,7 @@ def test_a_saved_page_steps_with_no_server_and_no_network(visit, new_page, paper
 
 def test_the_weights_follow_the_steps(visit, paper):
     page = drawn(visit(methods="nn,alc", step=21))
-    page.get_by_role("button", name="Weights").click()
+    show(page, "Below", "Weights")
     found = paper.weights(paper.trace(OPENING_X))
     for size in (21, 22):
         weights = found.weights[size - 6]

@@ -94,7 +94,7 @@ def test_its_first_start_in_another_folder_says_that_it_compiles(installed, tmp_
             print(file=server.stdin, flush=True)
             page.get_by_text("First start").wait_for(state="hidden", timeout=240_000)
             page.get_by_text("ALC ≠ MSPE at pick").wait_for()
-            assert "50 sites, θ fitted" in " ".join(
+            assert "50 sites, fitted" in " ".join(
                 page.locator(".lagp-stepper").inner_text().split()
             )
             page.close()

@@ -13,6 +13,7 @@ def test_a_newcomer_plays_a_lesson_from_the_first_screen(visit):
     page.get_by_role("menuitem", name="Conditioning and the nugget").click()
     text = page.locator(".lesson").locator("visible=true")
     nugget = page.get_by_role("textbox", name="Nugget")
+    page.get_by_text("More settings").click()
     for part, value in enumerate(["0.001", "1e-06", "1e-09", "0.1"], 1):
         expect(text).to_contain_text(f"Conditioning and the nugget {part}/4")
         expect(nugget).to_have_value(value)

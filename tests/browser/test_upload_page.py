@@ -144,6 +144,7 @@ def test_names_stay_text_on_every_tab_and_in_every_export(visit):
     use(page)
     expect(page.locator(".data-summary")).to_contain_text(f"{MARKUP}.csv: 60 runs of {NAMES[2]}")
     page.get_by_role("tab", name="Local design").click()
+    page.get_by_role("button", name="More", exact=True).click()
     assert f"'{NAMES[1]}" in downloaded(page, "Picks")[0]
 
     page.get_by_role("button", name="Python").locator("visible=true").click()

@@ -1,13 +1,14 @@
 """A small chart as lines, bands and dots, which js/charts.js draws."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from ..style import DESIGN_COLOURS, DESIGN_LABELS, DESIGN_MARKERS, NEUTRAL
 
-SIZE = "design size j"
+SIZE = "number of sites j"
 WIDTHS = {"alc": 3, "mspe": 1.5}  # they often coincide, and MSPE is drawn on top
 SYMBOLS = {"square": "■", "circle": "●", "triangle": "▲", "diamond": "◆", "hex": "⬢", "plus": "✚"}
 
@@ -23,6 +24,8 @@ class Chart:
     x_label: str
     y_label: str
     log: str = ""  # the axes that are logarithmic, as letters
+    sentence: str = ""  # what it shows at this x, for when it is enlarged
+    fits_each_step: bool = False  # if not, the axes hold all the steps
     lines: list[dict[str, Any]] = field(default_factory=list)
     bands: list[dict[str, Any]] = field(default_factory=list)
     dots: list[dict[str, Any]] = field(default_factory=list)
@@ -65,6 +68,17 @@ class Chart:
     def remark(self, name: str, steps: Any, remarks: list[str]) -> None:
         """Words after a design's name in the key, for each of the steps."""
         self.key[name] |= {"steps": steps, "remarks": remarks}
+
+    def explain(
+        self, meaning: str, lead: str = "", values: Mapping[str, Any] | None = None
+    ) -> Self:
+        """`values` has a number for each design, which `lead` introduces."""
+        listed = ", ".join(
+            f"{float(f'{one:.3g}'):,g} for {DESIGN_LABELS[name]}"
+            for name, one in (values or {}).items()
+        )
+        self.sentence = f"{meaning} {lead} {listed}." if values else meaning
+        return self
 
     def as_message(self) -> dict[str, Any]:
         key = sorted(self.key.values(), key=lambda entry: entry["colour"] == NEUTRAL)

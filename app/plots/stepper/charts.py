@@ -34,7 +34,12 @@ def _eigenvalues(designs: Designs) -> Chart:
     if nugget := _nugget(designs):
         chart.line(None, ranks[[0, -1]], [nugget, nugget], dashed="η")
         del chart.key["η"]  # the title has it, and the counts need the room
-    return chart
+    return chart.explain(
+        "Close runs repeat one another. The eigenvalues of their correlations K that exceed the "
+        "nugget η count the separate things that they can tell.",
+        "Here that is",
+        {name: spectra.above_nugget[-1] for name, spectra in designs.spectra.items()},
+    )
 
 
 def _condition(designs: Designs) -> Chart:
@@ -53,7 +58,11 @@ def _condition(designs: Designs) -> Chart:
         # Pooled replicates divide η, and so lift the cap.
         if nugget and all(np.all(c.condition <= c.sizes / nugget + 2) for c in curves.values()):
             chart.limit("cap j/η", sizes, sizes / nugget + 1)
-    return chart
+    return chart.explain(
+        "Solving for the weights can magnify rounding errors this many times. η caps it.",
+        "Here it ends at",
+        {name: spectra.condition[-1] for name, spectra in designs.spectra.items()},
+    )
 
 
 def _condition_ratio(designs: Designs) -> Chart:
@@ -63,7 +72,11 @@ def _condition_ratio(designs: Designs) -> Chart:
     for name, (sizes, _, condition, _) in designs.spectra.items():
         ratios = condition / np.interp(sizes, base.sizes, base.condition, right=np.nan)
         chart.curve(name, sizes, ratios)
-    return chart
+    return chart.explain(
+        "Below 1, a design is better conditioned than the one that it is divided by.",
+        "Here the ratio ends at",
+        {name: one.condition[-1] / base.condition[-1] for name, one in designs.spectra.items()},
+    )
 
 
 def _mean(designs: Designs) -> Chart:
@@ -76,7 +89,11 @@ def _mean(designs: Designs) -> Chart:
     if designs.truth is not None:
         meaning = "truth" if designs.is_true else "observed"
         chart.line(None, _ends(designs), np.full(2, designs.truth), dashed=meaning)
-    return chart
+    return chart.explain(
+        "The prediction settles, and its band narrows, as sites are added.",
+        "Here it ends at",
+        {name: trace.prediction.mean[0] for name, trace in designs.traces.items()},
+    )
 
 
 def _error(designs: Designs) -> Chart:
@@ -89,14 +106,21 @@ def _error(designs: Designs) -> Chart:
         final = trace.prediction.mean
         reference = final if designs.truth is None else designs.truth
         _until_fitted(chart, designs, name, trace.mean - reference, final - reference)
-    return chart
+    if (truth := designs.truth) is None:
+        return chart.explain("How far the prediction is, at each size, from where it ends.")
+    errors = {name: trace.prediction.mean[0] - truth for name, trace in designs.traces.items()}
+    return chart.explain("How far the prediction is off at each size.", "Here it ends at", errors)
 
 
 def _sd(designs: Designs) -> Chart:
     chart = Chart(f"Standard deviation {_where(designs)}", SIZE, "predictive SD")
     for name, trace in designs.traces.items():
         _until_fitted(chart, designs, name, trace.sd, np.sqrt([trace.prediction.var.mean()]))
-    return chart
+    return chart.explain(
+        "The error that each design expects of itself, given how much its responses vary.",
+        "Here it ends at",
+        {name: np.sqrt(trace.prediction.var.mean()) for name, trace in designs.traces.items()},
+    )
 
 
 def _until_fitted(
@@ -105,7 +129,7 @@ def _until_fitted(
     """A curve over the design's sizes, with one more point if θ is then fitted."""
     sizes = designs.traces[name].sizes
     if designs.fits:
-        chart.x_label = f"{SIZE}, and last the fit of θ"
+        chart.x_label = f"{SIZE}, and last the fit"
         sizes, values = np.append(sizes, sizes[-1] + 1), np.append(values, final)
     chart.curve(name, sizes, values)
 
@@ -115,7 +139,11 @@ def _variance(designs: Designs) -> Chart:
     for name in sorted(designs.traces, key=lambda name: name == "you"):
         values = designs.variance_left(name)
         chart.curve(name, designs.traces[name].sizes[: len(values)], values)
-    return chart
+    return chart.explain(
+        "The share of the prior variance that more sites could still remove. ALC aims to lower it.",
+        "Here it ends at",
+        {name: designs.variance_left(name)[-1] for name in designs.traces},
+    )
 
 
 def _likelihood(designs: Designs) -> Chart:
@@ -134,7 +162,11 @@ def _likelihood(designs: Designs) -> Chart:
             fall, used = values - values[finite].max(), thetas == final_theta(trace)
             chart.line(name, thetas[finite], fall[finite])
             chart.dot(name, thetas[used], fall[used], size=10)
-    return chart
+    return chart.explain(
+        "How well each lengthscale θ explains a design’s responses. A flat curve leaves it open.",
+        "Here the θ in use is",
+        {name: final_theta(trace) for name, trace in designs.traces.items()},
+    )
 
 
 def _distance(designs: Designs) -> Chart:
@@ -145,7 +177,11 @@ def _distance(designs: Designs) -> Chart:
     for name in designs.traces:
         picks = designs.picks_of(name)
         chart.dot(name, picks["pick"], picks["distance"], size=6)
-    return chart
+    return chart.explain(
+        "Greedy designs stay close at first, and then reach out now and again.",
+        "Here the farthest pick is at",
+        {name: designs.picks_of(name)["distance"].max() for name in designs.traces},
+    )
 
 
 def _path_band(designs: Designs, centred: bool = False) -> Chart:
@@ -156,6 +192,7 @@ def _path_band(designs: Designs, centred: bool = False) -> Chart:
     if centred:
         name, base = ("final mean", replay.mean[-1]) if truth is None else ("truth", truth)
         chart = Chart("The 95% band along the path, magnified", ALONG, f"mean − {name}")
+        chart.fits_each_step = True  # the first band would flatten the last to a line
     sizes = key_sizes(trace)
     steps = np.append(sizes, sizes[-1] + 1)
     lower, upper = replay.interval(of=designs.request.interval)
@@ -163,7 +200,10 @@ def _path_band(designs: Designs, centred: bool = False) -> Chart:
     chart.line(joint, along, replay.mean - base, steps=steps)
     if truth is not None:
         chart.line(None, along, truth - base, dashed="truth")
-    return chart
+    return chart.explain(
+        f"One design of {len(trace.sites)} sites predicts all along the path. At its widest, its "
+        f"band ends up {(upper - lower)[-1].max():.3g} across."
+    )
 
 
 def _centred_path_band(designs: Designs) -> Chart:
@@ -181,7 +221,9 @@ def _path_samples(designs: Designs) -> Chart:
         chart.line(name, along, sample - joint.mean, width=0.8)
     if designs.data.truth:
         chart.line(None, along, designs.data.truth(designs.path) - joint.mean, dashed="truth")
-    return chart
+    return chart.explain(
+        f"{SAMPLE_PATHS} courses that the function could take along the path, given this design."
+    )
 
 
 def _response(designs: Designs) -> str:
@@ -208,7 +250,7 @@ class Group(NamedTuple):
 
 # By the values of the URL's `chart`. Under "none", the criteria are written out beside its chart.
 GROUPS = {
-    "none": Group("Why", (_eigenvalues,)),
+    "none": Group("Why", (_error,)),
     "error": Group("Error", (_error, _sd)),
     "mean": Group("Mean", (_mean,)),
     "spread": Group("Variance", (_variance, _sd)),
@@ -227,6 +269,11 @@ _GROUPS_OF_VIEW = {
     },
 }
 _NEED_RESPONSE = (_error, _mean, _sd, _likelihood, _path_band, _centred_path_band, _path_samples)
+
+
+def shows_spectra(designs: Designs) -> bool:
+    """They cost as much as all the rest of a click, so they wait until they are asked for."""
+    return "condition" in designs.request.charts and designs.request.view not in _GROUPS_OF_VIEW
 
 
 def shows_weights(designs: Designs) -> bool:

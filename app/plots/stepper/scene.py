@@ -7,9 +7,9 @@ import numpy as np
 import lagp_engine as lg
 
 from ...analyses.designs import Designs, final_theta, pool_positions, usable_methods
-from ...analyses.parting import parting_of
-from ..style import DESIGN_COLOURS, DESIGN_LABELS, DESIGN_MARKERS
-from .charts import chart_groups, shows_weights
+from ...analyses.spectra import key_sizes
+from ..style import DESIGN_COLOURS, DESIGN_LABELS, DESIGN_MARKERS, plain_label
+from .charts import chart_groups, shows_spectra, shows_weights
 from .local_gp import curves, sd_backdrops
 from .message import encode
 from .overview import plotted
@@ -17,6 +17,7 @@ from .weights import weights_message
 
 TAKEN = 255  # in place of a merit
 MOST_WITHHELD = 1000  # that are drawn
+MOST_NAMED = 10  # inputs, beside an enlarged panel
 LOWEST_WINS = ("nn", "mspe", "template")
 
 
@@ -46,6 +47,7 @@ def scene_message(designs: Designs) -> str:
             "truth": None if request.view == "path" else designs.truth,
             "truthName": "truth" if designs.is_true else "observed value",
             "opened": _opened(designs),
+            "place": _place(designs),
             "lineWord": data.line_word,
             "withheld": plotted(data, _nearest_withheld(designs), request.axes),
             "pool": {
@@ -56,7 +58,7 @@ def scene_message(designs: Designs) -> str:
                 "anchors": np.flatnonzero(np.isin(widest.pool, designs.emulator.anchors)),
             },
             "designs": [_design(designs, name, len(widest.pool)) for name in designs.traces],
-            "parting": parting_of(designs.traces),
+            "parting": designs.parting,
             "curves": curves(designs) if flat else None,
             "backdrops": sd_backdrops(designs),
             "groups": chart_groups(designs),
@@ -79,7 +81,7 @@ def merits(trace: lg.Trace) -> np.ndarray:
 def _design(designs: Designs, name: str, pool_size: int) -> dict[str, Any]:
     """`mean` and `margin` have a value for each size, and then one for the finished design."""
     trace, of = designs.traces[name], designs.request.interval
-    final, spectra = trace.prediction, designs.spectra[name]
+    final, spectra = trace.prediction, designs.spectra[name] if shows_spectra(designs) else None
     margins = [part.interval(of=of)[1] - part.mean for part in (trace, final)]
     return {
         "name": name,
@@ -92,9 +94,8 @@ def _design(designs: Designs, name: str, pool_size: int) -> dict[str, Any]:
         "mean": np.append(trace.mean, final.mean.mean()),
         "margin": np.append(margins[0], np.sqrt(np.mean(margins[1] ** 2))),
         "left": designs.variance_left(name),
-        "keySizes": spectra.sizes,
-        "condition": spectra.condition,
-        "aboveNugget": spectra.above_nugget,
+        "keySizes": key_sizes(trace),
+        "condition": spectra and spectra.condition,
         "theta": trace.theta,
         "fittedTheta": final_theta(trace),
         "ellipses": _ellipses(designs, trace),
@@ -118,6 +119,14 @@ def _opened(designs: Designs) -> dict[str, Any] | None:
         "rival": opened[1].role if opened[1:] else None,
         "differs": bool(designs.subject.remarks),
     }
+
+
+def _place(designs: Designs) -> str:
+    if designs.request.view == "path":
+        return "Along the red path."
+    names = (plain_label(name, 16) for name in designs.data.input_names[:MOST_NAMED])
+    values = ", ".join(f"{n} = {v:.6g}" for n, v in zip(names, designs.request.x, strict=False))
+    return f"At {values}{', …' if designs.data.dimension > MOST_NAMED else '.'}"
 
 
 def _nearest_withheld(designs: Designs) -> np.ndarray:

@@ -46,7 +46,9 @@ def weights_by_distance(designs: Designs) -> Chart:
         shown = np.where(np.arange(len(trace.sites)) < sizes, picked, np.nan)
         steps = np.append(trace.sizes, max(len(one.sites) for one in designs.traces.values()) + 1)
         chart.dot(name, trace.columns()["distance"], shown, size=6, steps=steps)
-    return chart
+    lowest = {name: found.weights[-1].min() for name, found in designs.weights.items()}
+    meaning = "Near sites average the response, and negative weights correct for its curvature."
+    return chart.explain(meaning, "Here the lowest weight is", lowest)
 
 
 def _in_pool(found: StepWeights, pool: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -4,6 +4,8 @@ import math
 from functools import partial
 from typing import Any, NamedTuple
 
+import param
+
 from ...session.fields import POSITIVE, number
 from ...session.state import State
 from ..controls import (
@@ -21,6 +23,7 @@ from ..controls import (
 
 UNFOLDED_INPUTS = 10
 SLIDER_STEPS = 200
+MAP_HEIGHT = 344  # pixels: a square of the sidebar's width, with its title, axis and colour bar
 UNSUPPORTED = "The runs do not support this location, so the model extrapolates"
 
 
@@ -54,6 +57,22 @@ class _Input(NamedTuple):
         if self.is_log:
             return float(f"{value:.5g}")
         return round(value, 6 - math.floor(math.log10(self.high - self.low)))
+
+
+class MapSlot(Item):
+    """Room for the Local design tab's map, which that tab fills. Without it, the tab keeps it."""
+
+    sidebar_open = param.Boolean(True)
+
+    def __init__(self, state: State) -> None:
+        super().__init__("slot", {"name": "map", "height": MAP_HEIGHT})
+        self._state = state
+        state.param.watch(self._follow, "tab")
+        self.param.watch(self._follow, "sidebar_open")
+        self._follow()
+
+    def _follow(self, *events: Any) -> None:
+        self.visible = self.sidebar_open and self._state.tab == "design"
 
 
 class LocationPanel(Group):

@@ -4,13 +4,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import lagp_engine as lg
 from lagp_engine.settings import GUIDES
 
 from ...plots.style import KERNEL_LABELS, METHOD_LABELS
 from ...runtime.jobs import Job
 from ...session.dataset import NEEDS_RESPONSE
 from ...session.fields import SETTING_FIELDS, field_for
-from ...session.links import MODELS
+from ...session.links import MODELS, nearest_model
 from ...session.state import State
 from ..controls import Control, Fold, Group, Item, Note, TypedValue, choice, pair, switch, toggles
 
@@ -24,6 +25,7 @@ INGREDIENTS = (
     "pool_replicates",
     "calibrate",
 )
+RESCUE_NUGGET = 1e-12  # the first that the engine tries on a singular matrix
 IN_SCALED_UNITS = ("theta", "theta_range", "theta_prior")
 
 # Other settings are labelled with their names.
@@ -62,6 +64,12 @@ def setting_label(name: str) -> str:
     return _LABELS.get(name, name.replace("_", " ").capitalize())
 
 
+def _in_one_line(emulator: lg.Emulator) -> str:
+    settings = emulator.settings
+    sites = f"{settings.anchors:,} anchors" if settings.anchors else "local sites alone"
+    return f"{KERNEL_LABELS[settings.kernel]} kernel; {'exact' if emulator.is_exact else sites}."
+
+
 class ModelPanel(Group):
     def __init__(self, state: State) -> None:
         super().__init__()
@@ -71,24 +79,11 @@ class ModelPanel(Group):
         self._summary = Note(css_class="model-notes")
         self._failure, self._suspects = Note(style="error"), Note(style="error")
         self._screening = Job()
-        setting = self._setting
-        self.objects = [
-            self._model,
-            self._failure,
-            self._suspects,
-            self._summary,
-            pair(setting("method"), setting("n")),
-            pair(setting("theta"), setting("nugget")),
-            Fold("Ingredients of the model", self._ingredients),
-            Fold("Search", self._search),
-            Fold(
-                "Estimating θ",
-                lambda: [
-                    *map(setting, ["fit_theta", "local_theta", "theta_range", "theta_prior"]),
-                    pair(setting("stages"), setting("smooth")),
-                ],
-            ),
-        ]
+        self._line, self._choices = Note(css_class="model-line"), Note(css_class="model-choices")
+        self._more = Fold("More settings", self._more_settings)
+        self._was_unusual = False
+        notes = self._line, self._failure, self._suspects, self._summary
+        self.objects = [self._model, *notes, self._setting("n"), self._more]
         state.param.watch(self._show, ["emulator", "settings", "refused"])
         state.param.watch(self._screen, "emulator")
         self._show()
@@ -110,6 +105,22 @@ class ModelPanel(Group):
         control.display(value)
         self._controls[name] = control
         return control
+
+    def _more_settings(self) -> list[Item]:
+        setting = self._setting
+
+        def of_theta() -> list[Item]:
+            names = ["fit_theta", "local_theta", "theta_range", "theta_prior"]
+            return [*map(setting, names), pair(setting("stages"), setting("smooth"))]
+
+        return [
+            self._choices,
+            setting("method"),
+            pair(setting("theta"), setting("nugget")),
+            Fold("Ingredients of the model", self._ingredients),
+            Fold("Search", self._search),
+            Fold("Estimating θ", of_theta),
+        ]
 
     def _ingredients(self) -> list[Control]:
         help = "An observation's interval includes the noise; the function's does not."
@@ -160,14 +171,22 @@ class ModelPanel(Group):
         # Anchors predict with a θ and η of their own.
         role = "The searches use" if emulator.settings.anchors else "In use:"
         used = f"{role} θ = {emulator.settings.theta:.3g}, η = {emulator.nugget:.3g}."
-        about = emulator.summary if has_response else NEEDS_RESPONSE
+        if emulator.nugget < RESCUE_NUGGET:
+            used += " Where that leaves a matrix singular, η is raised to 10⁻¹² or more."
+        self._line.text = _in_one_line(emulator) if has_response else NEEDS_RESPONSE
+        self._choices.set_lines([emulator.summary] * has_response + [used.replace("-", "−")])
+        # A link or a lesson that sets something in the fold should show it.
+        is_unusual = bool(nearest_model(self._state.settings)[1].keys() - {"n"}) and has_response
+        if is_unusual and not self._was_unusual:
+            self._more.receive(True)
+        self._was_unusual = is_unusual
         notes = [note for note in emulator.notes if has_response or "response" not in note]
         failure = emulator.validation.warning if emulator.validation else ""
         self._failure.text = failure if failure in notes else ""
         remarks = [note for note in notes if note != failure]
         if emulator.validation and not emulator.validation.can_tell:
             remarks.insert(0, emulator.validation.summary)
-        self._summary.set_lines([about, used.replace("-", "−"), *remarks])
+        self._summary.set_lines(remarks)
 
     def _screen(self, *events: Any) -> None:
         """A test function has no failed runs, and looking for them can take seconds."""

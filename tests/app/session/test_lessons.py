@@ -4,9 +4,8 @@ from functools import cache
 
 import numpy as np
 import pytest
-from lagp_app.analyses.parting import parting_of
 from lagp_app.analyses.plane import Plane
-from lagp_app.session.lessons import LESSONS, PAPER, TOURS, fields_of, with_lesson_state
+from lagp_app.session.lessons import FAULTS, LESSONS, PAPER, TOURS, fields_of
 from lagp_app.session.state import State
 from lagp_app.views.compare.controls import CompareOptions
 from lagp_app.views.design import DesignView
@@ -100,14 +99,8 @@ def test_the_player_walks_through_every_step_and_sets_the_state():
     assert not view.card.visible
 
 
-def test_a_bare_link_to_a_lesson_sets_its_state_and_a_full_one_is_left_alone():
-    assert with_lesson_state({"lesson": "theta", "part": "3"})["stages"] == "2"
-    for fields in (
-        {"lesson": "theta", "n": "9"},
-        {"lesson": "theta", "part": "9"},
-        {"lesson": "?"},
-    ):
-        assert with_lesson_state(fields) == fields
+def test_our_own_lessons_have_no_faults():
+    assert FAULTS == []
 
 
 def test_why_go_local():
@@ -169,7 +162,7 @@ def test_alc_against_mspe():
     first_far = {method: (parting.distances(method) > 0.3).argmax() for method in ("alc", "mspe")}
     assert first_far == {"mspe": 12, "alc": 12 + 9}
     assert parting.distances("alc")[12] < 0.1
-    close, far = parting_of(parting.traces)["candidates"]
+    close, far = parting.designs.parting["candidates"]
     assert close["varianceCut"] > far["varianceCut"]
     assert far["thetaCut"] > 0.8 * terms["theta_error"][12 - 6] > 5 * close["thetaCut"]
 
@@ -212,6 +205,7 @@ def test_local_theta_and_the_second_stage():
     assert smooth.jitter < second.jitter / 2
     assert np.median(smooth.theta[near]) > np.median(second.theta[near])
     assert smooth.rmse > second.rmse
+    assert smooth.state.settings == second.state.settings.replace(smooth=0.01)
 
 
 def test_eight_dimensions_and_scaling():
@@ -268,6 +262,19 @@ def test_the_papers_figures():
     view.open(PAPER, len(FIGURES))
     view.move(1)
     assert view.lesson is None
+
+
+def test_a_big_nn_design_leads_the_running_examples_league():
+    state = state_of(PAPER, 8)
+    points = np.random.default_rng(0).uniform(-2, 2, (200, 2))
+    nn, alc, big = (
+        np.linalg.norm(
+            state.emulator.replace(method=method, n=n).predict(points).mean
+            - state.data.truth(points)
+        )
+        for method, n in [("nn", 50), ("alc", 50), ("nn", 200)]
+    )
+    assert big < alc < 0.6 * nn
 
 
 def test_the_weights_average_then_correct_then_screen():

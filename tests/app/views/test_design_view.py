@@ -72,7 +72,7 @@ def test_a_click_moves_only_the_plotted_inputs():
 def test_the_opening_scene_makes_the_papers_argument():
     scene = decode(DesignView(State()).stepper.scene)
     nn, alc, mspe = scene["designs"]
-    assert [design["aboveNugget"][-1] for design in (nn, alc)] == [3, 7]
+    assert nn["condition"] is None  # eigenvalues wait until they are asked for
     assert abs(nn["mean"][-1] - scene["truth"]) > 2 * abs(alc["mean"][-1] - scene["truth"])
     assert nn["margin"][-1] < alc["margin"][-1]
     assert alc["left"][-1] < mspe["left"][-1] < nn["left"][-1]
@@ -126,6 +126,21 @@ def test_where_alc_and_mspe_part_each_prefers_its_own_candidate():
     assert of_alc["share"] == pytest.approx(partial_squared, rel=1e-6)
 
 
+@pytest.mark.parametrize("x", ["0,0", "1,1", "0.01,0.01"])
+def test_a_tie_between_mirror_images_is_no_parting(x):
+    designs = DesignView(State({"x": x})).designs
+    alc, mspe, parting = designs.traces["alc"], designs.traces["mspe"], designs.parting
+    if parting is None:
+        assert alc.sites.tolist() == mspe.sites.tolist()
+        return
+    last = (parting["pick"] or 51) - 7
+    assert mspe.terms["reduction"][:last] == pytest.approx(alc.terms["reduction"][:last], rel=1e-6)
+    if parting["pick"]:
+        of_alc, of_mspe = parting["candidates"]
+        assert of_alc["share"] > of_mspe["share"] * (1 + 1e-9)
+        assert of_alc["mspe"] > of_mspe["mspe"] * (1 + 1e-9)
+
+
 def test_searches_with_different_thetas_are_not_scored_against_each_other():
     _, view = opened(stages="2")
     assert decode(view.stepper.scene)["parting"]["candidates"] == []
@@ -174,7 +189,6 @@ def test_a_table_without_a_response_gets_designs_and_no_predictions(kind, inputs
     for design in scene["designs"]:
         assert design["name"] != "mspe"
         assert 0 < design["left"][-1] <= design["left"][0]
-        assert design["condition"].min() > 1
     assert list(view._picks_table()) == [*names, "method", "pick", "row", "distance"]
 
 
@@ -193,6 +207,16 @@ def test_anchors_are_marked_and_can_be_switched_off(capsys):
     assert len(decode(view.stepper.overview)["anchors"]["x"]) == 0
     exec(design_script(view.designs), {})
     assert str(alone.mean) in capsys.readouterr().out
+
+
+def test_the_picks_are_the_same_without_the_anchors():
+    fields = {"function": "borehole", "model": "auto", "kernel": "gaussian", "anchors": "60"}
+    state = State(fields | {"size": "300", "n": "20", "methods": "alc"})
+    anchored = (view := DesignView(state)).designs.traces["alc"]
+    view.anchored = False
+    alone = view.designs.traces["alc"]
+    assert alone.sites.tolist() == anchored.sites.tolist()
+    assert not view.designs.weights["alc"].anchor.any()
 
 
 def test_a_logged_input_gets_a_log_axis_and_a_path_that_is_even_on_it():
@@ -231,14 +255,21 @@ def test_a_player_who_copies_alc_draws_level_with_it():
     assert view.designs.picks == (alc[6], alc[7])
     _, rival, yours = charts_of(view)[0]["lines"]
     assert yours["y"] == pytest.approx(rival["y"][:3], rel=1e-9)
+    act(view, "pick", alc[7])
     act(view, "undo")
-    assert view.designs.picks == (alc[6],)
+    assert view.picks == (alc[6],)
+    for row in view.designs.pool[6:40].tolist():  # far beyond the end
+        act(view, "pick", row)
+    act(view, "undo")
+    assert view.designs.size("you") == 19
     state.x = (1.0, 1.0)
     assert view.picks == ()
 
 
 def test_a_path_is_evenly_spaced_and_gets_the_joint_design():
     state, view = opened(view="path")
+    act(view, "corner", 0.5, 1.0)
+    assert view.designs.path.tolist() == [[0.5, 1.0]]
     act(view, "path", -1.0, 0.0, 0.0, 0.0)
     act(view, "corner", 0.95, 0.0)
     path = np.column_stack([np.linspace(-1, 0.95, 40), np.zeros(40)])

@@ -80,7 +80,7 @@ def test_a_table_with_an_empty_middle_opens_on_a_run():
 
 def test_every_field_of_the_url_has_a_control_and_the_choices_are_explained(state):
     panel = ModelPanel(state)
-    for fold in [item for item in panel.walk() if isinstance(item, Fold)]:
+    for fold in (item for item in panel.walk() if isinstance(item, Fold)):
         fold.receive(True)
     assert set(SETTING_FIELDS) == set(vars(lg.Settings())) - {"seed"}
     assert all(labelled(panel, setting_label(name)) for name in SETTING_FIELDS)

@@ -40,12 +40,14 @@ export class Chart extends Figure {
     if (chart !== this.drawn) {
       this.label(chart.title, [chart.x_label, chart.y_label])
       this.fit("x", shapes, MARGIN)
-      this.fit("y", shapes, KEY_MARGIN * Math.ceil(chart.key.length / KEY_ENTRIES))
+    }
+    if (chart !== this.drawn || chart.fits_each_step) {
+      this.fit("y", chart.fits_each_step ? shapes.map(now) : shapes, KEY_MARGIN * Math.ceil(chart.key.length / KEY_ENTRIES))
     }
     Object.assign(this, {drawn: chart, frame})
   }
 
-  /** The axes hold every step, so that a change from one to the next shows. */
+  /** As a rule the axes hold every step, so that a change from one to the next shows. */
   fit(axis, shapes, headroom) {
     const isLog = this.log.includes(axis)
     const [there, back] = isLog ? [Math.log10, (power) => 10 ** power] : [Number, Number]

@@ -1,28 +1,35 @@
-// The buttons that choose what is shown. Each sets the parameter of its name in component.py.
+// The controls that choose what is shown. Each sets the parameter of its name in component.py.
 import {METHOD_LABELS} from "../style.py"
 import {needsLens} from "./projection.js"
 
 const VIEWS = {side: "Side by side", overlay: "Overlaid", path: "Path", game: "Beat the algorithm"}
+const USUAL = {methods: "nn,alc,mspe", zoom: "all", backdrop: "score"} // of what “More” reveals
 
 const button = (name, value, label, title = "") => `<button name="${name}" value="${value}" title="${title}">${label}</button>`
 const group = (name, label, buttons) => `<div class="group" data-choice="${name}" role="group" aria-label="${label}">${buttons.join("")}</div>`
 const oneOf = (name, label, options) => group(name, label, Object.entries(options).map(([value, text]) => button(name, value, text)))
+const optionsHtml = (options) => Object.entries(options).map(([value, text]) => `<option value="${value}">${text}</option>`).join("")
+const menu = (name, label, options) => `<label class="menu" data-choice="${name}">${label} <select name="${name}">${optionsHtml(options)}</select></label>`
 
 export const TOOLBAR_HTML = `
-  ${oneOf("view", "View", VIEWS)}
-  ${oneOf("methods", "Methods on show", METHOD_LABELS)}
-  ${button("anchored", "", "Anchors", "Runs spread over all the inputs, which join every local design")}
-  ${button("action", "undo", "Undo")}${button("action", "restart", "Start again")}
-  ${button("hint", "", "Hint", "Shade the candidates by ALC’s score")}`
+  <span class="served">${menu("view", "View", VIEWS)}
+    ${button("anchored", "", "Anchors", "Runs spread over all the inputs, which join every local design")}
+    ${button("action", "undo", "Undo")}${button("action", "restart", "Start again")}
+    ${button("hint", "", "Hint", "Shade the candidates by ALC’s score")}</span>
+  <button class="reveal" aria-expanded="false" title="Other methods, scales and shadings, and downloads">More</button>
+  <span class="served extra">${oneOf("methods", "Methods on show", METHOD_LABELS)}</span>`
 
 export const LOOK_HTML = `
-  ${oneOf("zoom", "Scale of the panels", {all: "Lens", true: "True scale", close: "Close-up"})}
-  ${oneOf("backdrop", "Shading of the panels", {score: "Score", sd: "SD"})}`
+  <span class="extra">${oneOf("zoom", "Scale of the panels", {all: "Lens", true: "True scale", close: "Close-up"})}
+    ${oneOf("backdrop", "Shading of the panels", {score: "Score", sd: "SD"})}</span>`
 
-export const CHARTS_HTML = group("chart", "What is shown below", [])
+export const CHARTS_HTML = menu("chart", "Below", {})
 
 /** The group of charts on show: the chosen one, if this view has it. */
 export const chartOf = (link, {groups}) => (link.chart in groups ? link.chart : "none")
+
+/** Whether a link or a lesson has set something that only “More” shows. */
+export const isUnusual = (link) => Object.entries(USUAL).some(([name, usual]) => String(link[name] ?? usual) !== usual)
 
 export function choose(link, scene, {name, value}) {
   if (name === "methods") {
@@ -35,8 +42,8 @@ export function choose(link, scene, {name, value}) {
 
 /** Presses the buttons that are in force, and hides those that would do nothing. */
 export function showChoices(element, link, scene) {
-  const charts = element.querySelector("[data-choice=chart]")
-  const offered = Object.entries(scene.groups).map(([name, {label}]) => button("chart", name, label)).join("")
+  const charts = element.querySelector("select[name=chart]")
+  const offered = optionsHtml(Object.fromEntries(Object.entries(scene.groups).map(([name, {label}]) => [name, label])))
   if (charts.offered !== offered) charts.innerHTML = charts.offered = offered
   const {view} = scene
   const lens = needsLens(scene)
@@ -50,6 +57,7 @@ export function showChoices(element, link, scene) {
     all: lens,
     backdrop: scene.inputs === 2,
   }
+  for (const select of element.querySelectorAll("select")) select.value = values[select.name] ?? link[select.name]
   for (const part of element.querySelectorAll("[data-choice], button[name]")) {
     const {name, value} = part
     part.hidden = isUseful[part.dataset.choice ?? (value || name)] === false

@@ -1,15 +1,15 @@
 // Play, step and scrub, by button, slider and key.
 
 const PLAY_INTERVAL = 220 // ms
-const TAKES_KEYS = "input:not([type=range], [type=checkbox]), textarea, select, [contenteditable], [role=listbox], [role=menu], [role=dialog]"
+const TAKES_KEYS = "input:not([type=range], [type=checkbox]), textarea, [contenteditable], [role=listbox], [role=menu], [role=dialog]"
 const OWN_KEYS = "[role=application]" // a plot, and a player's panel
-const CONTROLS = "a, input:not(.size), [role=tab], [role=combobox]"
+const CONTROLS = "a, select, input:not(.size), [role=tab], [role=combobox]"
 
 export const CONTROLS_HTML = `
   <button class="back" title="One pick back (left arrow)">Back</button>
   <button class="play" title="Play or pause (space)">Play</button>
   <button class="next" title="One pick on (right arrow)">Next</button>
-  <input class="size" type="range" aria-label="Design size j"><span class="reading"></span>`
+  <input class="size" type="range" aria-label="Design size"><span class="reading"></span>`
 
 export class StepControls {
   /** `onStep` follows each move that the visitor makes; keys count only while `takesKeys()`. */
@@ -31,6 +31,9 @@ export class StepControls {
       const modified = event.altKey || event.ctrlKey || event.metaKey || event.shiftKey
       const pressable = event.key === " " && within("button, summary, [role=button]")
       if (modified || within(TAKES_KEYS) || (tabbed && (pressable || within(CONTROLS) || within(OWN_KEYS))) || !takesKeys()) return
+      // So that a plot that was clicked does not take half of the keys, while the stepper has the rest.
+      const isIdle = ["ArrowUp", "ArrowDown", "Enter"].includes(event.key) && within(OWN_KEYS)
+      if (isIdle) event.stopPropagation()
       if (this.press(event.key)) {
         event.preventDefault()
         event.stopPropagation()
@@ -48,10 +51,10 @@ export class StepControls {
   show(step) {
     this.step = Math.min(Math.max(step, this.first), this.last)
     const isFit = this.fits && this.step === this.last
-    const reading = isFit ? `${this.step - 1} sites, θ fitted` : `j = ${this.step} sites`
+    const reading = isFit ? `${this.step - 1} sites, fitted` : `${this.step} sites`
     Object.assign(this.part("input"), {value: this.step, ariaValueText: reading})
     this.part(".reading").textContent = reading
-    this.part(".next").textContent = this.fits && this.step === this.last - 1 ? "Fit θ" : "Next"
+    this.part(".next").textContent = this.fits && this.step === this.last - 1 ? "Fit" : "Next"
     this.part(".back").ariaDisabled = this.step === this.first
     this.part(".next").ariaDisabled = this.step === this.last
     this.part(".play").ariaDisabled = this.first === this.last

@@ -2,11 +2,15 @@
 import {bokeh} from "../bokeh_internals.js"
 import {Chart} from "./charts.js"
 import {Overview} from "./overview.js"
+import {ENLARGE_HTML} from "./pictures.js"
+
+const MAP_IN_SIDEBAR = "position: relative; width: 100%; height: 100%"
 
 export class Details {
-  /** `send` is for the map. */
-  constructor(element, send, signal) {
-    Object.assign(this, {element, send, map: null, charts: [], waiting: null})
+  /** `send` is for the map. `onEnlarge(chart)` is given a chart's description. */
+  constructor(element, send, onEnlarge, signal) {
+    Object.assign(this, {element, send, onEnlarge, map: null, charts: [], waiting: null})
+    document.addEventListener("slot-changed", () => this.placeMap(), {signal})
     this.bokehDocument = bokeh.newDocument() // the server never hears of it
     document.fonts.addEventListener("loadingdone", () => this.charts.forEach((chart) => chart.showKey()), {signal})
     signal.addEventListener("abort", () => this.figures.forEach((figure) => figure.remove()))
@@ -38,17 +42,31 @@ export class Details {
   }
 
   /** `charts` is null while the server is working them out. */
-  draw(scene, space, charts, step) {
+  draw(scene, space, projection, charts, step) {
     const log = ["x", "y"].filter((_, axis) => space.log[axis]).join("")
     this.map = this.suitable(this.map, log, "map", 0, (cell) => new Overview(cell, log, this.send))
+    this.placeMap()
     if (this.map.map !== space) this.map.draw(space)
     if (this.scene !== scene) this.map.show((this.scene = scene))
+    this.map.showPatch(projection)
     if (charts === null) return
     for (const spare of this.charts.splice(charts.length)) spare.remove()
     charts.forEach((chart, i) => {
-      this.charts[i] = this.suitable(this.charts[i], chart.log, "chart", i + 2, (cell) => new Chart(cell, chart.log))
+      this.charts[i] = this.suitable(this.charts[i], chart.log, "chart", i + 2, (cell) => {
+        cell.innerHTML = ENLARGE_HTML
+        cell.firstChild.onclick = () => this.onEnlarge(this.charts[i].drawn)
+        return new Chart(cell, chart.log)
+      })
       this.charts[i].draw(chart, step)
     })
+  }
+
+  /** In the sidebar while that has a slot for it, and else beside the charts. */
+  placeMap() {
+    const [cell, home] = [this.map?.element, document.slots?.map ?? this.element]
+    if (!cell || cell.parentNode === home) return
+    cell.style.cssText = `${home === this.element ? "" : MAP_IN_SIDEBAR}; touch-action: ${cell.style.touchAction}`
+    home.prepend(cell)
   }
 
   /** A figure cannot change the kind of its axes, so one of another kind is built anew. */

@@ -25,7 +25,7 @@ export class Figure {
     const [x_range, y_range] = [make("Range1d"), make("Range1d")]
     const scale = (axis) => make(log.includes(axis) ? "LogScale" : "LinearScale")
     const toolbar = make("Toolbar", {
-      tools: [...tools.map((tool) => make(tool)), make("SaveTool", {filename: `lagp-${name}`})],
+      tools: tools.map((tool) => make(tool)),
       logo: null,
       autohide: true,
       active_scroll: null, // the wheel, and a finger, scroll the page
@@ -77,7 +77,9 @@ export class Figure {
 
   async mount(bokehDocument) {
     bokehDocument.add_root(this.plot)
-    this.view = await bokeh.draw(this.plot, this.element.appendChild(document.createElement("div")))
+    const holder = Object.assign(document.createElement("div"), {style: "position: absolute; inset: 0"})
+    this.element.prepend(holder)
+    this.view = await bokeh.draw(this.plot, holder)
   }
 
   /** The frame's width and height in pixels, or null before the first layout. */
@@ -109,8 +111,8 @@ export class Figure {
 
   addColourBar(color_mapper, attributes) {
     const fonts = {title_text_font: FONT, title_text_font_size: "11px", title_text_font_style: "normal"}
-    this.bar = make("ColorBar", {color_mapper, width: 7, padding: 3, background_fill_color: null, ...fonts, ...attributes})
-    this.plot.add_layout(this.bar, "right")
+    this.bar = make("ColorBar", {color_mapper, height: 6, padding: 1, title_standoff: 0, label_standoff: 1, background_fill_color: null, ...fonts, ...attributes})
+    this.plot.add_layout(this.bar, "below")
   }
 
   /** Words along the top of the frame, which stay put under zoom and are saved with the image. */

@@ -56,11 +56,11 @@ export function drawRings(pen, lens, labels, {muted, paper}) {
   pen.text(`${up} →`, 9, height - 4, {colour: muted, size: 12, align: "left", upright: true, halo: paper})
 }
 
-/** Hairs through x, which the chips would otherwise hide; or the path. */
+/** Hairs through x, which the chips would otherwise hide; or the path, which goes over them. */
 export function drawTarget(pen, projection, {view, target, curves}) {
   const points = Array.from(target.x, (x, i) => projection.toScreen(x, target.y[i]))
   const {left, top, width, height} = projection.frame
-  if (view === "path") return pen.line(curves ? points.map(([x]) => [x, top + height - 3]) : points, {stroke: ACCENT, width: 3})
+  if (view === "path" && points.length > 1) return pen.line(curves ? points.map(([x]) => [x, top + height - 3]) : points, {stroke: `${ACCENT}c0`, width: 2.5})
   const [[x, y]] = points
   pen.line([[x, top], [x, top + height]], {stroke: ACCENT, width: 1.2})
   if (!curves) pen.line([[left, y], [left + width, y]], {stroke: ACCENT, width: 1.2})
@@ -111,7 +111,7 @@ export function drawBackdrop(pen, projection, {box, cells, designs}, {name, keyS
     const value = (1 - t) * ((1 - s) * grid[corner] + s * grid[corner + 1]) + t * ((1 - s) * grid[corner + cells] + s * grid[corner + cells + 1])
     image.data.set(bands[Math.floor((value / 256) * BACKDROP_BANDS)], 4 * pixel)
   }
-  const sheet = new OffscreenCanvas(image.width, image.height)
+  const sheet = Object.assign(document.createElement("canvas"), {width: image.width, height: image.height})
   sheet.getContext("2d").putImageData(image, 0, 0)
   pen.context.save()
   if (projection instanceof Lens) {

@@ -5,7 +5,7 @@ import {MERIT_RAMPS, ratesCandidates} from "./panels.js"
 import {Lens} from "./projection.js"
 import {weightsKey} from "./weights.js"
 
-const ramp = (colours) => `<i class="ramp" style="background:linear-gradient(90deg,${colours})"></i>`
+const ramp = (colours) => `<i class="ramp" data-colours="${colours}" style="background:linear-gradient(90deg,${colours})"></i>`
 const rings = ({core, reach}) => `${formatNumber(core, 2)} and ${formatNumber(reach, 2)}`
 
 export function keyHtml(scene, step, projection, {backdrop, weighs}, {dark}) {
@@ -24,5 +24,5 @@ export function keyHtml(scene, step, projection, {backdrop, weighs}, {dark}) {
     projection instanceof Lens && `middle magnified: rings at ${scaled ? "scaled " : ""}distance ${rings(projection)} from x`,
     scene.inputs > 2 && `${scene.inputs - 2} more input${scene.inputs > 3 ? "s are" : " is"} not shown`,
   ]
-  return entries.filter(Boolean).map((entry) => `<span>${entry}</span>`).join(" ")
+  return [...entries.filter(Boolean).map((entry) => `<span>${entry}</span>`), `<span class="on-page">the map outlines this patch</span>`].join(" ")
 }

@@ -14,7 +14,10 @@ export class Overview extends Figure {
     super(element, {name: "map", log})
     this.send = send
     this.stroke = null // the points of a drag that is under way
-    this.plot.setv({min_border_left: 42, toolbar_location: null})
+    this.plot.setv({min_border_left: 30, min_border_right: 3, toolbar_location: null})
+    this.plot.title.offset = -20
+    for (const axis of this.axes) axis.setv({axis_label_standoff: 0, major_label_standoff: 1})
+    this.axes[1].major_label_orientation = "vertical" // which leaves the width to the map
     if (log.includes("x")) this.axes[0].ticker.desired_num_ticks = 2 // their labels are long
     this.mapper = make("LinearColorMapper", {palette: SEQUENTIAL, low: 0, high: 1})
     const box = {image: field("image"), x: field("x"), y: field("y"), dw: field("dw"), dh: field("dh")}
@@ -22,6 +25,7 @@ export class Overview extends Figure {
     this.curve = this.layer("Line", {line_color: NEUTRAL})
     this.runs = this.layer("Scatter", {fill_color: field("value", this.mapper), line_color: "#0005", line_width: 0.5})
     this.anchors = this.layer("Scatter", {marker: "diamond", fill_color: "white", line_color: "black"})
+    this.patch = ["#000", "#fff"].map((line_color, top) => this.layer("Line", {line_color, line_width: top ? 1.3 : 3}))
     this.path = this.layer("Line", {line_color: ACCENT, line_width: 3})
     this.target = this.layer("Scatter", {size: 12, fill_color: ACCENT, line_color: "white", line_width: 2})
     this.addColourBar(this.mapper, {ticker: make("BasicTicker", {desired_num_ticks: 4}), formatter: shortTicks()})
@@ -30,8 +34,10 @@ export class Overview extends Figure {
 
   listen() {
     const {plot} = this
+    let isFinger = false // whose drag scrolls the page, unless it draws a path
+    this.element.addEventListener("pointerdown", ({pointerType}) => (isFinger = pointerType === "touch"), {capture: true})
     plot.on_event("tap", (event) => this.inside(event) && this.tap(event))
-    plot.on_event("panstart", (event) => (this.stroke = this.inside(event) ? [this.locate(event)] : null))
+    plot.on_event("panstart", (event) => (this.stroke = this.inside(event) && (this.drawsPath || !isFinger) ? [this.locate(event)] : null))
     plot.on_event("pan", (event) => this.stroke && this.drag(event))
     plot.on_event("panend", () => this.stroke && this.release())
     this.element.onkeydown = (event) => this.press(event)
@@ -84,12 +90,21 @@ export class Overview extends Figure {
 
   show({view, target}) {
     this.drawsPath = view === "path"
+    this.element.style.touchAction = this.drawsPath ? "none" : "pan-y"
     const advice = this.drawsPath ? "Drag to draw a path" : "Click to move x"
     this.label(this.send ? advice : "Where the designs lie", this.map.labels)
     if (this.stroke !== null) return // the pointer is ahead of the server
     fill(this.path, this.drawsPath ? points(target) : [])
     const [marked, wanted] = [points(this.target.data_source.data)[0], points(target).at(-1)]
     if (marked?.x !== wanted.x || marked.y !== wanted.y) fill(this.target, [wanted])
+  }
+
+  /** Outlines the part of the map that the panels magnify. */
+  showPatch(projection) {
+    const outline = projection.outline().map(([x, y]) => ({x, y}))
+    const key = JSON.stringify(outline)
+    if (key !== this.outlined) for (const layer of this.patch) fill(layer, outline)
+    this.outlined = key
   }
 
   inside({x, y}) {

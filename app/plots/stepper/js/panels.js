@@ -27,10 +27,8 @@ export class DesignPanel {
   /** Calls `onPick(row)` for a player, and `onMagnify()` after zooming the shared projection. */
   constructor(parent, {onPick, onMagnify}) {
     this.element = parent.appendChild(Object.assign(document.createElement("div"), {className: "panel"}))
-    this.element.innerHTML = `<canvas></canvas><button class="save" title="Save as an image" aria-label="Save this panel as an image">⤓</button>`
-    const [canvas, save] = this.element.children
+    const canvas = this.element.appendChild(document.createElement("canvas"))
     Object.assign(this, {pen: new Pen(canvas), canvas, cursor: null, onPick})
-    save.onclick = () => this.save()
     const pixel = (event) => [event.offsetX, event.offsetY]
     let dragged = 0
     canvas.onpointerdown = () => (dragged = 0)
@@ -89,23 +87,18 @@ export class DesignPanel {
         if (visible) pen.diamond(x, y, radius + 1.5, {fill: theme.muted})
       }
       scene.withheld.x.forEach((x, i) => pen.text("×", ...projection.toScreen(x, scene.withheld.y[i]), {colour: theme.ink, size: 11}))
-      drawTarget(pen, projection, scene)
+      if (scene.view !== "path") drawTarget(pen, projection, scene)
       if (isLens) drawRings(pen, projection, space.labels, theme)
       for (const {ellipses, colour} of group.filter(({ellipses}) => ellipses)) {
         drawEllipse(pen, projection, scene, ellipses[Number(step > scene.n)], {stroke: legible(colour, theme), width: 2})
       }
       if (this.weights) this.drawByWeight(step, theme)
       else this.drawPicks(step, theme)
+      if (scene.view === "path") drawTarget(pen, projection, scene)
       if (this.cursor !== null) pen.circle(this.spots[this.cursor].x, this.spots[this.cursor].y, 8, {stroke: theme.ink, width: 2.5})
     })
     if (!isLens) drawAxes(pen, projection, space.labels, theme)
     if (this.isNamed) this.drawNames(theme)
-  }
-
-  save() {
-    this.drawNames(this.drawn[2])
-    Object.assign(document.createElement("a"), {href: this.canvas.toDataURL(), download: "lagp-design.png"}).click()
-    this.draw(...this.drawn)
   }
 
   drawNames(theme) {
@@ -134,7 +127,7 @@ export class DesignPanel {
       const fill = (context.fillStyle = merit ? mix(...MERIT_RAMPS[dark], share) : curves || view === "game" ? UNRATED.strong : UNRATED[dark])
       for (const {x, y, radius} of shaded) {
         // Squares are several times as quick, and no different at this size.
-        if (radius <= 2) context.fillRect(x - radius, y - radius, 2 * radius, 2 * radius)
+        if (radius <= 2 && this.pen.canvas) context.fillRect(x - radius, y - radius, 2 * radius, 2 * radius)
         else this.pen.circle(x, y, radius, {fill})
       }
     })

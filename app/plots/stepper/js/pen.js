@@ -3,19 +3,21 @@
 import {FONT} from "../style.py"
 
 export class Pen {
-  constructor(canvas) {
-    this.canvas = canvas
-    this.context = canvas.getContext("2d", {alpha: false})
+  /** On a canvas, or on a context that takes the same calls. */
+  constructor(surface) {
+    this.canvas = surface.getContext ? surface : null
+    this.context = this.canvas?.getContext("2d", {alpha: false}) ?? surface
   }
 
   /** Starts a picture of this many CSS pixels. */
   clear([width, height], paper) {
     const {canvas, context} = this
-    const [across, down] = [width, height].map((side) => Math.round(side * devicePixelRatio))
-    if (canvas.width !== across || canvas.height !== down) Object.assign(canvas, {width: across, height: down})
-    context.setTransform(across / width, 0, 0, down / height, 0, 0)
-    context.fillStyle = paper
-    context.fillRect(0, 0, width, height)
+    if (canvas) {
+      const [across, down] = [width, height].map((side) => Math.round(side * devicePixelRatio))
+      if (canvas.width !== across || canvas.height !== down) Object.assign(canvas, {width: across, height: down})
+      context.setTransform(across / width, 0, 0, down / height, 0, 0)
+    }
+    this.line([[0, 0], [width, 0], [width, height], [0, height]], {fill: paper})
   }
 
   within({left, top, width, height}, draw) {
@@ -30,7 +32,7 @@ export class Pen {
   /** `points` are [x, y]. `look` has any of `fill`, `stroke`, `width` and `dash`. */
   line(points, look) {
     this.context.beginPath()
-    for (const [x, y] of points) this.context.lineTo(x, y)
+    points.forEach(([x, y], i) => this.context[i ? "lineTo" : "moveTo"](x, y))
     this.finish(look)
   }
 
@@ -41,8 +43,10 @@ export class Pen {
   }
 
   square(x, y, radius, look) {
+    const box = [x - radius, y - radius, 2 * radius, 2 * radius]
     this.context.beginPath()
-    this.context.roundRect(x - radius, y - radius, 2 * radius, 2 * radius, radius / 3)
+    if (this.canvas) this.context.roundRect(...box, radius / 3)
+    else this.context.rect(...box)
     this.finish(look)
   }
 

@@ -34,6 +34,12 @@ class Projection {
     return this.planeAt(across, down).map((value, axis) => (this.log[axis] ? Math.exp(value) : value))
   }
 
+  /** The edge of what is shown, in the data's units. */
+  outline() {
+    const {left, top, width, height} = this.frame
+    return [[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]].map(([u, v]) => this.dataAt(left + u * width, top + v * height))
+  }
+
   /** Zooms about a pixel, or only moves it `to` another. The frame stays covered. */
   magnify(factor, pixel, to = pixel) {
     const {by: before, shift} = this.magnified
@@ -98,6 +104,12 @@ export class Lens extends Projection {
   ring(distance) {
     const {frame, magnified: {by, shift}} = this
     return [(frame.width / 2) * by + shift[0], (frame.height / 2) * by + shift[1], this.radiusOf(distance) * by]
+  }
+
+  outline() {
+    if (this.magnified.by > 1) return super.outline()
+    const [x, y, radius] = this.ring(this.reach)
+    return Array.from({length: 49}, (_, i) => this.dataAt(x + radius * Math.cos((i * Math.PI) / 24), y + radius * Math.sin((i * Math.PI) / 24)))
   }
 
   place(u, v) {

@@ -30,14 +30,13 @@ export function standing(design, {n0, n, fits, truth, view}, step) {
     design, size, finished, mean, margin,
     error: truth === null ? null : Math.abs(mean - truth),
     left: design.left[size - n0],
-    condition: design.condition[key],
+    condition: design.condition?.[key],
     isBound: design.keySizes[key] < size, // a further site never lowers the condition number
-    aboveNugget: design.aboveNugget[key],
   }
 }
 
 export function problemHtml({view, runs, n, response, inputs}) {
-  const y = response === null ? "the response" : `<i>${escapeHtml(response)}</i>`
+  const y = response === null ? "the response" : `${response.length > 2 ? "" : "the response "}<i>${escapeHtml(response)}</i>`
   const where = view === "path" ? "along the red path" : `at x, ${inputs > 1 ? "where the red lines cross" : "the red line"}`
   if (view === "game") return `Can you pick ${n} runs that beat ALC’s, and leave less variance ${where}?`
   return runs > MANY_RUNS
@@ -61,7 +60,7 @@ export function verdictHtml(scene, step, chart) {
   const all = designs.map((design) => standing(design, scene, step))
   if (view === "game") return gameVerdict(scene, all)
   if (view === "path") return `One design, by ${nameOf(designs[0])}, serves the whole path. Step through it, and the band along the path tightens.`
-  if (chart === "condition" && all.length > 1) return byCondition(all)
+  if (chart === "condition" && all.length > 1 && designs[0].condition) return byCondition(all)
   const known = truth === null ? "" : `The ${truthName} is ${formatWithin(truth, Math.min(...all.map(({margin}) => margin)))}. `
   if (step === n0 && scene.n > n0) return `${known}${all.length > 1 ? "All start" : `${nameOf(designs[0])} starts`} from the ${n0} nearest runs. <b>Next</b> adds one.`
   if (scene.anchors === scene.runs) return `${known}Every run is an anchor, so each method predicts as the exact Gaussian process does.`
@@ -103,7 +102,7 @@ function byCondition(all) {
 
 function gameVerdict({n0, n}, [you, ...rivals]) {
   if (n === n0) return "There is nothing to pick: raise n above n₀."
-  if (you.size === n0) return `All start from the ${n0} nearest runs. Click a candidate to make it your next site.`
+  if (you.size === n0) return `All start from the ${n0} nearest runs.`
   const against = ({design, left}) => {
     const excess = you.left / left - 1
     if (!(Math.abs(excess) > 1e-7)) return `<b>level with</b> ${nameOf(design)}`
@@ -112,7 +111,14 @@ function gameVerdict({n0, n}, [you, ...rivals]) {
   return `With ${you.size} sites you are ${listed(rivals.map(against))}.${you.size === n ? " Your design is complete." : ""}`
 }
 
-export function scoresHtml(scene, step) {
+export function predictionWords(design, scene, step) {
+  const {mean, margin, error, left} = standing(design, scene, step)
+  if (scene.response === null || !["side", "overlay"].includes(scene.view)) return `${design.label} leaves a variance of ${formatNumber(left)} beyond the nugget.`
+  return `${design.label} predicts ${formatWithin(mean, 10 * margin)} ± ${formatError(margin)} (95%)${error === null ? "" : `, and is off by ${formatError(error)}`}.`
+}
+
+/** The variance and the condition number stand there only beside their own charts. */
+export function scoresHtml(scene, step, chart) {
   const all = scene.designs.map((design) => standing(design, scene, step))
   const predicts = scene.response !== null && ["side", "overlay"].includes(scene.view)
   // The intervals share one scale.
@@ -123,7 +129,7 @@ export function scoresHtml(scene, step) {
   return all.map(({design, size, mean, margin, error, left, condition, isBound}) => {
     const aim = size < Math.min(step, scene.n) ? `ended at ${size} sites` : AIMS[design.name]
     const variance = `<p class="left" title="${VARIANCE_HELP}">variance left v(x) = <b>η + <span>${formatNumber(left)}</span></b></p>`
-    const conditioning = `<p class="condition" title="${CONDITION_HELP}">condition <b>${isBound ? "≥ " : ""}${formatLarge(condition)}</b></p>`
+    const conditioning = `<p class="condition" title="${CONDITION_HELP}">condition number <b>${isBound ? "≥ " : ""}${formatLarge(condition ?? 0)}</b></p>`
     const rows = predicts
       ? `<p class="miss">${error === null ? "" : `error <b>${formatError(error)}</b>`}</p>
         <div class="strip" aria-hidden="true">
@@ -134,6 +140,6 @@ export function scoresHtml(scene, step) {
         <p class="prediction" title="The prediction, with its 95% interval"><b>${formatWithin(mean, 10 * margin)}</b> ± ${formatError(margin)} <small>(95%)</small></p>`
       : `<p></p><div class="strip wide" aria-hidden="true"><i class="interval" style="left:0;width:${(100 * left) / most}%"></i></div>`
     return `<div class="score${design.name === scene.opened?.design && all.length > 1 ? " clicked" : ""}" data-design="${design.name}" style="--colour:${design.colour}">
-      <h3>${nameOf(design)} <small>${aim}</small></h3>${rows}${variance}${conditioning}</div>`
+      <h3>${nameOf(design)} <small>${aim}</small></h3>${rows}${chart === "spread" || !predicts ? variance : ""}${chart === "condition" && condition ? conditioning : ""}</div>`
   }).join("")
 }

@@ -1,14 +1,15 @@
 // Ties the parts of the tab to the server's messages. `link` is the DesignStepper of component.py.
 import {THEMES} from "../style.py"
-import {CHARTS_HTML, LOOK_HTML, TOOLBAR_HTML, chartOf, choose, showChoices} from "./choices.js"
+import {CHARTS_HTML, LOOK_HTML, TOOLBAR_HTML, chartOf, choose, isUnusual, showChoices} from "./choices.js"
 import {CONTROLS_HTML, StepControls} from "./controls.js"
 import {explanation} from "./criterion.js"
 import {Details} from "./details.js"
 import {decode} from "./format.js"
 import {keyHtml} from "./key.js"
 import {DesignPanel, arrange, spotsOf} from "./panels.js"
+import {ENLARGE_HTML, PICTURE_HTML, chartPicture, panelPicture, showPicture} from "./pictures.js"
 import {project} from "./projection.js"
-import {problemHtml, remarksHtml, scoresHtml, verdictHtml} from "./scores.js"
+import {predictionWords, problemHtml, remarksHtml, scoresHtml, verdictHtml} from "./scores.js"
 import {FOLDS_HTML, picksHtml} from "./tables.js"
 import {weightsExplanation} from "./weights.js"
 
@@ -17,7 +18,7 @@ const ANSWER_PATIENCE = 500 // ms that a drag waits for an answer before it asks
 
 const PARTS_HTML = `
   <p class="waiting" role="status">Finding the designs…</p>
-  <div class="toolbar" hidden>${TOOLBAR_HTML}<div class="exports"></div></div>
+  <div class="toolbar" hidden>${TOOLBAR_HTML}<div class="exports extra"></div></div>
   <div class="sheet" hidden>
     <div class="parts">
       <div class="headline"><h2 class="problem"></h2><p class="outdated" role="status">Out of date: new designs are on their way.</p><p class="verdict"></p><p class="remarks"></p></div>
@@ -33,7 +34,7 @@ const PARTS_HTML = `
       </div>
     </div>
     ${FOLDS_HTML}
-  </div>`
+  </div>${PICTURE_HTML}`
 
 class DesignStepper {
   constructor(element, link) {
@@ -43,7 +44,11 @@ class DesignStepper {
     const {signal} = this.ending
     const isServed = Boolean(link.action) // a saved page has nobody to ask
     this.controls = new StepControls(this.part(".controls"), () => this.onStep(), () => this.takesKeys(), signal)
-    this.details = new Details(this.part(".details"), isServed ? (...action) => this.send(...action) : null, signal)
+    const send = isServed ? (...action) => this.send(...action) : null
+    this.details = new Details(this.part(".details"), send, (chart) => this.enlargeChart(chart), signal)
+    element.classList.toggle("saved", !isServed)
+    this.part(".reveal").onclick = () => this.reveal(!element.classList.contains("more"))
+    element.addEventListener("change", ({target}) => target.matches("select") && this.press(target))
     if (isServed) this.part(".exports").append(link.get_child("exports"))
     this.part(".parting").onclick = () => this.controls.jump(this.scene.parting.pick - 1)
     this.part(".picks").ontoggle = () => this.redraw()
@@ -111,10 +116,28 @@ class DesignStepper {
     this.follow()
   }
 
+  reveal(isOpen) {
+    this.part(".reveal").ariaExpanded = this.element.classList.toggle("more", isOpen)
+  }
+
+  async enlargeChart(chart) {
+    const name = `lagp-${chart.title.toLowerCase().match(/[a-z]+/g).slice(0, 3).join("-")}`
+    showPicture(this.part("dialog"), await chartPicture(chart, this.controls.step, this.theme), name, chart.sentence)
+  }
+
+  enlargePanel(panel) {
+    const {scene, controls: {step}} = this
+    const lines = panel.group.map((design) => predictionWords(design, scene, step))
+    const title = `The local design of ${panel.group.map(({label}) => label).join(" and ")}, ${this.part(".reading").textContent}`
+    const picture = panelPicture(panel, this.link.zoom, title, [scene.place, ...lines], this.part(".key"))
+    showPicture(this.part("dialog"), picture, `lagp-${panel.group[0].name}`, this.part(".verdict").textContent)
+  }
+
   setTheme() {
     const dark = Boolean(this.link.dark)
     this.theme = {...THEMES[dark], dark}
     for (const [name, colour] of Object.entries(THEMES[dark])) this.element.style.setProperty(`--${name}`, colour)
+    this.element.classList.toggle("dark", dark)
     this.details.setTheme(this.theme)
     this.follow()
   }
@@ -128,16 +151,19 @@ class DesignStepper {
     while (this.panels.length > this.groups.length) this.panels.pop().element.remove()
     while (this.panels.length < this.groups.length) {
       const onPick = (row) => link.action && this.send("pick", row)
-      this.panels.push(new DesignPanel(this.part(".panels"), {onPick, onMagnify: () => this.once("place", () => this.place())}))
+      const panel = new DesignPanel(this.part(".panels"), {onPick, onMagnify: () => this.once("place", () => this.place())})
+      panel.element.insertAdjacentHTML("beforeend", ENLARGE_HTML)
+      panel.element.lastChild.onclick = () => this.enlargePanel(panel)
+      this.panels.push(panel)
     }
     this.part(".waiting").hidden = true
-    this.part(".toolbar").hidden = !link.action
+    this.part(".toolbar").hidden = false
     this.part(".sheet").hidden = false
     this.part(".parts").className = `parts of-${this.groups.length} ${scene.view}`
     this.part(".parts").style.setProperty("--panels", this.groups.length)
     this.write(".problem", problemHtml(scene))
     this.write(".remarks", remarksHtml(scene, Boolean(link.action)))
-    this.write(".parting", scene.parting ? `ALC ≠ MSPE at pick ${scene.parting.pick}` : "")
+    this.write(".parting", scene.parting?.pick ? `ALC ≠ MSPE at pick ${scene.parting.pick}` : "")
     this.setStep(this.unreported === undefined ? link.step : this.unreported)
     this.follow()
     this.answered()
@@ -146,6 +172,8 @@ class DesignStepper {
   follow() {
     if (!this.scene) return
     showChoices(this.element, this.link, this.scene)
+    if (isUnusual(this.link) && !this.wasUnusual) this.reveal(true)
+    this.wasUnusual = isUnusual(this.link)
     const chart = chartOf(this.link, this.scene)
     this.part(".criterion").hidden = !["none", "weights"].includes(chart)
     this.part(".parting").hidden = chart !== "none"
@@ -191,9 +219,9 @@ class DesignStepper {
 
   writeWords() {
     const {scene, controls: {step}} = this
-    const [heading, reasons] = (chartOf(this.link, scene) === "weights" ? weightsExplanation : explanation)(scene, step)
+    const [heading, reasons] = (chartOf(this.link, scene) === "weights" ? weightsExplanation : explanation)(scene, step, Boolean(this.link.action))
     this.write(".verdict", verdictHtml(scene, step, chartOf(this.link, scene)))
-    this.write(".scores", scoresHtml(scene, step))
+    this.write(".scores", scoresHtml(scene, step, chartOf(this.link, scene)))
     this.write(".heading h3", heading)
     this.write(".reasons", reasons)
     if (this.part(".picks").open) this.write(".picks > div", picksHtml(scene, this.space, step))
@@ -208,7 +236,7 @@ class DesignStepper {
       this.write(".key", keyHtml(scene, step, this.projection, look, this.theme))
       for (const panel of this.panels) panel.draw(step, look, this.theme)
       this.element.dispatchEvent(new Event("designs-drawn"))
-      this.details.drawSoon(scene, this.space, scene.groups[chartOf(link, scene)].charts, step)
+      this.details.drawSoon(scene, this.space, this.projection, scene.groups[chartOf(link, scene)].charts, step)
     })
   }
 
