@@ -1,5 +1,8 @@
 """The dashboard's views on the caller's own arrays, as one cell of a notebook."""
 
+from collections.abc import Callable
+
+import numpy as np
 import panel as pn
 import panel_material_ui as pmui
 from numpy.typing import ArrayLike
@@ -58,12 +61,20 @@ class Explorer(pn.viewable.Viewer):
         return self._layout
 
 
-def explore(X: ArrayLike, y: ArrayLike, settings: lg.Settings | None = None) -> Explorer:
+def explore(
+    X: ArrayLike,
+    y: ArrayLike,
+    settings: lg.Settings | None = None,
+    *,
+    truth: Callable[[np.ndarray], ArrayLike] | None = None,
+) -> Explorer:
     """The views of the runs (X, y). End a cell with this, or call `.show()` on it in a script.
 
     The arguments are those of `lagp_engine.Emulator`. pandas objects lend the plots their names.
+    `truth` gives the noise-free response at an array of points (m, d), and with it the errors.
     """
-    state = State(data=Dataset.from_arrays(X, y), settings=settings)
+    data = Dataset.from_arrays(X, y)
+    state = State(data=data if truth is None else data.with_truth(truth), settings=settings)
     # Not inline: each widget would then carry a megabyte, and Jupyter would drop the connection.
     pn.extension()
     return Explorer(state)

@@ -172,7 +172,8 @@ def _own(args: argparse.Namespace) -> tuple[list[Experiment], list[str]]:
             f"There is no file {args.data}. Name a table, or one of {', '.join(FUNCTIONS)}."
         )
     sources, experiments = read_sources(args.data, args), []
-    for design, _, _, groups, saved in sources:
+    for source in sources:
+        design, groups, saved = source.design, source.groups, source.saved
         title = design.name + f", {design.response_name}" * (len(sources) > 1)
         problem = problems.from_table(design.X, design.y, groups=groups, **split)
         local = rules(saved.requested if saved else lg.Settings())

@@ -13,6 +13,7 @@ from __future__ import annotations
 import argparse
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import lagp_engine as lg
@@ -39,13 +40,16 @@ class Source(NamedTuple):
     notes: list[str]
     groups: np.ndarray | None  # a label for each run
     saved: lg.Emulator | None = None
+    group_column: str | None = None
+    view: dict[str, str] | None = None  # that the dashboard saved with the model
 
     @property
     def data(self) -> Dataset:
         """The runs as the dashboard holds them, which knows each one's name."""
         from ..session.dataset import Dataset  # and with it Numba
 
-        return Dataset.from_upload(self.design, table=self.table, groups=self.groups)
+        data = Dataset.from_upload(self.design, table=self.table, groups=self.groups)
+        return replace(data, group_column=self.group_column, is_saved=self.saved is not None)
 
 
 class Model(NamedTuple):
@@ -65,6 +69,10 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "design", metavar="DESIGN", help="a table of runs, or a model that `lagp fit` saved"
     )
+    add_model_flags(parser)
+
+
+def add_model_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--threads", type=int, metavar="N", help="default: all cores")
     add_table_arguments(parser)
     add_setting_arguments(parser)
@@ -94,7 +102,13 @@ def read_sources(path: str, args: argparse.Namespace) -> list[Source]:
     if not designs[0].has_response:
         raise lg.InputError(f"{no_response(table)} (--response COL)")
     return [
-        Source(design, table, [*notes, *design.notes], labels_of(table, column, design))
+        Source(
+            design,
+            table,
+            [*notes, *design.notes],
+            labels_of(table, column, design),
+            group_column=column,
+        )
         for design in designs
     ]
 
@@ -126,12 +140,13 @@ def _saved_source(path: str, args: argparse.Namespace) -> Source:
                 f"--{flag} does not apply to a saved model, which keeps its runs as they were "
                 "fitted. Leave it out, or give the table."
             )
-    emulator, table, design, _ = open_saved(path, os.path.basename(path), args.threads)
+    emulator, table, design, view = open_saved(path, os.path.basename(path), args.threads)
     if args.response not in (None, design.response_name):
         raise lg.InputError(
             f"{path} is a model of {design.response_name}. Leave --response out, or give the table."
         )
-    return Source(design, table, [*design.notes, *table.named_notes], emulator.groups, emulator)
+    notes = [*design.notes, *table.named_notes]
+    return Source(design, table, notes, emulator.groups, emulator, view=view)
 
 
 def _settings(source: Source, args: argparse.Namespace) -> lg.Settings:

@@ -6,11 +6,17 @@ import gc
 import ipaddress
 import re
 import socket
-from typing import Any
+from functools import partial
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 import lagp_engine as lg
 
 from ..runtime.origins import allow_origins, parse_origin
+from .courses import add_course_arguments, describe, open_course
+
+if TYPE_CHECKING:
+    from ..session.course import Course
 
 DEFAULT_PORT = 5006
 EVERYWHERE = ("0.0.0.0", "::", "")
@@ -44,6 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a name in the visitors' address bar, if they come through a tunnel or a proxy; "
         "may be repeated",
     )
+    add_course_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -51,7 +58,9 @@ def run(args: argparse.Namespace) -> int:
         raise lg.InputError(f"There is no port {args.port}. Choose one from 1 to 65535.")
     host, prefix = args.host.strip("[]"), _parse_prefix(args.prefix)
     origins = [parse_origin(text) for text in args.allow_origin]
-    server = _listen(host, args.port, prefix)
+    _import_the_page()
+    course = open_course(args)
+    server = _listen(course, host, args.port, prefix)
     shown = "localhost" if host in EVERYWHERE else f"[{host}]" if ":" in host else host
     names = [shown, "localhost", "127.0.0.1", "[::1]"]
     lines = [f"laGP Explorer is at http://{shown}:{server.port}{prefix}/  (Ctrl-C stops it)"]
@@ -62,7 +71,7 @@ def run(args: argparse.Namespace) -> int:
         allow_origins([*origins, *(f"{name.lower()}:{server.port}" for name in names)])
     else:
         allow_origins([], otherwise="*")  # a class comes by names and addresses that we cannot know
-    print(*lines, sep="\n", flush=True)
+    print(*lines, *describe(course), sep="\n", flush=True)
     server.start()
     server.io_loop.start()
     return 0
@@ -78,14 +87,23 @@ def _parse_prefix(text: str) -> str:
     return "".join(f"/{part}" for part in parts)
 
 
-def _listen(host: str, port: int, prefix: str) -> Any:
-    gc.disable()  # importing makes millions of objects and no garbage; hosting turns it on again
+def _import_the_page() -> None:
+    gc.disable()  # importing makes millions of objects and no garbage
+    try:
+        import_module("..views.page", __package__)
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+def _listen(course: "Course", host: str, port: int, prefix: str) -> Any:
     from ..runtime.hosting import make_server
     from ..views.page import open_page
     from ..views.preparation import prepare_the_rest
 
+    page = partial(open_page, course=course)
     try:
-        return make_server(open_page, prepare_the_rest, address=host, port=port, prefix=prefix)
+        return make_server(page, prepare_the_rest, address=host, port=port, prefix=prefix)
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise lg.InputError(f"Port {port} is in use. Choose another with --port.") from None

@@ -66,7 +66,8 @@ def _runs(data: Dataset) -> list[str]:
         sample = {name: value for name, value in vars(recipe).items() if name != "function"}
         return [f"function = {_function(recipe)}", f"X, y = function.design({_keywords(sample)})"]
     if data.design is None:
-        return ["# X and y are the arrays that you are exploring."]
+        truth = ["# function is the truth that you gave."] if data.truth else []
+        return ["# X and y are the arrays that you are exploring.", *truth]
     if data.is_saved:
         lines = [f"saved = lg.load_emulator({data.name!r})", "X, y = saved.X, saved.y"]
         if points := data.queries:

@@ -1,5 +1,6 @@
 """From data and settings to an emulator, reusing what this visitor or another has built."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -25,9 +26,9 @@ class Model(NamedTuple):
 
 
 def opening_location(model: Model) -> tuple[float, ...]:
-    """A visitor's own table opens at its medians; or if it has no runs there, at the nearest."""
+    """A table opens at its medians; or if it has no runs there, at the nearest."""
     data, x = model.data, model.data.opening_location
-    if data.truth:
+    if data.recipe:
         return x
     middle = np.where(data.counts, np.floor(x), x)
     if model.emulator.extrapolated([middle])[0]:
@@ -43,28 +44,33 @@ def within_domain(model: Model, x: tuple[float, ...]) -> tuple[float, ...]:
 
 
 def opening_axes(model: Model, **options: Any) -> tuple[int, ...]:
-    """A visitor's own table opens on the two inputs that matter most."""
-    is_modelled = model.data.key is None and model.data.has_response
+    """A table opens on the two inputs that matter most."""
+    is_modelled = model.data.recipe is None and model.data.has_response
     return leading_axes(model.emulator, **options) if is_modelled else model.data.opening_axes
 
 
 class Builder:
-    """One visitor's. It keeps the last emulator of each of their own datasets."""
+    """One visitor's. It keeps the last emulator of each of their tables."""
 
-    def __init__(self) -> None:
+    def __init__(self, served: Iterable[Model] = ()) -> None:
+        self._served = {(model.data, model.settings): model for model in served}
         self._own: WeakKeyDictionary[Dataset, tuple[lg.Settings, lg.Emulator]] = WeakKeyDictionary()
         self._last: Model | None = None
+        for model in self._served.values():
+            self.keep(model)
 
     def keep(self, model: Model) -> None:
         """Later models of the same data start from this one."""
         self._last = model
-        if model.data.key is None:
+        if not isinstance(model.data.key, Recipe):
             self._own[model.data] = model.settings, model.emulator
 
     def is_quick(self, source: Recipe | Dataset, settings: lg.Settings) -> bool:
         """Whether the page can wait for it."""
         if is_starting.is_set():
             return False
+        if (source, settings) in self._served:
+            return lg.is_compiled(settings)
         if (earlier := self._earlier(source)) and earlier.settings == settings:
             return lg.is_compiled(settings)
         if isinstance(source, Recipe) and isinstance(source.function, Formula):
@@ -76,6 +82,8 @@ class Builder:
         self, source: Recipe | Dataset, settings: lg.Settings, run: Run | None = None
     ) -> Model:
         lg.warm_up(settings)
+        if isinstance(source, Dataset) and (source, settings) in self._served:
+            return self._served[source, settings]
         if earlier := self._earlier(source):
             data = earlier.data  # even if the cache has dropped it since
         else:

@@ -1,6 +1,6 @@
 """The data on a page: a sample of a test function, or a visitor's own table."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -12,6 +12,7 @@ import lagp_engine as lg
 from lagp_engine.analysis.region import is_count
 from lagp_engine.checks import checked_design
 from lagp_engine.data import KnownFunction, functions_with, get_function
+from lagp_engine.data.checked import Checked
 
 from ..runtime.cache import shared
 from .formula import Formula
@@ -78,11 +79,13 @@ class Dataset:
     response_name: str = "y"
     groups: np.ndarray | None = None  # a label for each run; those of one are held out together
     group_column: str | None = None  # of the uploaded table, if the labels came from there
-    recipe: Recipe | None = None  # None for a visitor's own data, which is never shared
+    recipe: Recipe | None = None  # None for a table or arrays
     design: Any = None  # for an upload, how it was read
     queries: Any = None  # for an upload, the optional query or test points
     source_file: str = ""  # in which `lines` count, also once a model is reopened; or none
     source_notes: tuple[str, ...] = ()  # on how that file was read
+    is_served: bool = False  # every visitor has it, from the server
+    given_truth: KnownFunction | None = None  # for arrays, if their owner knows it
     is_saved: bool = False  # the upload was a model's file
     has_response: bool = True  # if not, y is zero: good for designs and variances, not to show
     trial: KnownFunction | None = None  # gives the response of a table that has none
@@ -120,6 +123,27 @@ class Dataset:
             input_names=names or tuple(f"x{i + 1}" for i in range(inputs.shape[1])),
             response_name="y" if response_name is None else str(response_name),
         )
+
+    def with_truth(self, function: Callable[[np.ndarray], ArrayLike]) -> "Dataset":
+        """`function` gives the noise-free response at points (m, d), within the runs' box."""
+        if not callable(function):
+            raise lg.InputError(
+                f"truth must be a function of points (m, {self.dimension}), not of type "
+                f"{type(function).__name__}. Pass the function itself, not its values."
+            )
+        known = KnownFunction(
+            name="truth",
+            title="The truth",
+            summary="",
+            formula=Checked(function, self.input_names),
+            input_names=self.input_names,
+            response_name=self.response_name,
+            ranges=tuple(map(tuple, self.bounds.tolist())),
+            size=len(self.X),
+            location=self.opening_location,
+        )
+        known(self.X[: self.dimension + 2])  # not square, so that columns for rows fail here
+        return replace(self, given_truth=known)
 
     def without(self, rows: Iterable[int]) -> "Dataset":
         """The same data less these rows of X."""
@@ -209,9 +233,14 @@ class Dataset:
         return lg.Settings() if self.has_response else GEOMETRY
 
     @property
-    def key(self) -> Recipe | None:
+    def is_own(self) -> bool:
+        """A visitor's own data are never shared, and no link leads to them."""
+        return self.recipe is None and not self.is_served
+
+    @property
+    def key(self) -> "Recipe | Dataset | None":
         """Names the data in the shared cache; None keeps a visitor's own data out of it."""
-        return None if self.omitted or self.is_redrawn else self.recipe
+        return None if self.is_own or self.omitted or self.is_redrawn else self.recipe or self
 
     @property
     def dimension(self) -> int:
@@ -220,7 +249,7 @@ class Dataset:
     @property
     def truth(self) -> KnownFunction | None:
         """The noise-free function, where it is known."""
-        return self.recipe.known if self.recipe else None
+        return self.recipe.known if self.recipe else self.given_truth
 
     @cached_property
     def bounds(self) -> np.ndarray:
@@ -234,7 +263,7 @@ class Dataset:
     @cached_property
     def counts(self) -> list[bool]:
         """For each input: whether it looks like a count or a switch, which moves in whole steps."""
-        return [not self.truth and is_count(values) for values in self.X.T]
+        return [not self.recipe and is_count(values) for values in self.X.T]
 
     @property
     def opening_location(self) -> tuple[float, ...]:

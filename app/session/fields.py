@@ -15,6 +15,7 @@ from lagp_engine.settings import GUIDES, Settings
 MAX_SAMPLE_SIZE = 250_000
 MAX_CANDIDATES = 5_000  # a trace keeps a score for each candidate at each step
 MAX_STAGES = 5
+PAGE_FIELDS = ("theme", "embed")  # they outlast every change of data, and every lesson
 
 
 def changed_settings(old: Settings, new: Settings) -> dict[str, Any]:
@@ -46,6 +47,13 @@ class Field:
         except (ValueError, OverflowError):
             shown = text if len(text) <= 30 else text[:30] + "…"
             raise InputError(f"{name} must be {self.expects}, not “{shown}”.") from None
+
+    def takes(self, text: str) -> bool:
+        try:
+            self.convert(text)
+        except ValueError:
+            return False
+        return True
 
     def __or__(self, other: "Field") -> "Field":
         def convert(text: str) -> Any:

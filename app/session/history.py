@@ -1,6 +1,6 @@
 """The page's address, and the browser's Back and Forward: each tab and lesson step is an entry."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
@@ -8,20 +8,22 @@ from urllib.parse import parse_qsl, urlencode
 import panel as pn
 import param
 
-from .lessons import with_lesson_state
+from .fields import PAGE_FIELDS
+from .lessons import TOURS, Lesson, with_lesson_state, with_unset
 from .state import TABS, State
 
 
-def fields_in(pairs: dict[str, str]) -> dict[str, str]:
-    """The state that a URL's query names. Panel reads the theme itself."""
-    return dict(with_lesson_state({key: text for key, text in pairs.items() if key != "theme"}))
+def fields_in(pairs: dict[str, str], tours: Mapping[str, Lesson] = TOURS) -> dict[str, str]:
+    """The state that a URL's query names."""
+    fields = {key: text for key, text in pairs.items() if key not in PAGE_FIELDS}
+    return with_lesson_state(fields, tours)
 
 
 class History(param.Parameterized):
     entry = param.Dict(
         None,
         doc="""The `query` for the address bar. With another `tab` or `step` it is a new entry.
-        `returns` counts the calls of `return_to`, so that the browser drops an overtaken one.""",
+        `returns` counts the calls of `count_return`, so the browser drops an overtaken one.""",
     )
 
     def __init__(self, state: State) -> None:
@@ -38,14 +40,19 @@ class History(param.Parameterized):
     def return_to(self, entry: dict[str, Any]) -> None:
         """Another tab keeps the settings as they are now. Another step brings its own."""
         state = self._state
-        self._returns += 1
+        self.count_return()
         tab = entry["tab"] if entry.get("tab") in list(TABS) else state.tab
         if entry.get("step") == _step(state.links.fields()):
             state.tab = tab
         elif entry.get("is_own") and self._show_own:
             self._show_own(tab=tab)
         else:
-            state.apply(fields_in(dict(parse_qsl(str(entry.get("query", ""))))))
+            pairs = dict(parse_qsl(str(entry.get("query", ""))))
+            state.apply(fields_in(pairs, state.course.tours))
+
+    def count_return(self) -> None:
+        """The browser has asked to go back to an earlier state, and awaits the entry for it."""
+        self._returns += 1
         self._write_soon()
 
     def _write_soon(self, *events: Any) -> None:
@@ -58,14 +65,15 @@ class History(param.Parameterized):
         state, self._is_due = self._state, False
         if state.building.status == "running" or state.data is None:
             return  # a step is not complete without its model
-        is_own = state.data.recipe is None
+        is_own = state.data.is_own
         if is_own:
             self._show_own = partial(
                 state.change, state.data, state.settings, x=state.x, axes=state.axes
             )
-        fields = state.links.fields()
+        fields = with_unset(state.links.fields(), state.course.tours)
+        page = ({"theme": "dark"} if state.dark else {}) | ({"embed": "1"} if state.embed else {})
         self.entry = {
-            "query": urlencode(fields | ({"theme": "dark"} if state.dark else {}), safe=","),
+            "query": urlencode(fields | page, safe=","),
             "tab": state.tab,
             "step": _step(fields),
             "is_own": is_own,

@@ -1,46 +1,37 @@
 """The whole state as named text fields, and back: what a URL or a lesson's step carries."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import partial
 from typing import Any, Protocol
 
 import param
 
 import lagp_engine as lg
-from lagp_engine.data import FUNCTIONS
 
+from .building import Model, opening_axes, opening_location
+from .course import TABLE, Course
 from .dataset import Dataset, Recipe
-from .fields import (
-    SAMPLE_FIELDS,
-    SETTING_FIELDS,
-    Field,
-    field_for,
-    integer,
-    number,
-    one_of,
-    point_in,
-    several,
-    to_text,
-)
+from .fields import SETTING_FIELDS, Field, field_for, to_text
 from .formula import Formula
+from .link_reading import DATA_FIELDS, MODELS, Destination, LinkReader, view_only
 
-MODELS = {"paper": lg.Settings.paper(), "auto": lg.Settings()}
+__all__ = ["MODELS", "Links", "nearest_model"]
+
 MAX_WAITING = 40
-NOT_FOR_OWN_DATA = ("lesson", "part")
 
 
 def nearest_model(settings: lg.Settings) -> tuple[str, dict[str, Any]]:
     """The model that `settings` differ least from, and the settings that differ."""
-    differences = {
-        model: {
-            name: getattr(settings, name)
-            for name in SETTING_FIELDS
-            if getattr(settings, name) != getattr(base, name)
-        }
-        for model, base in MODELS.items()
-    }
+    differences = {model: _differences(settings, base) for model, base in MODELS.items()}
     return min(differences.items(), key=lambda item: len(item[1]))
+
+
+def _differences(settings: lg.Settings, base: lg.Settings) -> dict[str, Any]:
+    values = {name: getattr(settings, name) for name in SETTING_FIELDS}
+    return {name: value for name, value in values.items() if value != getattr(base, name)}
 
 
 class Linked(Protocol):
@@ -49,6 +40,7 @@ class Linked(Protocol):
     param: Any
     settings: Any
     notices: Any
+    course: Course
 
     @property
     def data(self) -> Dataset: ...
@@ -84,26 +76,23 @@ class Links(param.Parameterized):
         parameter = owner.param[name]
         self._links[key] = _Link(owner, name, field or field_for(parameter), parameter.default)
         if key in self._waiting:
-            owner.param.update(self._values(owner, self._waiting, reset=False))
+            owner.param.update(self._waiting_values(owner, reset=False))
         owner.param.watch(self._announce, name)
 
     def fields(self) -> dict[str, str]:
         """All that differs from the defaults. Of a visitor's own data, nothing."""
         state = self._state
-        if state.data is None or (recipe := state.data.recipe) is None:
+        if (data := state.data) is None:
             return {}
-        usual = {**vars(Recipe.default(recipe.function)), "function": Recipe.default().function}
-        values = {name: value for name, value in vars(recipe).items() if value != usual[name]}
-        if isinstance(recipe.function, Formula):
-            del values["function"]
-            values = {"formula": recipe.function.text, "ranges": recipe.function.ranges} | values
-        model, differences = nearest_model(state.settings)
-        if model != "paper":
-            values["model"] = model
-        values.update(differences)
-        if state.x != state.data.opening_location:
+        if data.recipe:
+            values, x, axes = self._of_recipe(data.recipe), data.opening_location, data.opening_axes
+        elif served := state.course.model_of(data):
+            values, x, axes = self._of_table(served), opening_location(served), opening_axes(served)
+        else:
+            return {}
+        if state.x != x:
             values["x"] = state.x
-        if state.axes != state.data.opening_axes:
+        if state.axes != axes:
             values["axes"] = tuple(axis + 1 for axis in state.axes)
         return self._with_views(values)
 
@@ -114,21 +103,59 @@ class Links(param.Parameterized):
 
     def apply(self, fields: Mapping[str, str]) -> None:
         self._state.notices = []
-        left = {key: str(text) for key, text in fields.items()}
-        recipe = self._recipe(left)
-        settings = self._settings(left)
-        place = self._place(left, recipe.known.location, point_in(recipe.known.bounds.tolist()))
-        self._change(recipe, settings, left, place)
+        with self._reading(fields) as reader:
+            destination = reader.destination(self._state.course)
+            view = self._values(self._state, reader)
+        self._go(destination, view, reader.left)
 
     def apply_view(
         self, data: Dataset, settings: lg.Settings, fields: Mapping[str, str], **options: Any
     ) -> None:
         """Switch to `data`, seen as the fields from `view` say."""
         self._state.notices = []
-        left = {key: text for key, text in fields.items() if key not in NOT_FOR_OWN_DATA}
-        anywhere = several(number(), data.dimension, data.dimension)
-        place = self._place(left, data.opening_location, anywhere)
-        self._change(data, settings, left, place | options)
+        with self._reading(view_only(fields)) as reader:
+            destination = Destination(data, settings, reader.place(data.opening_location))
+            view = self._values(self._state, reader)
+        self._go(destination, view | options, reader.left)
+
+    def faults(self, fields: Mapping[str, str]) -> list[str]:
+        """What is wrong with a lesson's step, for the views built so far. Nothing is applied."""
+        reader = LinkReader({**fields, "lesson": ""})
+        source = reader.destination(self._state.course).source
+        del reader.left["lesson"]
+        for key, link in self._links.items():
+            reader.take(key, link.field, link.default)
+        known = [*DATA_FIELDS, "model", *SETTING_FIELDS, *self._links]
+        for key in reader.left:
+            hint = "".join(
+                f" Is it {one}?" for one in get_close_matches(key, known, 1) if one != key
+            )
+            reader.faults.append(f"“{key}” is no field of a link to these data.{hint}")
+        if isinstance(source, Recipe):
+            try:
+                source.sample()
+            except lg.InputError as error:
+                reader.faults.append(f"the runs cannot be drawn. {error}")
+        return reader.faults
+
+    def _of_recipe(self, recipe: Recipe) -> dict[str, Any]:
+        function, usual = recipe.function, Recipe.default(recipe.function)
+        values: dict[str, Any] = {}
+        if isinstance(function, Formula):
+            values = {"formula": function.text, "ranges": function.ranges}
+        elif function != Recipe.default().function or self._state.course.models:
+            values = {"function": function}
+        values |= {
+            key: value for key, value in vars(recipe).items() if value != getattr(usual, key)
+        }
+        model, differences = nearest_model(self._state.settings)
+        return values | ({} if model == "paper" else {"model": model}) | differences
+
+    def _of_table(self, served: Model) -> dict[str, Any]:
+        """The settings count from those that the server was started with."""
+        response = self._state.course.models.index(served) + 1
+        values = {"function": TABLE} | ({"response": response} if response > 1 else {})
+        return values | _differences(self._state.settings, served.settings)
 
     def _with_views(self, values: dict[str, Any]) -> dict[str, str]:
         for key, link in self._links.items():
@@ -136,95 +163,40 @@ class Links(param.Parameterized):
                 values[key] = link.field.write(value)
         return {**{key: to_text(value) for key, value in values.items()}, **self._waiting}
 
-    def _change(
-        self,
-        data: Recipe | Dataset,
-        settings: lg.Settings,
-        left: dict[str, str],
-        options: dict[str, Any],
-    ) -> None:
-        view = self._values(self._state, left)
-        self._waiting = dict(list(left.items())[:MAX_WAITING])
+    @contextmanager
+    def _reading(self, fields: Mapping[str, str]) -> Iterator[LinkReader]:
+        yield (reader := LinkReader(fields))
+        for fault in reader.faults:
+            self._state.notify(f"In the link: {fault} The default is used.")
+
+    def _go(self, to: Destination, view: dict[str, Any], left: dict[str, str]) -> None:
+        # A field for other data, if kept, would spoil the link once the visitor chooses such data.
+        for_views = [(key, text) for key, text in left.items() if key not in DATA_FIELDS]
+        self._waiting = dict(for_views[:MAX_WAITING])
         owners = list(dict.fromkeys(link.owner for link in self._links.values()))
-        self._state.change(data, settings, then=partial(self._set_views, owners), **view | options)
+        then = partial(self._set_views, owners)
+        self._state.change(to.source, to.settings, then=then, **view | to.place)
 
     def _set_views(self, owners: list[param.Parameterized]) -> None:
         for owner in owners:
             if owner is not self._state:
-                owner.param.update(self._values(owner, self._waiting))
+                owner.param.update(self._waiting_values(owner))
         self._announce()
 
+    def _waiting_values(self, owner: param.Parameterized, reset: bool = True) -> dict[str, Any]:
+        with self._reading(self._waiting) as reader:
+            values = self._values(owner, reader, reset)
+            self._waiting = reader.left
+        return values
+
     def _values(
-        self, owner: param.Parameterized | Linked, left: dict[str, str], reset: bool = True
+        self, owner: param.Parameterized | Linked, reader: LinkReader, reset: bool = True
     ) -> dict[str, Any]:
         return {
-            link.name: self._take(left, key, link.field, link.default)
+            link.name: reader.take(key, link.field, link.default)
             for key, link in self._links.items()
-            if link.owner is owner and (reset or key in left)
+            if link.owner is owner and (reset or key in reader.left)
         }
-
-    def _take(self, left: dict[str, str], key: str, field: Field, default: Any) -> Any:
-        if key in left:
-            try:
-                return field.parse(key, left.pop(key))
-            except lg.InputError as error:
-                self._fall_back(str(error))
-        return default
-
-    def _fall_back(self, reason: str) -> None:
-        self._state.notify(f"In the link: {reason} The default is used.")
-
-    def _recipe(self, left: dict[str, str]) -> Recipe:
-        take, usual = partial(self._take, left), self._usual_recipe(left)
-        values = {
-            key: take(key, field, getattr(usual, key)) for key, field in SAMPLE_FIELDS.items()
-        }
-        recipe = replace(usual, **values)
-        if recipe.plan == "grid" and recipe.size < (fewest := 2**recipe.known.dimension):
-            self._fall_back(f"a grid over these inputs needs a size of at least {fewest}.")
-            return replace(recipe, size=usual.size)
-        return recipe
-
-    def _usual_recipe(self, left: dict[str, str]) -> Recipe:
-        """A `function` goes before a `formula`, as when a link overrides a lesson's step."""
-        text, ranges = left.pop("formula", None), left.pop("ranges", "")
-        if text is not None and "function" not in left:
-            try:
-                return Recipe.default(Formula(text, ranges))
-            except lg.InputError as error:
-                self._fall_back(f"the formula is refused. {error}")
-        usual = Recipe.default().function
-        return Recipe.default(self._take(left, "function", one_of(FUNCTIONS), usual))
-
-    def _settings(self, left: dict[str, str]) -> lg.Settings:
-        settings = MODELS[self._take(left, "model", one_of(MODELS), "paper")]
-        changes = {
-            key: self._take(left, key, field, getattr(settings, key))
-            for key, field in SETTING_FIELDS.items()
-            if key in left
-        }
-        try:
-            return settings.replace(**changes)
-        except lg.InputError:
-            pass
-        # They clash. Keep each that fits with those before it, n first.
-        for key in sorted(changes, key=lambda key: key != "n"):
-            try:
-                settings = settings.replace(**{key: changes[key]})
-            except lg.InputError as error:
-                self._fall_back(str(error))
-        return settings
-
-    def _place(
-        self, left: dict[str, str], usual: tuple[float, ...], point: Field
-    ) -> dict[str, Any]:
-        d, plotted = len(usual), min(len(usual), 2)
-        x = self._take(left, "x", point, usual)
-        axes = self._take(left, "axes", several(integer(1, d), plotted, plotted), (1, 2)[:d])
-        if len(set(axes)) < plotted:
-            self._fall_back("the two axes must differ.")
-            axes = (1, 2)
-        return {"x": x, "axes": tuple(axis - 1 for axis in axes)}
 
     def _announce(self, *events: param.parameterized.Event) -> None:
         self.param.trigger("changed")

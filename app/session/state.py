@@ -17,6 +17,7 @@ from lagp_engine.settings import MAX_LOCAL_SIZE
 
 from ..runtime.jobs import Job
 from .building import Builder, Model, opening_axes, opening_location, within_domain
+from .course import Course
 from .dataset import Dataset, Recipe
 from .fields import Field
 from .links import Links
@@ -42,6 +43,15 @@ class _Wanted(NamedTuple):
 
 
 _OPENING = _Wanted(Recipe.default(), lg.Settings.paper(), {})
+
+
+class Belongings(NamedTuple):
+    """What no link brings back to a visitor. Nothing in it leads to their page."""
+
+    own: tuple[Dataset, ...]
+    builder: Builder  # with their fitted models
+    shown: _Wanted | None  # if that is their own data; its view is in a link's fields
+    awaited: _Wanted | None
 
 
 class State(param.Parameterized):
@@ -86,6 +96,7 @@ class State(param.Parameterized):
         doc="Suggested runs for this emulator, (count, d), or None."
     )
     dark = param.Boolean(False)
+    embed = param.Boolean(False, constant=True, doc="Whether one view stands alone, in an iframe.")
 
     notices = param.List(item_type=str, doc="Plain-text messages about what was refused.")
     refused = param.Event(doc="A change failed: controls should show the kept values again.")
@@ -93,13 +104,15 @@ class State(param.Parameterized):
     def __init__(self, fields: Mapping[str, str] | None = None, **params: Any) -> None:
         """Open on `fields` (as in the URL), or on `data` and `settings` where those are given."""
         data, settings = params.pop("data", None), params.pop("settings", None)
+        course: Course = params.pop("course", None) or Course()
         super().__init__(**params)
+        self.course = course
         self.building = Job()
         self.building.param.watch(self._report_failure, "error")
         self.building.param.watch(self._follow_stop, "status")
         self.links = Links(self)
         self.served = bool(pn.state.curdoc and pn.state.curdoc.session_context)
-        self._builder = Builder()
+        self._builder = Builder(course.models)
         self._wanted = _OPENING
         self._on_refusal: Callable[[str], None] = self.notify
         for name in ("tab", "step", "interval", "leave_out", "as_case", "compare_nugget"):
@@ -194,6 +207,24 @@ class State(param.Parameterized):
         data = replace(data, is_saved=True, groups=emulator.groups)
         self._builder.keep(Model(data, emulator.requested, emulator))
         self.links.apply_view(data, emulator.requested, view, own=(data,))
+
+    def belongings(self) -> Belongings | None:
+        """For `take_over`; None if the page's address says all."""
+        if self.data is None:
+            return None
+        shown = _Wanted(self.data, self.settings, self.links.view()) if self.data.is_own else None
+        awaited = self._wanted if self.building.status == "running" else None
+        is_uploading = awaited and isinstance(awaited.source, Dataset) and awaited.source.is_own
+        belongings = Belongings(self.own, self._builder, shown, awaited)
+        return belongings if self.own or shown or is_uploading else None
+
+    def take_over(self, belongings: Belongings) -> None:
+        """Go on from where another page of this visitor lost its connection."""
+        self.own, self._builder, shown, awaited = belongings
+        if shown and isinstance(shown.source, Dataset):
+            self.links.apply_view(shown.source, shown.settings, shown.view)
+        if awaited:
+            self.change(awaited.source, awaited.settings, **awaited.view)
 
     def choose_response(self, data: Dataset) -> None:
         """Show another of `own`. The location stays."""

@@ -15,6 +15,8 @@ from .form.component import Form, Group, Item
 
 __all__ = ["Form", "Group", "Item"]
 
+_FOR_AN_EMPTY_BOX = ("auto", "none")  # the first that its field takes
+
 
 def short_label(name: str, longest: int = 24) -> str:
     return name if len(name) <= longest else name[: longest - 1] + "…"
@@ -148,6 +150,7 @@ class TypedValue(Control):
         super().display(to_text(value), **changes)
 
     def _take(self, value: str) -> None:
+        value = value.strip() or next(filter(self._field.takes, _FOR_AN_EMPTY_BOX), "")
         try:
             parsed = self._field.parse(self.label, value)
         except InputError as error:

@@ -11,6 +11,7 @@ from bokeh.document import Document
 from ..runtime.faults import show_faults
 from ..runtime.jobs import Job
 from ..runtime.panel_internals import ignore_busy_flag, send_updates_while_loading
+from ..session.course import Course
 from ..session.history import History, fields_in
 from ..session.state import State
 from .browser import Browser
@@ -129,12 +130,12 @@ class Dashboard(pn.viewable.Viewer):
         self._dialogs.objects = [dialog]
 
 
-def open_page(document: Document) -> None:
+def open_page(document: Document, course: Course) -> None:
     """The page for the visitor who has just arrived, in the state that their URL names."""
     arguments = pn.state.session_args or {}
     fields = {key: values[-1].decode(errors="replace") for key, values in arguments.items()}
     send_updates_while_loading(document)
-    state = State(fields_in(fields))
+    state = State(fields_in(fields, course.tours), course=course)
     show_faults(document, state.notify)
     page = Dashboard(state).__panel__()
     page.server_doc(document, TITLE, location=False)  # Panel's Location fails on an IPv6 address

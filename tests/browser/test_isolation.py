@@ -16,11 +16,11 @@ def collect(finalizer):
         time.sleep(0.1)
         gc.collect()
 
-def open_page(document, open_page=page.open_page):
+def open_page(document, course, open_page=page.open_page):
     finalizer = weakref.finalize(document, print, "forgotten", file=sys.stderr, flush=True)
     collector = threading.Thread(target=collect, args=[finalizer], daemon=True)
     document.on_session_destroyed(lambda context: collector.start())
-    open_page(document)
+    open_page(document, course)
 
 page.open_page, History.return_to = open_page, lambda self, entry: 1 / 0
 hosting.SESSION_OPTIONS["check_unused_sessions_milliseconds"] = 100

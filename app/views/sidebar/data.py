@@ -1,4 +1,4 @@
-"""The sidebar's data: a test function and how it is sampled, or an upload and its responses."""
+"""The sidebar's data: a test function and how it is sampled, or a table and its responses."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,7 +6,8 @@ from typing import Any
 from lagp_engine.data import FUNCTIONS, PLANS
 
 from ...exports.models import model_filename, model_writer
-from ...session.dataset import Dataset
+from ...session.course import TABLE
+from ...session.dataset import Dataset, Recipe
 from ...session.fields import SAMPLE_FIELDS
 from ...session.formula import Formula
 from ...session.state import State
@@ -67,13 +68,17 @@ class DataPanel(Group):
         self._show()
 
     def _sources(self) -> dict[str, str]:
-        functions = {function.title: name for name, function in FUNCTIONS.items()}
+        functions = {f"Table: {model.data.name}": TABLE for model in self._state.course.models[:1]}
+        functions |= {function.title: name for name, function in FUNCTIONS.items()}
         functions["Type a formula…"] = FORMULA
         return functions | ({"Your own data": OWN} if self._own else {})
 
     def _choose_source(self, name: str) -> None:
         if self._own is not None and name == OWN:
             self._state.change(*self._own)
+        elif name == TABLE:
+            served = self._state.course.models[0]
+            self._state.change(served.data, served.settings)
         elif name == FORMULA:
             self._formula.open()
         else:
@@ -96,15 +101,16 @@ class DataPanel(Group):
         data = self._state.data
         self._sample.visible = data.recipe is not None
         self._restore.visible = bool(data.omitted)
-        is_kept_by_url = data.key is not None
+        is_kept_by_url = isinstance(data.key, Recipe)
         self._save.param.update(
             visible=data.has_response and not is_kept_by_url, filename=model_filename(self._state)
         )
         self._show_responses()
         if data.recipe is None or data.truth is None:
-            self._own = data, self._state.settings
-            self._source.display(OWN, options=self._sources())
-            self._summary.set_lines(_describe_upload(data))
+            if data.is_own:
+                self._own = data, self._state.settings
+            self._source.display(OWN if data.is_own else TABLE, options=self._sources())
+            self._summary.set_lines(_describe_table(data))
             return
         is_formula = isinstance(data.recipe.function, Formula)
         self._source.display(FORMULA if is_formula else data.recipe.function)
@@ -117,6 +123,8 @@ class DataPanel(Group):
 
     def _show_responses(self) -> None:
         data, own = self._state.data, self._state.own
+        if data.is_served:
+            data, own = data.whole or data, tuple(one.data for one in self._state.course.models)
         labels = [short_label(one.response_name, 30) if one.has_response else "None" for one in own]
         if len(set(labels)) < len(labels):
             labels = [f"{number}. {label}" for number, label in enumerate(labels, 1)]
@@ -124,7 +132,7 @@ class DataPanel(Group):
         self._response.display(data, options=options, visible=len(own) > 1 and data in own)
 
 
-def _describe_upload(data: Dataset) -> list[str]:
+def _describe_table(data: Dataset) -> list[str]:
     # The table reader brings in pandas, which the first page does without.
     from lagp_engine.data.tables import Caution
     from lagp_engine.data.tables.table import count_of

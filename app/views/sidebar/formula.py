@@ -38,14 +38,14 @@ class FormulaBoxes(Group):
         if (shown := state.data.recipe) is None:
             return
         try:
-            recipe, view = Recipe.default(formula), {}
+            recipe = Recipe.default(formula)
         except lg.InputError as error:
             self._refuse(str(error))
             return
         if formula.known.dimension == state.data.dimension:
             recipe = replace(shown, function=formula)
-        if formula.known.ranges == shown.known.ranges:
-            view = {"x": state.x, "axes": state.axes}
+        is_same_box = formula.known.ranges == shown.known.ranges
+        view: dict[str, Any] = {"x": state.x, "axes": state.axes} if is_same_box else {}
         self._mistake.text, state.notices = "", []
         state.change(recipe, on_refusal=self._refuse, **view)
 

@@ -1,18 +1,16 @@
 """Plays a lesson. Its text stands in the sidebar, where it takes no room from the plots."""
 
 from html import escape
+from itertools import pairwise
 from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
 import param
 
-from ...session.lessons import LESSONS, PAPER, TOURS, fields_of
+from ...session.lessons import MAX_STEPS, PAPER, Lesson, fields_of, without_paper
 from ...session.state import State
 
-_NAMES = list(LESSONS)
-_LAST = (_NAMES[-1], PAPER)  # nothing follows these
-_MOST_STEPS = max(len(lesson.steps) for lesson in TOURS.values())
 _HEADER_HEIGHT = 52  # pixels; the sidebar scrolls underneath it
 _SIDEBAR_HINT = "The data and the model are set in the sidebar: open it at the top left."
 _BOX = {
@@ -36,15 +34,22 @@ _BUTTON = {"size": "small", "margin": (0, 2), "sx": {"minWidth": 0, "whiteSpace"
 class LessonView(param.Parameterized):
     """`menus` go in the header, `card` in the sidebar and `strip` above the tabs."""
 
-    lesson: param.Selector = param.Selector(objects=[None, *TOURS])
-    part = param.Integer(1, bounds=(1, _MOST_STEPS))
+    lesson: param.Selector = param.Selector(objects=[None])
+    part = param.Integer(1, bounds=(1, MAX_STEPS))
     sidebar_open = param.Boolean(True, doc="While it is closed, the strip stands in for the card.")
 
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
-        lessons = {f"{one.number}. {one.title}": (name, 1) for name, one in LESSONS.items()}
-        figures = {step.title: (PAPER, i) for i, step in enumerate(TOURS[PAPER].steps, start=1)}
+        self._tours = tours = state.course.tours
+        self.param.lesson.objects = [None, *tours]
+        names = list(without_paper(tours))
+        self._following = dict(pairwise(names))
+        lessons = {f"{i}. {tours[name].title}": (name, 1) for i, name in enumerate(names, start=1)}
+        figures = {
+            step.title or f"Step {i}": (PAPER, i)
+            for i, step in enumerate(tours[PAPER].steps, start=1)
+        }
         self.menus = [
             self._menu("Lessons", lessons, background="#f5b942", color="#22344a"),
             self._menu("Paper’s figures", figures, background="#3d5573", color="#fff"),
@@ -72,39 +77,45 @@ class LessonView(param.Parameterized):
 
     def open(self, name: str, part: int = 1) -> None:
         self.param.update(lesson=name, part=part)
-        self._state.apply(fields_of(name, part))
+        self._state.apply(fields_of(name, part, self._tours))
 
     def move(self, by: int) -> None:
         """After a lesson's last step comes the next lesson."""
         if self.lesson is None:
             return
-        part = max(self._shown_part + by, 1)
-        if part <= len(TOURS[self.lesson].steps):
+        part = max(self.part + by, 1)
+        if part <= len(self._tours[self.lesson].steps):
             self.open(self.lesson, part)
-        elif self.lesson in _LAST:
-            self.close()
+        elif self.lesson in self._following:
+            self.open(self._following[self.lesson])
         else:
-            self.open(_NAMES[_NAMES.index(self.lesson) + 1])
+            self.close()
 
     def close(self) -> None:
         """The dashboard stays as the lesson left it."""
         self.param.update(lesson=None, part=1)
 
-    @property
-    def _shown_part(self) -> int:
-        return min(self.part, len(TOURS[self.lesson].steps))
-
     def _end_on_own_data(self, event: param.parameterized.Event) -> None:
-        if event.new.recipe is None:
+        if event.new.is_own:
             self.close()
 
     @param.depends("lesson", "part", "sidebar_open", watch=True)
     def _show(self) -> None:
         is_running = self.lesson is not None
+        if is_running and self.part > (count := len(self._tours[self.lesson].steps)):
+            self._state.notify(
+                f"In the link: this lesson ends at part {count}. The first is shown."
+            )
+            self.part = 1
         if is_running and not self._players:
             self._players = [_Player(self, self.card), _Player(self, self.strip, _SIDEBAR_HINT)]
         for player in self._players if is_running else ():
-            player.show(self.lesson, self._shown_part, self._state.building.status == "running")
+            player.show(
+                self._tours[self.lesson],
+                self.part,
+                is_last=self.lesson not in self._following,
+                is_fitting=self._state.building.status == "running",
+            )
         self.card.visible = is_running and self.sidebar_open
         self.strip.visible = is_running and not self.sidebar_open
 
@@ -131,8 +142,7 @@ class _Player:
             self._text,
         ]
 
-    def show(self, name: str, part: int, is_fitting: bool) -> None:
-        lesson = TOURS[name]
+    def show(self, lesson: Lesson, part: int, *, is_last: bool, is_fitting: bool) -> None:
         step, count = lesson.steps[part - 1], len(lesson.steps)
         task = f"<b>{'Try it' if step.is_exercise else 'Look'}:</b> {escape(step.task)}"
         if step.is_exercise:
@@ -144,7 +154,7 @@ class _Player:
             f"<p>{escape(step.say)}</p><p>{task}</p>"
         )
         self._back.disabled = part == 1
-        ending = "Finish" if name in _LAST else "Next lesson"
+        ending = "Finish" if is_last else "Next lesson"
         self._next.label = "Continue" if part < count else ending
 
 

@@ -65,8 +65,8 @@ class Surface:
         self.from_spike = np.linalg.norm(self.points[:, :2] - SPIKE, axis=1)
 
 
-def test_there_are_eight_lessons_and_each_ends_with_something_to_try():
-    assert [lesson.number for lesson in LESSONS.values()] == [1, 2, 3, 4, 5, 6, 7, 8]
+def test_there_are_nine_lessons_and_each_ends_with_something_to_try():
+    assert [lesson.number for lesson in LESSONS.values()] == list(range(1, 10))
     for lesson in LESSONS.values():
         assert [step.is_exercise for step in lesson.steps] == [False] * (len(lesson.steps) - 1) + [
             True
@@ -293,3 +293,20 @@ def test_the_weights_average_then_correct_then_screen():
     for name in ("nn", "alc"):
         screened, shared = (one.designs.weights[name].weights[-1] for one in (rough, noisy))
         assert screened[:4].sum() > 0.9 > 0.6 > shared[:4].sum()
+
+
+def test_two_close_runs_make_the_curve_swing_until_the_nugget_allows_for_noise():
+    apart, close, eased = (Local("sandbox", part) for part in (1, 2, 3))
+    points = np.linspace(0.05, 0.95, 200)[:, None]
+
+    def worst_error(step):
+        mean = step.designs.emulator.predict(points).mean
+        return np.abs(mean - step.state.data.truth(points)).max()
+
+    runs = apart.designs.data
+    np.testing.assert_allclose(apart.designs.emulator.predict(runs.X).mean, runs.y, atol=1e-5)
+    assert close.condition("alc") > 1000 * apart.condition("alc")
+    assert worst_error(close) > 10 * max(worst_error(apart), worst_error(eased))
+    assert eased.condition("alc") < 1000
+    pair = eased.designs.data.y[3:5]
+    assert min(pair) < eased.designs.emulator.predict([[0.501]]).mean[0] < max(pair)

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from lagp_app.session.fields import integer
+from lagp_app.session.fields import SETTING_FIELDS, integer
 from lagp_app.views.controls import Fold, Form, Note, TypedValue, button, choice, slider, toggles
 
 
@@ -65,3 +65,10 @@ def test_a_value_of_the_wrong_kind_is_ignored(value):
     for control in controls:
         act(form, control, value)
     assert chosen == []
+
+
+def test_an_emptied_box_means_auto_or_else_none_where_its_field_takes_that():
+    chosen, refused = [], []
+    for name in ("theta", "theta_prior", "smooth", "n"):
+        TypedValue(name, "", SETTING_FIELDS[name], chosen.append, refused.append, 5).receive(" ")
+    assert (chosen, len(refused)) == (["auto", "auto", None], 1)

@@ -39,7 +39,7 @@ def test_the_script_and_the_link_repeat_a_prediction_from_compares_redrawn_runs(
 
 
 def test_a_mistake_stays_in_its_box_until_the_other_box_mends_it():
-    state = State({"size": "100"})
+    state = State({"size": "100", "ranges": "z=0:1"})
     panel = DataPanel(state, lambda: None)
     boxes = panel._formula
     assert not boxes.visible
@@ -56,4 +56,5 @@ def test_a_mistake_stays_in_its_box_until_the_other_box_mends_it():
     assert "5" in boxes._mistake.text
     boxes._ranges.receive("t=0:3")
     assert (boxes._mistake.text, state.x) == ("", (1.5,))
+    assert state.links.fields() == {"formula": "2 * t", "ranges": "t=0:3"}
     np.testing.assert_array_equal(state.data.y, 2 * state.data.X[:, 0])
