@@ -1,11 +1,14 @@
-"""A real `lagp serve` on loopback."""
+"""A real `lagp serve`, and a host of plain files, on loopback."""
 
 import re
 import socket
 import subprocess
 import sys
+import threading
 from contextlib import closing, contextmanager
+from functools import partial
 from http.client import HTTPConnection
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import urlsplit
 from urllib.request import ProxyHandler, build_opener
 
@@ -33,6 +36,18 @@ def started(log, *flags):
             yield address[0]
         finally:
             process.kill()
+
+
+@contextmanager
+def serving_files(folder):
+    """The address of `folder`."""
+    handler = partial(SimpleHTTPRequestHandler, directory=folder)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as host:
+        threading.Thread(target=host.serve_forever, args=[0.02], daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{host.server_port}/"
+        finally:
+            host.shutdown()
 
 
 def opens_socket(address, origin):

@@ -26,6 +26,7 @@ from panel.io.handlers import FunctionHandler
 from panel.io.server import get_server
 from panel.io.state import set_curdoc as as_current
 from panel.util import edit_readonly
+from tornado.websocket import WebSocketHandler
 
 __all__ = ["Application", "Child", "FunctionHandler", "as_current", "get_server", "in_one_message"]
 
@@ -147,6 +148,11 @@ def is_connected(document: Document | None) -> bool:
     """Whether a browser has the served page open."""
     session = getattr(document and document.session_context, "session", None)
     return session is not None and session.connection_count > 0
+
+
+def sockets_of(document: Document) -> list[WebSocketHandler]:
+    session = document.session_context.session
+    return [connection._socket for connection in session._subscribed_connections]
 
 
 def expire_on_closing(document: Document) -> None:

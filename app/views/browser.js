@@ -1,12 +1,12 @@
-// The browser's side of Browser in browser.py. It follows bokeh_internals.js.
+// The browser's side of Browser in browser.py. It follows bokeh_internals.js and connection.js.
 
 bokeh.mendMissedChanges()
 bokeh.skipUnchangedStyles()
 
 /** Keeps the address bar at the server's entry, and reports Back and Forward. */
-function followHistory(model) {
+function followHistory(model, predecessor) {
   let timer
-  let returns = 0
+  let returns = predecessor ? 1 : 0 // the first entry is then the view that the server brings back
   let unwritten = null
   let hasBegun = false
   const address = ({query}) => (query ? `?${query}` : location.pathname)
@@ -22,7 +22,7 @@ function followHistory(model) {
     if (!hasBegun) {
       hasBegun = true
       history.replaceState(entry, "")
-    } else if (entry.tab !== history.state?.tab || entry.step !== history.state?.step) {
+    } else if (!model.has_host && (entry.tab !== history.state?.tab || entry.step !== history.state?.step)) {
       flush()
       history.pushState(entry, "", address(entry))
     } else {
@@ -35,26 +35,24 @@ function followHistory(model) {
     if (!state) return
     unwritten = null
     returns += 1
-    model.send_msg(state)
+    model.send_msg({entry: state})
   })
   model.on("entry", write)
   write()
 }
 
-export function render({model, view}) {
+export function render({model}) {
   // Bokeh hangs tooltips on the body, out of reach of any component's stylesheet.
   const style = document.head.appendChild(document.createElement("style"))
   style.textContent = ".bk-Tooltip { --font-size: 12px; opacity: 1 }"
 
-  followHistory(model)
+  const predecessor = history.state?.predecessor ?? null
+  followHistory(model, predecessor)
   model.on("after_render", () => setTimeout(() => (model.narrow = window.innerWidth < 1000)))
 
-  const banner = Object.assign(document.createElement("p"), {hidden: true, role: "alert"})
-  banner.innerHTML = `The connection to the server is lost. If <code>lagp serve</code> is
-    running, <a href="">reload the page</a>; your own files must then be uploaded again.`
+  const banner = connectionBanner(model, predecessor)
   window.onbeforeunload = (event) => {
     if (model.holds_upload && banner.hidden) event.preventDefault()
   }
-  view.model.document.on_event("connection_lost", () => (banner.hidden = false))
   return banner
 }

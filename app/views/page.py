@@ -12,15 +12,16 @@ from ..runtime.faults import show_faults
 from ..runtime.jobs import Job
 from ..runtime.panel_internals import ignore_busy_flag, send_updates_while_loading
 from ..session.course import Course
-from ..session.history import History, fields_in
+from ..session.history import fields_in
 from ..session.state import State
 from .browser import Browser
 from .controls import Form, Group, heading
+from .embedded import Embedded
 from .notices import Notices
 from .preparation import prepare_the_rest
 from .sidebar.data import DataPanel
 from .sidebar.lessons import LessonView
-from .sidebar.location import LocationPanel
+from .sidebar.location import LocationPanel, MapSlot
 from .sidebar.model import ModelPanel
 from .tabs import Tabs
 from .theme import THEME
@@ -36,12 +37,15 @@ _FRAME = {
     "& .logo": {"height": "34px !important"},
     "@media (max-width: 1100px)": {"& .title": {"display": "none"}},
     "@media (max-width: 960px)": {
-        "& .logo": {"display": "none"},
+        "& .logo": {"display": "none !important"},
         "& .MuiToolbar-root": {"overflowX": "auto"},
     },
 }
 _MENU = {
     "& .MuiTab-root": {"color": "#c3cedb", "fontSize": "15px", "minHeight": "48px", "px": 1.5},
+    "@media (max-width: 960px)": {
+        "& .MuiTab-root": {"fontSize": "13px", "px": 0.75, "minWidth": 0}
+    },
     "& .MuiTab-root.Mui-selected": {"color": "#fff !important"},
     "& .MuiTabs-indicator": {"backgroundColor": "#7cc0f4", "height": "3px"},
 }
@@ -57,15 +61,14 @@ class Dashboard(pn.viewable.Viewer):
     def __init__(self, state: State) -> None:
         super().__init__()
         self.state = state
-        self._sidebar = Group()
+        self._sidebar, self._map = Group(), MapSlot(state)
         self._dialogs = pn.Column(margin=0)
         self._upload: pmui.Dialog | None = None
         self._preparing = Job()
-        state.dark = pn.config.theme == "dark"
         lessons = LessonView(state)
         tabs = Tabs(state, margin=(0, 0, 0, 16), sx=_MENU)
         self._fill_sidebar()
-        browser = Browser(History(state))
+        browser = Browser(state)
         notices = Notices(state, also=self._preparing)
         self._page = pmui.Page(
             title=TITLE,
@@ -77,16 +80,16 @@ class Dashboard(pn.viewable.Viewer):
             busy_indicator=None,
             header=[tabs.menu, *lessons.menus],
             sidebar=[lessons.card, Form(self._sidebar, margin=(0, 4, 8, 4))],
-            sidebar_width=280,
+            sidebar_width=296,
             sidebar_resizable=False,  # its handle is of no use to a keyboard or a screen reader
             main=[lessons.strip, notices, tabs, self._dialogs, browser],
         )
         ignore_busy_flag(self._page)
         self._page.param.watch(lambda event: setattr(state, "dark", event.new), "dark_theme")
-        self._page.link(lessons, sidebar_open="sidebar_open")
+        for follower in (lessons, self._map):
+            self._page.link(follower, sidebar_open="sidebar_open")
         browser.param.watch(lambda _: setattr(self._page, "sidebar_open", False), "narrow")
         state.param.watch(self._fill_sidebar, "data", precedence=1)
-        state.param.watch(lambda event: setattr(browser, "holds_upload", bool(event.new)), "own")
 
     def __panel__(self) -> pmui.Page:
         return self._page
@@ -98,6 +101,7 @@ class Dashboard(pn.viewable.Viewer):
                 heading("Data"),
                 DataPanel(state, self._open_upload),
                 heading("Location x"),
+                self._map,
                 LocationPanel(state),
                 heading("Model"),
                 ModelPanel(state),
@@ -135,7 +139,8 @@ def open_page(document: Document, course: Course) -> None:
     arguments = pn.state.session_args or {}
     fields = {key: values[-1].decode(errors="replace") for key, values in arguments.items()}
     send_updates_while_loading(document)
-    state = State(fields_in(fields, course.tours), course=course)
+    embed, dark = fields.get("embed") in ("1", "yes"), pn.config.theme == "dark"
+    state = State(fields_in(fields, course.tours), course=course, embed=embed, dark=dark)
     show_faults(document, state.notify)
-    page = Dashboard(state).__panel__()
+    page = (Embedded if embed else Dashboard)(state).__panel__()
     page.server_doc(document, TITLE, location=False)  # Panel's Location fails on an IPv6 address

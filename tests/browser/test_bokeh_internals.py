@@ -17,6 +17,7 @@ MISSING = """(element) => {
   const found = {
     _get_css_value: visuals._get_css_value && callers(line).includes("this._get_css_value("),
     _update: sheets._update && callers(sheets).includes("this._update("),
+    force_roundtrip: Bokeh.require("client/session").ClientSession.prototype.force_roundtrip,
     css: "css" in sheets,
     watch: Bokeh.Panel.ReactiveESM.prototype.watch,
     Float64NDArray: Bokeh.require("core/util/ndarray").Float64NDArray,

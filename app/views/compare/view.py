@@ -36,7 +36,7 @@ from ..text import PlainText
 from .controls import CompareControls, CompareOptions
 
 KEY = (
-    "Local rows use the sidebar's model, without anchors. “.nomle” keeps θ fixed, "
+    "Local rows use the current model, without anchors. “.nomle” keeps θ fixed, "
     "“2” chooses the sites again at "
     f"the local θ, “.sep” fits a θ for each input, and “nnbig” takes {BIG_FACTOR} times as many "
     "sites. “template” reuses the shape of one ALC design. “auto” is the automatic model, "
@@ -70,7 +70,8 @@ class CompareView(pn.viewable.Viewer):
         self._refresh()
 
     def __panel__(self) -> pn.Column:
-        controls = CompareControls(self.options, JobProgress(self.inquiry), self._csv)
+        progress, embed = JobProgress(self.inquiry), self._state.embed
+        controls = progress if embed else CompareControls(self.options, progress, self._csv)
         return pn.Column(
             Form(controls, margin=(2, 6, 0, 6)),
             self._headline,

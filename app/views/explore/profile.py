@@ -25,7 +25,7 @@ PAGE = 8  # inputs on show at once: as many as follow a drag in good time
 _TARGETS = {"observation": "a new run", "function": "the function"}
 # While x moves, the curves share few locations. They are drawn finely once it has come to rest.
 _ROUGH_LOCATIONS, _REST_SECONDS = 104, 0.5
-_HINT = "Drag a red line, or type under Location x. Each curve moves one input and holds the rest."
+_HINT = "Drag a red line to move x. Each curve moves one input and holds the rest."
 _HATCHED = " Hatched: the runs give no support."
 
 

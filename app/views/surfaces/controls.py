@@ -144,7 +144,9 @@ class SurfaceControls:
         model = self._method, self._stage, self._smooth, self._design_theta, self._theta_of
         view = self._along, self._position, self._axes, self._pin, self._top
         self.refresh()
-        self.form = Form(toolbar(*model, self._cells, self._sizes, *view), margin=(8, 6, 0, 6))
+        every = *model, self._cells, self._sizes, *view
+        shown = (self._method, self._position) if state.embed else every
+        self.form = Form(toolbar(*shown), margin=(8, 6, 0, 6))
         state.param.watch(self.refresh, ["emulator", "axes", "x", "refused"])
         options.param.watch(self.refresh, SurfaceOptions.FIELDS)
 

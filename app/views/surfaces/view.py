@@ -64,6 +64,7 @@ class SurfacesView(pn.viewable.Viewer):
     def __panel__(self) -> pn.Column:
         script = SnippetButton("surface.py", self.script).follow(self.inquiry)
         exports = Form(toolbar(self._grid_csv, self._points_csv, script), sizing_mode=None)
+        exports.visible = not self._state.embed
         status = wrapping_row(self._scores, JobProgress(self.inquiry), exports)
         words = pn.Row(self._verdict, self._note, sizing_mode="stretch_width")
         return pn.Column(

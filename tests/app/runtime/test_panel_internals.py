@@ -13,6 +13,7 @@ import panel as pn
 import panel_material_ui as pmui
 import pytest
 from bokeh.document import Document
+from bokeh.server.connection import ServerConnection
 from bokeh.server.contexts import ApplicationContext, BokehServerContext, BokehSessionContext
 from bokeh.server.session import ServerSession
 from bokeh.server.views import ws
@@ -86,6 +87,8 @@ def test_the_private_names_are_still_there():
     assert "enable_mathjax" in inspect.signature(server.bundle_resources).parameters
     assert "bundle_resources" in server.server_html_page_for_session.__code__.co_names
     assert asyncio.iscoroutinefunction(panel_internals.FunctionHandler.on_session_created)
+    assert "_subscribed_connections" in ServerSession.subscribe.__code__.co_names
+    assert "_socket" in ServerConnection.__init__.__code__.co_names
     assert "Refusing websocket" in inspect.getsource(ws.WSHandler.check_origin)
     for owner, name in [
         (BokehSessionContext, "session"),
