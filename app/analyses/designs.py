@@ -19,6 +19,7 @@ from .logged import LoggedInputs
 from .opening import Subject, subject_of
 from .parting import parting_of
 from .paths import path_points
+from .sandbox import Runs, sandbox_subject
 from .spectra import Spectra, key_sizes, spectra_of
 from .variants import emulator_for
 
@@ -45,8 +46,9 @@ class DesignRequest:
     hint: bool = False
     charts: tuple[str, ...] = ("none",)  # the groups of charts that are wanted
     backdrop: str = "score"  # or "sd", that of the local GP
-    anchored: bool = True  # if not, a model with anchors is fitted again without them
+    anchored: bool = True  # if not, the same picks predict without the model's anchors
     path: tuple[float, ...] = ()  # the corners of a path in the plotted inputs, flattened
+    runs: Runs = ()  # of the sandbox
 
 
 class DesignQuestion(NamedTuple):
@@ -253,7 +255,10 @@ def find_designs(
         return tracer.trace(request.x, progress=progress, **options)
 
     question = DesignQuestion(data, emulator, request)
-    subject = subject_of(data, emulator, next(iter(request.opened), None), progress=progress)
+    if request.view == "sandbox":
+        subject = sandbox_subject(data, emulator.requested, request.runs, progress=progress)
+    else:
+        subject = subject_of(data, emulator, next(iter(request.opened), None), progress=progress)
     data, offers_anchors = subject.data, bool(subject.emulator.settings.anchors)
     emulator = variant()
     logged = LoggedInputs.of(data, emulator, request.x)
@@ -280,6 +285,8 @@ def find_designs(
         return designs(traces=traces, tracers={"you": tracers["alc"], **tracers}, picks=picks)
     usable = usable_methods(data)
     methods = [method for method in request.methods if method in usable] or usable
+    if request.view == "sandbox":
+        methods = [emulator.settings.method]
     tracers = {method: variant(method=method) for method in methods}
     compares = "condition" in request.charts and request.compare_nugget is not None
     return designs(

@@ -27,6 +27,12 @@ def design_script(designs: Designs) -> str:
     lines = []
     if provenance and provenance.draw and designs.data.is_redrawn:
         lines = _redrawing(designs.data, provenance.draw)
+    if request.view == "sandbox":
+        lines = [
+            f"X = np.array({designs.data.X.tolist()})  # the sandbox's runs",
+            f"y = np.array({numbers(designs.data.y)})",
+            "emulator = lg.Emulator(X, y, emulator.requested)",
+        ]
     if request.view == "path":
         return made(
             *lines,

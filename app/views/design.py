@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -11,6 +11,7 @@ import panel as pn
 import param
 
 from lagp_engine.data.csv_output import Columns, beside_inputs
+from lagp_engine.errors import InputError
 from lagp_engine.limits import MAX_ROWS
 from lagp_engine.settings import MAX_LOCAL_SIZE, METHODS
 
@@ -22,6 +23,7 @@ from ..analyses.designs import (
     find_designs,
     open_picks,
 )
+from ..analyses.sandbox import MOST_RUNS, has_sandbox, with_run, without_nearest
 from ..exports.designs import design_script, saved_page
 from ..exports.predictions import named_rows
 from ..plots.stepper.charts import GROUPS
@@ -43,6 +45,7 @@ FIELDS: dict[str, Field | None] = {
     "picks": several(integer(0, MAX_ROWS), 0, MAX_LOCAL_SIZE),
     "hint": None,
     "path": several(number(), 0, MOST_PATH_NUMBERS),
+    "runs": several(number(), 0, 2 * MOST_RUNS),
     "backdrop": None,
     "anchored": None,
 }
@@ -55,7 +58,9 @@ EMBED_CSS = """.lagp-stepper { --room: clamp(520px, 100vh - 84px, 940px) }
 class DesignView(pn.viewable.Viewer):
     """Turns the state and the visitor's clicks into requests, and sends the answers on."""
 
-    view: param.Selector[str] = param.Selector(objects=["side", "overlay", "path", "game"])
+    view: param.Selector[str] = param.Selector(
+        objects=["side", "overlay", "path", "game", "sandbox"]
+    )
     methods: param.Parameter[tuple[str, ...]] = param.Parameter(
         ("nn", "alc", "mspe"), doc="The methods on show."
     )
@@ -72,6 +77,9 @@ class DesignView(pn.viewable.Viewer):
     hint = param.Boolean(False, doc="Whether the player sees ALC's scores.")
     path: param.Parameter[tuple[float, ...]] = param.Parameter(
         (), doc="The corners of the path, flattened."
+    )
+    runs: param.Parameter[tuple[float, ...]] = param.Parameter(
+        (), doc="The inputs of the sandbox's runs, flattened, once the visitor has changed them."
     )
 
     def __init__(self, state: State) -> None:
@@ -128,8 +136,9 @@ class DesignView(pn.viewable.Viewer):
         if not np.isfinite(values).all():
             return
         if kind == "move":
-            moved = dict(zip(state.axes, map(float, values), strict=False))
-            state.x = tuple(moved.get(axis, old) for axis, old in enumerate(state.x))
+            state.x = self._point(values)
+        elif kind in ("add", "drag", "delete"):
+            self._edit_runs(kind, values)
         elif kind == "pick":
             self._play(self._open((*self.picks, int(values[0]))))
         elif kind == "swap" and state.opened[1:]:
@@ -140,10 +149,30 @@ class DesignView(pn.viewable.Viewer):
             self._play(self._open(self.picks)[:-1])
         elif kind == "restart":
             state.step = None
-            self.param.update({"picks" if self.view == "game" else "path": ()})
+            self.param.update({{"game": "picks", "sandbox": "runs"}.get(self.view, "path"): ()})
         elif kind != "swap":
             earlier = self.path if kind == "corner" else ()
             self.path = (*earlier, *map(float, values))[-MOST_PATH_NUMBERS:]
+
+    def _point(self, plotted: Sequence[float]) -> tuple[float, ...]:
+        """x, with these values of the plotted inputs."""
+        moved = dict(zip(self._state.axes, map(float, plotted), strict=False))
+        return tuple(moved.get(axis, old) for axis, old in enumerate(self._state.x))
+
+    def _edit_runs(self, kind: str, values: Sequence[float]) -> None:
+        """A drag names its row first. A button gives no point, and so means x."""
+        state = self._state
+        if self.view != "sandbox":
+            return
+        row = int(values[0]) if kind == "drag" else None
+        point = np.array(self._point(values if row is None else values[1:]))
+        try:
+            if kind == "delete":
+                self.runs = without_nearest(state.data, self.runs, point)
+            else:
+                self.runs = with_run(state.data, self.runs, point, row)
+        except InputError as error:
+            state.notify(str(error))
 
     def _open(self, picks: tuple[int, ...]) -> tuple[int, ...]:
         """Without repeats, and without any after the end. They would be there to undo, unseen."""
@@ -155,7 +184,7 @@ class DesignView(pn.viewable.Viewer):
         self.picks = picks[:MAX_LOCAL_SIZE]
 
     def _follow(self, *events: param.parameterized.Event) -> None:
-        """Picks belong to one x, and a path to one pair of axes."""
+        """Picks belong to one x, a path to one pair of axes, and runs to one function."""
         changed = {event.name for event in events}
         state = self._state
         outdated: dict[str, Any] = {}
@@ -165,6 +194,8 @@ class DesignView(pn.viewable.Viewer):
                 outdated["picks"] = ()
             if data.input_names != state.data.input_names or request.axes != state.axes:
                 outdated["path"] = ()
+            if data.truth != state.data.truth:
+                outdated["runs"] = ()
             if "emulator" in changed and state.settings.method != emulator.settings.method:
                 # Whoever chooses a method in the sidebar expects to see it.
                 wanted = {*self.methods, state.settings.method}
@@ -187,13 +218,16 @@ class DesignView(pn.viewable.Viewer):
     def _refresh(self, *events: param.parameterized.Event) -> None:
         state = self._state
         self.stepper.methods = list(self.methods)
+        if (is_sandbox := self.view == "sandbox") and not has_sandbox(state.data):
+            self.view = "side"
+            return
         request = DesignRequest(
             x=state.x,
             axes=state.axes,
             interval=state.interval,
-            leave_out=state.left_out,
+            leave_out=None if is_sandbox else state.left_out,
             as_case=state.as_case,
-            opened=state.opened,
+            opened=() if is_sandbox else state.opened,
             compare_nugget=state.compare_nugget,
             charts=(self.chart,),
             **{name: getattr(self, name) for name in FIELDS},
@@ -211,7 +245,8 @@ class DesignView(pn.viewable.Viewer):
         # A model that learns is validated anew for each method on show.
         settings = state.opened[0].settings if state.opened else state.settings
         slow = settings.n > SLOW_SIZE or (is_new_model and settings.learns)
-        if self.designs is not None and (slow or is_new_model):
+        is_other_number = before is not None and before.request.opened != request.opened != ()
+        if self.designs is not None and (slow or is_new_model or is_other_number):
             self._is_waiting = True
             self._mark_stale()
         if state.served:
@@ -222,7 +257,7 @@ class DesignView(pn.viewable.Viewer):
     def _show(self, answer: tuple[Designs, str]) -> None:
         self.designs, scene = answer
         self._is_waiting = False
-        messages: dict[str, Any] = {"scene": scene, "stale": self._is_stale}
+        messages: dict[str, Any] = {"scene": scene, "stale": self._is_stale, "failure": ""}
         if (key := overview_key(self.designs)) != self._mapped:
             self._mapped = key
             messages["overview"] = overview_message(self.designs)
@@ -238,8 +273,13 @@ class DesignView(pn.viewable.Viewer):
             export.param.update(disabled=self._state.building.status == "running")
 
     def _show_failure(self, event: param.parameterized.Event) -> None:
+        """If a prediction cannot be opened, the sidebar's model is shown at its x."""
         if event.new:
+            self._is_waiting = self.designs is not None
+            self.stepper.failure = event.new
+            self._mark_stale()
             self._state.notify(event.new)
+            self._state.opened = ()
 
     def _shown(self) -> Designs:
         """A button may be pressed before the answer has come, while that for other data shows."""

@@ -38,7 +38,7 @@ _FRAME = {
     "@media (max-width: 1100px)": {"& .title": {"display": "none"}},
     "@media (max-width: 960px)": {
         "& .logo": {"display": "none !important"},
-        "& .MuiToolbar-root": {"overflowX": "auto"},
+        "& .MuiToolbar-root": {"overflowX": "auto", "px": 1.5, "& > button": {"mr": 0}},
     },
 }
 _MENU = {

@@ -393,3 +393,31 @@ def test_the_weights_follow_the_steps(visit, paper):
         discs = page.locator(".lagp-stepper").evaluate(DISCS)
         assert sorted(discs) == pytest.approx(sorted(weights[:size]), rel=1e-6)
         page.keyboard.press("ArrowRight")
+
+
+def test_runs_are_added_dragged_and_deleted_in_the_sandbox(visit):
+    function, runs = get_function("gramacy-lee"), [[-1.5, 1], [0, 0], [1, -1], [1.5, 1.5]]
+    page = drawn(visit(view="sandbox", runs=",".join(map(str, np.ravel(runs)))))
+
+    def expect_runs(count):
+        page.wait_for_function(
+            "(n) => new URL(location).searchParams.get('runs').split(',').length === n",
+            arg=2 * count,
+        )
+        expect(page.locator(".reading")).to_contain_text(f"{count} sites")
+        X = np.reshape(numbers_in_url(page, "runs"), (-1, 2))
+        trace = lg.Emulator(X, function(X), lg.Settings.paper()).trace(OPENING_X)
+        expect_designs(page, trace.sites)
+        assert readout(page, "alc", ".condition b") == pytest.approx(trace.condition[-1], rel=0.01)
+        return X
+
+    page.mouse.click(*spot(page, "panel", -1, -1))
+    np.testing.assert_allclose(expect_runs(5)[-1], [-1, -1], atol=0.02)
+    page.mouse.move(*spot(page, "panel", 0, 0))
+    page.mouse.down()
+    page.mouse.move(*spot(page, "panel", -1.4, 1.3), steps=8)
+    page.mouse.up()
+    page.mouse.dblclick(*spot(page, "panel", 1, -1))
+    np.testing.assert_allclose(expect_runs(4)[1:3], [[-1.4, 1.3], [1.5, 1.5]], atol=0.02)
+    page.get_by_role("button", name="Add a run at x").click()
+    assert tuple(expect_runs(5)[-1]) == OPENING_X

@@ -273,7 +273,8 @@ _NEED_RESPONSE = (_error, _mean, _sd, _likelihood, _path_band, _centred_path_ban
 
 def shows_spectra(designs: Designs) -> bool:
     """They cost as much as all the rest of a click, so they wait until they are asked for."""
-    return "condition" in designs.request.charts and designs.request.view not in _GROUPS_OF_VIEW
+    view, charts = designs.request.view, designs.request.charts
+    return view == "sandbox" or ("condition" in charts and view not in _GROUPS_OF_VIEW)
 
 
 def shows_weights(designs: Designs) -> bool:
@@ -288,6 +289,11 @@ def chart_groups(designs: Designs) -> dict[str, dict[str, Any]]:
             name: Group(label, kept)
             for name, (label, makers) in groups.items()
             if (kept := tuple(make for make in makers if make not in _NEED_RESPONSE))
+        }
+    if len(designs.traces) == 1:  # with nothing to divide by
+        groups = {
+            name: Group(label, tuple(make for make in makers if make is not _condition_ratio))
+            for name, (label, makers) in groups.items()
         }
     wanted = {name if name in groups else "none" for name in designs.request.charts}
     return {

@@ -28,12 +28,12 @@ _SHARED_STYLE = (
 )
 
 
-def _joined_modules() -> str:
+def joined_modules(folder: Path) -> str:
     """The modules as one, since neither a component nor a saved page can import its neighbours.
 
     They may also import "../bokeh_internals.js", and `_SHARED_STYLE` from "../style.py".
     """
-    sources = {path.name: path.read_text(encoding="utf-8") for path in sorted(_FOLDER.glob("*.js"))}
+    sources = {path.name: path.read_text(encoding="utf-8") for path in sorted(folder.glob("*.js"))}
     sources["bokeh_internals.js"] = BOKEH_INTERNALS
     sources["style.py"] = "\n".join(
         f"const {name} = {json.dumps(getattr(style, name))}" for name in _SHARED_STYLE
@@ -42,7 +42,7 @@ def _joined_modules() -> str:
     return "\n".join(_IMPORT.sub("", sources[n]) for n in TopologicalSorter(imports).static_order())
 
 
-SCRIPT = _joined_modules()
+SCRIPT = joined_modules(_FOLDER)
 STYLESHEET = (_FOLDER / "stepper.css").read_text(encoding="utf-8")
 
 
@@ -63,6 +63,7 @@ class DesignStepper(Component):
     overview = param.String(doc="From `overview_message`.")
     scene = param.String(doc="From `scene_message`.")
     stale = param.Boolean(False, doc="Whether the designs on show wait to be replaced.")
+    failure = param.String(doc="Why no designs are coming, if none are.")
     dark = param.Boolean(False)
     embedded = param.Boolean(False, doc="Whether it is one cell of a notebook.")
     exports = Child(doc="Buttons for the end of the toolbar.")

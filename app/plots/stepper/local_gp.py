@@ -22,6 +22,9 @@ def curves(designs: Designs) -> dict[str, Any]:
     margin = CURVE_MARGIN * np.ptp(served) or (high - low) / 2
     start, end = max(first - margin, min(low, first)), min(last + margin, max(high, last))
     points = designs.logged.back(np.linspace(start, end, CURVE_POINTS)[:, None])
+    if designs.request.view == "sandbox":  # it shows the whole range, and the band closes at a run
+        whole = designs.logged.back(np.linspace(low, high, 2 * CURVE_POINTS)[:, None])
+        points = np.unique(np.vstack([whole, data.X]), axis=0)
     found: dict[str, Any] = {}
     for name in _drawn(designs):
         replay = designs.replay(name, points)
@@ -47,6 +50,8 @@ def sd_backdrops(designs: Designs) -> dict[str, Any] | None:
     lengths = np.where(np.isfinite(designs.lengths), designs.lengths, spans)
     reach = np.linalg.norm((served - centre) / lengths, axis=1).max() or 1.0
     half = np.minimum(BACKDROP_REACH * reach * lengths, spans)
+    if designs.request.view == "sandbox":
+        centre, half = designs.logged.forward(designs.data.bounds.T).mean(axis=0), spans / 2
     ticks = designs.logged.back(np.linspace(centre - half, centre + half, BACKDROP_CELLS)).T[axes]
     points = np.empty((BACKDROP_CELLS**2, 2))
     points[:, axes] = np.column_stack([grid.ravel() for grid in np.meshgrid(*ticks)])

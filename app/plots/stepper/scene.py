@@ -7,6 +7,7 @@ import numpy as np
 import lagp_engine as lg
 
 from ...analyses.designs import Designs, final_theta, pool_positions, usable_methods
+from ...analyses.sandbox import has_sandbox
 from ...analyses.spectra import key_sizes
 from ..style import DESIGN_COLOURS, DESIGN_LABELS, DESIGN_MARKERS, plain_label
 from .charts import chart_groups, shows_spectra, shows_weights
@@ -39,6 +40,7 @@ def scene_message(designs: Designs) -> str:
             "n0": first.sizes[0],
             "n": max(len(trace.sites) for trace in designs.traces.values()),
             "offersAnchors": designs.offers_anchors,
+            "offersSandbox": has_sandbox(designs.question.data),
             "anchors": len(designs.emulator.anchors),
             "fits": designs.fits,
             "target": {"x": targets[:, request.axes[0]], "y": heights},

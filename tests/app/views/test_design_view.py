@@ -10,6 +10,7 @@ from lagp_app.exports.designs import design_script, saved_page
 from lagp_app.plots.stepper.overview import MAP_POINTS
 from lagp_app.plots.stepper.scene import TAKEN
 from lagp_app.session.dataset import GEOMETRY, NEEDS_RESPONSE, Dataset
+from lagp_app.session.provenance import Draw, Provenance
 from lagp_app.session.state import State
 from lagp_app.views.design import DesignView
 
@@ -329,3 +330,13 @@ def test_a_path_under_nn_is_named_for_it():
     joint = state.emulator.predict_joint(view.designs.path)
     picks = view.designs.columns()
     assert (set(picks["method"]), picks["row"].tolist()) == ({"joint_nn"}, joint.sites.tolist())
+
+
+def test_a_prediction_that_cannot_be_opened_gives_way_to_the_sidebars_model():
+    state, view = opened()
+    state.served = True  # which has the designs found in the background
+    state.open_prediction(Provenance(x=(0.1, 0.2), settings=state.settings, draw=Draw(20, 0)))
+    for _ in range(2):
+        view._job.wait(60)
+    assert (state.opened, len(state.notices), view.stepper.stale) == ((), 1, False)
+    assert view.designs.request.x == (0.1, 0.2)

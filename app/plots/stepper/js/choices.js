@@ -2,7 +2,7 @@
 import {METHOD_LABELS} from "../style.py"
 import {needsLens} from "./projection.js"
 
-const VIEWS = {side: "Side by side", overlay: "Overlaid", path: "Path", game: "Beat the algorithm"}
+const VIEWS = {side: "Side by side", overlay: "Overlaid", path: "Path", game: "Beat the algorithm", sandbox: "Sandbox"}
 const USUAL = {methods: "nn,alc,mspe", zoom: "all", backdrop: "score"} // of what “More” reveals
 
 const button = (name, value, label, title = "") => `<button name="${name}" value="${value}" title="${title}">${label}</button>`
@@ -14,6 +14,7 @@ const menu = (name, label, options) => `<label class="menu" data-choice="${name}
 export const TOOLBAR_HTML = `
   <span class="served">${menu("view", "View", VIEWS)}
     ${button("anchored", "", "Anchors", "Runs spread over all the inputs, which join every local design")}
+    ${button("action", "add", "Add a run at x")}${button("action", "delete", "Delete the nearest", "The run nearest to x")}
     ${button("action", "undo", "Undo")}${button("action", "restart", "Start again")}
     ${button("hint", "", "Hint", "Shade the candidates by ALC’s score")}</span>
   <button class="reveal" aria-expanded="false" title="Other methods, scales and shadings, and downloads">More</button>
@@ -51,12 +52,17 @@ export function showChoices(element, link, scene) {
   const isUseful = {
     methods: view === "side" || view === "overlay",
     undo: view === "game",
-    restart: view === "game" || view === "path",
+    restart: ["game", "path", "sandbox"].includes(view),
+    add: view === "sandbox",
+    delete: view === "sandbox",
+    zoom: view !== "sandbox",
     hint: view === "game",
     anchored: scene.offersAnchors && view !== "game",
     all: lens,
     backdrop: scene.inputs === 2,
   }
+  const sandbox = element.querySelector("option[value=sandbox]")
+  Object.assign(sandbox, {disabled: !scene.offersSandbox, text: scene.offersSandbox ? VIEWS.sandbox : "Sandbox (1–2 input function)"})
   for (const select of element.querySelectorAll("select")) select.value = values[select.name] ?? link[select.name]
   for (const part of element.querySelectorAll("[data-choice], button[name]")) {
     const {name, value} = part

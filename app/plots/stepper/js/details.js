@@ -48,7 +48,7 @@ export class Details {
     this.placeMap()
     if (this.map.map !== space) this.map.draw(space)
     if (this.scene !== scene) this.map.show((this.scene = scene))
-    this.map.showPatch(projection)
+    this.map.showPatch(scene.view === "sandbox" ? [] : projection.outline())
     if (charts === null) return
     for (const spare of this.charts.splice(charts.length)) spare.remove()
     charts.forEach((chart, i) => {

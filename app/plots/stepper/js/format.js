@@ -2,8 +2,9 @@
 
 export const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 
-/** The reverse of `encode` in message.py. */
+/** The reverse of `encode` in message.py. A published site has unpacked its messages already. */
 export function decode(message) {
+  if (typeof message !== "string") return message
   return JSON.parse(message, (_, value) => {
     const packed = value?.u1 ?? value?.f4 ?? value?.f8
     if (typeof packed !== "string") return value
@@ -71,4 +72,14 @@ export function extent(values) {
   let [low, high] = [Infinity, -Infinity]
   for (const value of values) [low, high] = [Math.min(low, value), Math.max(high, value)]
   return [low, high]
+}
+
+/** A point kept within the map's bounds, and rounded to about a thousandth of them. */
+export function roundedPoint({limits, log}, point) {
+  return point.map((value, axis) => {
+    const [low, high] = limits[axis]
+    const power = Math.floor(Math.log10(log[axis] ? Math.max(value, low) : high - low)) - 3
+    const rounded = Number(`${Math.round(value / 10 ** power)}e${power}`)
+    return Math.min(Math.max(Number.isNaN(rounded) ? value : rounded, low), high)
+  })
 }

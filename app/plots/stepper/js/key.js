@@ -24,5 +24,5 @@ export function keyHtml(scene, step, projection, {backdrop, weighs}, {dark}) {
     projection instanceof Lens && `middle magnified: rings at ${scaled ? "scaled " : ""}distance ${rings(projection)} from x`,
     scene.inputs > 2 && `${scene.inputs - 2} more input${scene.inputs > 3 ? "s are" : " is"} not shown`,
   ]
-  return [...entries.filter(Boolean).map((entry) => `<span>${entry}</span>`), `<span class="on-page">the map outlines this patch</span>`].join(" ")
+  return [...entries.filter(Boolean).map((entry) => `<span>${entry}</span>`), view === "sandbox" ? "" : `<span class="on-page">the map outlines this patch</span>`].join(" ")
 }

@@ -2,6 +2,7 @@
 import {bokeh} from "../bokeh_internals.js"
 import {ACCENT, NEUTRAL, SEQUENTIAL} from "../style.py"
 import {Figure, field, fill, make, points, shortTicks} from "./figures.js"
+import {roundedPoint} from "./format.js"
 
 const MOST_CORNERS = 40
 const FEW_ANCHORS = 100 // more, at full size, would hide the map
@@ -25,6 +26,7 @@ export class Overview extends Figure {
     this.curve = this.layer("Line", {line_color: NEUTRAL})
     this.runs = this.layer("Scatter", {fill_color: field("value", this.mapper), line_color: "#0005", line_width: 0.5})
     this.anchors = this.layer("Scatter", {marker: "diamond", fill_color: "white", line_color: "black"})
+    this.lattice = this.layer("Scatter", {fill_color: "white", line_color: "black"})
     this.patch = ["#000", "#fff"].map((line_color, top) => this.layer("Line", {line_color, line_width: top ? 1.3 : 3}))
     this.path = this.layer("Line", {line_color: ACCENT, line_width: 3})
     this.target = this.layer("Scatter", {size: 12, fill_color: ACCENT, line_color: "white", line_width: 2})
@@ -52,7 +54,7 @@ export class Overview extends Figure {
     if (move) {
       const [axis, direction] = move
       const [low, high] = this.map.limits["xy".indexOf(axis)]
-      const share = direction * KEY_STRIDE
+      const share = direction * (this.map.lattice?.stride ?? KEY_STRIDE)
       point[axis] = this.log.includes(axis) ? point[axis] * (high / low) ** share : point[axis] + share * (high - low)
       point = this.locate(point)
     }
@@ -83,6 +85,9 @@ export class Overview extends Figure {
       fill_color: map.coloured ? field("value", this.mapper) : NEUTRAL,
     })
     this.runs.data_source.data = map.runs
+    // Where a click snaps to, on a published site. Over one input they are ticks along the foot.
+    this.lattice.glyph.setv(map.flat ? {marker: "dash", angle: Math.PI / 2, size: 10, line_color: NEUTRAL, line_width: 1} : {marker: "circle", size: 3.5, line_color: "black", line_width: 0.5})
+    fill(this.lattice, (map.lattice?.places ?? []).map(([x, y = bottom]) => ({x, y})))
     this.anchors.glyph.setv(map.anchors.x.length > FEW_ANCHORS ? {size: 3, line_width: 0.25} : {size: 6, line_width: 0.6})
     // Where most runs are anchors, marking them would only hide the runs.
     fill(this.anchors, !map.flat && (filled || 2 * map.anchors.x.length < map.runs.x.length) ? points(map.anchors) : [])
@@ -100,8 +105,8 @@ export class Overview extends Figure {
   }
 
   /** Outlines the part of the map that the panels magnify. */
-  showPatch(projection) {
-    const outline = projection.outline().map(([x, y]) => ({x, y}))
+  showPatch(corners) {
+    const outline = corners.map(([x, y]) => ({x, y}))
     const key = JSON.stringify(outline)
     if (key !== this.outlined) for (const layer of this.patch) fill(layer, outline)
     this.outlined = key
@@ -112,14 +117,8 @@ export class Overview extends Figure {
     return this.map && x >= x_range.start && x <= x_range.end && y >= y_range.start && y <= y_range.end
   }
 
-  /** Kept within the data's bounds, and rounded to about a thousandth of them. */
   locate(event) {
-    const [x, y] = [event.x, event.y].map((value, axis) => {
-      const [low, high] = this.map.limits[axis]
-      const power = Math.floor(Math.log10(this.map.log[axis] ? Math.max(value, low) : high - low)) - 3
-      const rounded = Number(`${Math.round(value / 10 ** power)}e${power}`)
-      return Math.min(Math.max(Number.isNaN(rounded) ? value : rounded, low), high)
-    })
+    const [x, y] = roundedPoint(this.map, [event.x, event.y])
     return {x, y}
   }
 

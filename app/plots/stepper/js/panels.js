@@ -5,6 +5,7 @@ import {legible, mix, rowOf} from "./format.js"
 import {drawAxes, drawBackdrop, drawCurves, drawEllipse, drawRings, drawTarget} from "./guides.js"
 import {Pen} from "./pen.js"
 import {Lens} from "./projection.js"
+import {RunEditor} from "./sandbox.js"
 import {drawWeights, heaviestWeight, signed, weightsAt} from "./weights.js"
 
 const SHADES = 16
@@ -24,18 +25,19 @@ export function arrange({view, designs, active}) {
 export const ratesCandidates = ({view, hint, n}, step) => step < n && (view !== "game" || hint)
 
 export class DesignPanel {
-  /** Calls `onPick(row)` for a player, and `onMagnify()` after zooming the shared projection. */
-  constructor(parent, {onPick, onMagnify}) {
+  /** `send` tells the server, if there is one. `onMagnify()` follows a zoom of the shared projection. */
+  constructor(parent, {send, onMagnify}) {
     this.element = parent.appendChild(Object.assign(document.createElement("div"), {className: "panel"}))
     const canvas = this.element.appendChild(document.createElement("canvas"))
-    Object.assign(this, {pen: new Pen(canvas), canvas, cursor: null, onPick})
+    Object.assign(this, {pen: new Pen(canvas), canvas, cursor: null, send})
+    const editor = send && new RunEditor(this, send)
     const pixel = (event) => [event.offsetX, event.offsetY]
     let dragged = 0
     canvas.onpointerdown = () => (dragged = 0)
     canvas.onpointermove = (event) => {
       const [x, y] = pixel(event)
       canvas.title = this.describe({x, y})
-      if (!event.buttons || this.projection.magnified.by === 1) return
+      if (!event.buttons || editor?.holdsRun || this.projection.magnified.by === 1) return
       dragged += Math.hypot(event.movementX, event.movementY)
       this.projection.magnify(1, [x - event.movementX, y - event.movementY], [x, y])
       onMagnify()
@@ -58,6 +60,7 @@ export class DesignPanel {
     Object.assign(this, layOutChips(layers, (site) => spots[site], projection.frame, scene.curves === null))
     const plays = scene.view === "game"
     const names = group.map(({label}) => label).join(" and ")
+    if (scene.view !== "sandbox") this.canvas.style.cursor = ""
     this.canvas.role = plays ? "application" : "img"
     this.canvas.ariaLabel = plays
       ? "Candidates. The arrow keys choose one, and Enter picks it."
@@ -80,7 +83,7 @@ export class DesignPanel {
     pen.clear(this.size, theme.paper)
     pen.within(projection.frame, () => {
       if (showsSd) drawBackdrop(pen, projection, scene.backdrops, group[0], step, theme)
-      if (!showsSd || scene.view === "game") this.drawCandidates(step, theme)
+      if (!showsSd || ["game", "sandbox"].includes(scene.view)) this.drawCandidates(step, theme)
       if (scene.curves) drawCurves(pen, projection, scene, group, step)
       for (const site of scene.anchors < scene.runs && !this.weights ? scene.pool.anchors : []) {
         const {x, y, radius, visible} = this.spots[site]
@@ -124,7 +127,7 @@ export class DesignPanel {
     const faintest = curves ? 0.3 : 0 // a band would swallow the palest
     byShade.forEach((shaded, shade) => {
       const share = faintest + ((1 - faintest) * shade) / (SHADES - 1)
-      const fill = (context.fillStyle = merit ? mix(...MERIT_RAMPS[dark], share) : curves || view === "game" ? UNRATED.strong : UNRATED[dark])
+      const fill = (context.fillStyle = merit ? mix(...MERIT_RAMPS[dark], share) : curves || ["game", "sandbox"].includes(view) ? UNRATED.strong : UNRATED[dark])
       for (const {x, y, radius} of shaded) {
         // Squares are several times as quick, and no different at this size.
         if (radius <= 2 && this.pen.canvas) context.fillRect(x - radius, y - radius, 2 * radius, 2 * radius)
@@ -194,7 +197,7 @@ export class DesignPanel {
   }
 
   pick(site) {
-    if (site !== null && this.scene.view === "game") this.onPick(this.scene.pool.row[site])
+    if (site !== null && this.scene.view === "game") this.send?.("pick", this.scene.pool.row[site])
   }
 
   press(event) {

@@ -145,6 +145,7 @@ export function needsLens(scene) {
 /** One projection for all the panels, each of `size` pixels. */
 export function project(scene, space, size, zoom) {
   const {pool, target, lengths, curves} = scene
+  if (scene.view === "sandbox") return new TrueScale(space, size, wholeCorners(space), null, PADDING)
   let sites = sitesToShow(scene)
   if (zoom === "all" && needsLens(scene)) {
     return new Lens(space, size, [target.x[0], target.y[0]], lengths, coreOf(scene), pool.distance[sites.at(-1)])
@@ -153,6 +154,13 @@ export function project(scene, space, size, zoom) {
   const points = [...Array.from(target.x, (x, i) => [x, target.y[i]]), ...sites.map((site) => [pool.x[site], pool.y[site]])]
   if (curves !== null) points.push(...curveCorners(scene, zoom === "close" ? extent(points.map(([x]) => x)) : extent(curves.x)))
   return new TrueScale(space, size, points, lengths, curves ? 0 : PADDING)
+}
+
+/** The whole box, which stays put while runs come and go. Over one input, with room for the band. */
+function wholeCorners({flat, limits: [[left, right], heights], surface}) {
+  const [low, high] = flat ? extent(surface) : heights
+  const room = flat ? (high - low || 1) / 2 : 0
+  return [[left, low - room], [right, high + room]]
 }
 
 /** Over one input: the runs between `left` and `right`, with room for the band round them. */

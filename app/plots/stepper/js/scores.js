@@ -1,5 +1,6 @@
 // What each design achieves at the step on show, and the sentences that open the tab.
 import {escapeHtml, formatError, formatLarge, formatNumber, formatPercent, formatWithin, latest, listed, nameOf, withCommas} from "./format.js"
+import {SANDBOX_ADVICE} from "./sandbox.js"
 
 const MANY_RUNS = 5000 // beyond which an exact GP is out of reach here
 const CLEARLY = 1.5 // the ratio of errors that counts as a difference
@@ -35,7 +36,8 @@ export function standing(design, {n0, n, fits, truth, view}, step) {
   }
 }
 
-export function problemHtml({view, runs, n, response, inputs}) {
+export function problemHtml({view, runs, n, response, inputs}, isServed) {
+  if (view === "sandbox") return isServed ? SANDBOX_ADVICE : `${runs} runs, placed by hand`
   const y = response === null ? "the response" : `${response.length > 2 ? "" : "the response "}<i>${escapeHtml(response)}</i>`
   const where = view === "path" ? "along the red path" : `at x, ${inputs > 1 ? "where the red lines cross" : "the red line"}`
   if (view === "game") return `Can you pick ${n} runs that beat ALC’s, and leave less variance ${where}?`
@@ -113,14 +115,14 @@ function gameVerdict({n0, n}, [you, ...rivals]) {
 
 export function predictionWords(design, scene, step) {
   const {mean, margin, error, left} = standing(design, scene, step)
-  if (scene.response === null || !["side", "overlay"].includes(scene.view)) return `${design.label} leaves a variance of ${formatNumber(left)} beyond the nugget.`
+  if (scene.response === null || !["side", "overlay", "sandbox"].includes(scene.view)) return `${design.label} leaves a variance of ${formatNumber(left)} beyond the nugget.`
   return `${design.label} predicts ${formatWithin(mean, 10 * margin)} ± ${formatError(margin)} (95%)${error === null ? "" : `, and is off by ${formatError(error)}`}.`
 }
 
 /** The variance and the condition number stand there only beside their own charts. */
 export function scoresHtml(scene, step, chart) {
   const all = scene.designs.map((design) => standing(design, scene, step))
-  const predicts = scene.response !== null && ["side", "overlay"].includes(scene.view)
+  const predicts = scene.response !== null && ["side", "overlay", "sandbox"].includes(scene.view)
   // The intervals share one scale.
   const centre = scene.truth ?? all.reduce((sum, {mean}) => sum + mean, 0) / all.length
   const reach = Math.max(...all.map(({mean, margin}) => Math.abs(mean - centre) + margin)) || 1
@@ -140,6 +142,6 @@ export function scoresHtml(scene, step, chart) {
         <p class="prediction" title="The prediction, with its 95% interval"><b>${formatWithin(mean, 10 * margin)}</b> ± ${formatError(margin)} <small>(95%)</small></p>`
       : `<p></p><div class="strip wide" aria-hidden="true"><i class="interval" style="left:0;width:${(100 * left) / most}%"></i></div>`
     return `<div class="score${design.name === scene.opened?.design && all.length > 1 ? " clicked" : ""}" data-design="${design.name}" style="--colour:${design.colour}">
-      <h3>${nameOf(design)} <small>${aim}</small></h3>${rows}${chart === "spread" || !predicts ? variance : ""}${chart === "condition" && condition ? conditioning : ""}</div>`
+      <h3>${nameOf(design)} <small>${aim}</small></h3>${rows}${chart === "spread" || !predicts ? variance : ""}${(chart === "condition" || scene.view === "sandbox") && condition ? conditioning : ""}</div>`
   }).join("")
 }

@@ -4,7 +4,7 @@ import {CHARTS_HTML, LOOK_HTML, TOOLBAR_HTML, chartOf, choose, isUnusual, showCh
 import {CONTROLS_HTML, StepControls} from "./controls.js"
 import {explanation} from "./criterion.js"
 import {Details} from "./details.js"
-import {decode} from "./format.js"
+import {decode, escapeHtml} from "./format.js"
 import {keyHtml} from "./key.js"
 import {DesignPanel, arrange, spotsOf} from "./panels.js"
 import {ENLARGE_HTML, PICTURE_HTML, chartPicture, panelPicture, showPicture} from "./pictures.js"
@@ -16,12 +16,14 @@ import {weightsExplanation} from "./weights.js"
 const REPORT_DELAY = 400 // ms of rest before the server hears of the step, for the URL
 const ANSWER_PATIENCE = 500 // ms that a drag waits for an answer before it asks again
 
+const WAITING = "Finding the designs…"
+
 const PARTS_HTML = `
-  <p class="waiting" role="status">Finding the designs…</p>
+  <p class="waiting" role="status"></p>
   <div class="toolbar" hidden>${TOOLBAR_HTML}<div class="exports extra"></div></div>
   <div class="sheet" hidden>
     <div class="parts">
-      <div class="headline"><h2 class="problem"></h2><p class="outdated" role="status">Out of date: new designs are on their way.</p><p class="verdict"></p><p class="remarks"></p></div>
+      <div class="headline"><h2 class="problem"></h2><p class="outdated" role="status">Out of date: these designs are for an earlier choice.</p><p class="verdict"></p><p class="remarks"></p></div>
       <div class="scores"></div>
       <div class="panels"></div>
       <div class="look"><p class="key"></p>${LOOK_HTML}</div>
@@ -44,8 +46,8 @@ class DesignStepper {
     const {signal} = this.ending
     const isServed = Boolean(link.action) // a saved page has nobody to ask
     this.controls = new StepControls(this.part(".controls"), () => this.onStep(), () => this.takesKeys(), signal)
-    const send = isServed ? (...action) => this.send(...action) : null
-    this.details = new Details(this.part(".details"), send, (chart) => this.enlargeChart(chart), signal)
+    this.sender = isServed ? (...action) => this.send(...action) : null
+    this.details = new Details(this.part(".details"), this.sender, (chart) => this.enlargeChart(chart), signal)
     element.classList.toggle("saved", !isServed)
     this.part(".reveal").onclick = () => this.reveal(!element.classList.contains("more"))
     element.addEventListener("change", ({target}) => target.matches("select") && this.press(target))
@@ -62,9 +64,11 @@ class DesignStepper {
     link.on(["view", "methods", "hint", "zoom", "backdrop", "anchored", "chart"], () => this.follow())
     link.on("step", () => this.scene && this.setStep(link.step))
     link.on("stale", () => element.classList.toggle("stale", link.stale))
+    link.on("failure", () => this.write(".waiting", escapeHtml(link.failure || WAITING)))
     link.on("dark", () => this.setTheme())
     link.on("remove", () => this.remove())
     element.classList.toggle("stale", Boolean(link.stale))
+    this.write(".waiting", escapeHtml(link.failure || WAITING))
     this.setTheme()
     this.receive()
   }
@@ -97,7 +101,7 @@ class DesignStepper {
 
   /** A drag keeps one question open at a time, so a slow server is never flooded. */
   send(...action) {
-    this.unsent = this.awaiting && action[0] === "move" ? action : null
+    this.unsent = this.awaiting && ["move", "drag"].includes(action[0]) ? action : null
     if (this.unsent) return
     this.awaiting = true
     this.afterRest("answer", ANSWER_PATIENCE, () => this.answered())
@@ -150,8 +154,7 @@ class DesignStepper {
     this.groups = arrange(scene)
     while (this.panels.length > this.groups.length) this.panels.pop().element.remove()
     while (this.panels.length < this.groups.length) {
-      const onPick = (row) => link.action && this.send("pick", row)
-      const panel = new DesignPanel(this.part(".panels"), {onPick, onMagnify: () => this.once("place", () => this.place())})
+      const panel = new DesignPanel(this.part(".panels"), {send: link.onlyMoves ? null : this.sender, onMagnify: () => this.once("place", () => this.place())})
       panel.element.insertAdjacentHTML("beforeend", ENLARGE_HTML)
       panel.element.lastChild.onclick = () => this.enlargePanel(panel)
       this.panels.push(panel)
@@ -161,7 +164,7 @@ class DesignStepper {
     this.part(".sheet").hidden = false
     this.part(".parts").className = `parts of-${this.groups.length} ${scene.view}`
     this.part(".parts").style.setProperty("--panels", this.groups.length)
-    this.write(".problem", problemHtml(scene))
+    this.write(".problem", problemHtml(scene, Boolean(link.action) && !link.onlyMoves))
     this.write(".remarks", remarksHtml(scene, Boolean(link.action)))
     this.write(".parting", scene.parting?.pick ? `ALC ≠ MSPE at pick ${scene.parting.pick}` : "")
     this.setStep(this.unreported === undefined ? link.step : this.unreported)
@@ -205,7 +208,7 @@ class DesignStepper {
     const before = this.projection
     this.projection = project(scene, this.space, this.size, link.zoom)
     // Other charts for the same designs, or one more pick of the player's, keep the visitor's zoom.
-    const subject = String([this.size, link.zoom, scene.view, scene.n, scene.target.x, scene.target.y])
+    const subject = String([this.size, link.zoom, scene.view, scene.view === "sandbox" ? this.space.limits[0] : [scene.n, scene.target.x, scene.target.y]])
     if (subject === this.subject) this.projection.magnified = before.magnified
     this.subject = subject
     this.place()
