@@ -114,8 +114,10 @@ class Validation:
                 "With so few runs, validation cannot tell how far to trust the model or its "
                 f"intervals. The held-out RMSE is {self.rmse:.3g}."
             )
+        has_company = self.held_out == "rows" and self.differs_from_leave_one_out
+        withheld = "rows and their close neighbours" if has_company else self.withheld_words
         text = (
-            f"With {self.withheld_words} held out, the RMSE is {self.rmse:.3g}, and 95% "
+            f"With {withheld} held out, the RMSE is {self.rmse:.3g}, and 95% "
             f"intervals cover {self.coverage:.0%} of {len(self.rows):,} cases."
         )
         if self.differs_from_leave_one_out:

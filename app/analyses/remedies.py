@@ -35,17 +35,27 @@ class Remedy(NamedTuple):
     settings: lg.Settings
     drops_anchors: bool
     check: Check
+    shared_cases: int | None  # None if its cases are the present ones, with the same rows withheld
     ratio: float
     low: float
     high: float
 
     @property
     def helps(self) -> bool:
-        return self.high < 1 and self.ratio < 1 - SMALLEST_GAIN
+        return self.high < 1 and self.looks_better
+
+    @property
+    def looks_better(self) -> bool:
+        return self.ratio < 1 - SMALLEST_GAIN
+
+    @property
+    def can_tell(self) -> bool:
+        """Whether enough cases err independently for any gain to stand out from chance."""
+        return self.low > 0 and math.isfinite(self.high)
 
 
 class Remedies(NamedTuple):
-    tried: tuple[Remedy, ...]  # the best first
+    tried: tuple[Remedy, ...]  # in that order, so that no row moves under the pointer
     untried: int
     present: Check
 
@@ -61,7 +71,7 @@ def find_remedies(data: Dataset, emulator: lg.Emulator, run: Run) -> Remedies:
 
         attempt = partial(_tried, data, emulator, present, changes, run.threads, progress)
         remedy = run.cached(data.key, ("remedy", emulator.requested, *changes.items()), attempt)
-        tried = sorted(filter(None, [*found.tried, remedy]), key=lambda one: one.ratio)
+        tried = filter(None, [*found.tried, remedy])
         run.publish(found := Remedies(tuple(tried), found.untried - 1, present))
     return found
 
@@ -127,5 +137,9 @@ def _tried(
     assert present.validation is not None
     ratios = ratio_of_errors(new, old, present.validation.sets[here])
     drops_anchors = bool(emulator.settings.anchors) and not other.settings.anchors
+    # The cases are drawn among the inputs as a model measures them, logarithms included.
+    is_alike = np.array_equal(other.log_inputs, emulator.log_inputs)
+    shared = None if is_alike and len(here) == len(present.rows) else len(here)
     # Without its validation, which would keep the whole model in the cache.
-    return Remedy(changes, settings, drops_anchors, replace(check, validation=None), *ratios)
+    check = replace(check, validation=None)
+    return Remedy(changes, settings, drops_anchors, check, shared, *ratios)

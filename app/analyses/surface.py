@@ -45,6 +45,14 @@ class Surface:
         return self.residuals.metrics if self.residuals else self.metrics
 
     @property
+    def unscored(self) -> str:
+        """What was done to the grid alone, so that scores at other points do not see it."""
+        if self.residuals is None:
+            return ""
+        is_smoothed = self.request.smooths and self.residuals.validation is not None
+        return " and ".join(["growing"] * self.is_grown + ["smoothing"] * is_smoothed)
+
+    @property
     def made_as(self) -> Pin:
         """What has been done so far, which may be less than was asked for."""
         request = self.request

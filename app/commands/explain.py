@@ -82,7 +82,12 @@ def _location(text: str, data: "Dataset") -> np.ndarray:
         values = np.array([word.replace("−", "-") for word in words], float)
     except ValueError:
         values = np.zeros(0)
-    is_whole = sorted(axes) == list(range(data.dimension)) and len(values) == data.dimension
+    has_stray = bool(pairs) and "," in text.rpartition("=")[2].rstrip(",")
+    is_whole = (
+        not has_stray
+        and sorted(axes) == list(range(data.dimension))
+        and len(values) == data.dimension
+    )
     if not (is_whole and np.isfinite(values).all()):
         raise lg.InputError(
             f"--at {text} is no location. Give one number, with a decimal point, for each of "

@@ -62,7 +62,7 @@ def _row(check: Check, data: Dataset, prefix: str, suspects: Check | None = None
     )
     residuals = Figure(
         f"{prefix}standardised",
-        "Standardised residuals (95% in ±2)",
+        f"{check.title}: residuals (95% in ±2)",
         [*dots("mean", "standardised"), Layer(hv.HLines, {"standardised": [-2, 2]}, **_GUIDE)],
         xlabel=f"predicted {name}",
         ylabel="(actual − predicted) / SD",
@@ -71,10 +71,10 @@ def _row(check: Check, data: Dataset, prefix: str, suspects: Check | None = None
     rows = [("nominal %", "@nominal"), ("real %", "@real")]
     curve = Layer(hv.Curve, levels, hover=rows, line_color=colour, line_width=2.5)
     diagonal = Layer(hv.Curve, {"nominal": [0, 100], "real": [0, 100]}, **_GUIDE)
-    reading = "above the line: too cautious" if check.tells_coverage else "too few runs to tell"
+    reading = "above: cautious" if check.tells_coverage else "too few runs"
     coverage = Figure(
         f"{prefix}calibration",
-        f"Coverage ({reading})",
+        f"{check.title}: coverage ({reading})",
         [curve, diagonal] if check.tells_coverage else [diagonal],
         xlabel="nominal coverage (%)",
         ylabel="real coverage (%)",

@@ -27,6 +27,8 @@ def head_to_head_figures(
     opens: Callable[[int], Opened] | None = None,
 ) -> list[Figure]:
     """With one input, the second axis shows the coloured quantity, in place of its bar."""
+    reached = np.vstack([bounds.T, pairing.locations])  # a second file's may lie beyond the runs
+    bounds = np.column_stack([reached.min(axis=0), reached.max(axis=0)])
     logs = [bool(log_inputs[axis] and bounds[axis, 0] > 0) for axis in axes]
     cells, gap, is_map = pairing.cells(axes, bounds, logs), pairing.gap, len(axes) == 2
     look: Options = {"cmap": DIVERGING, "colorbar": is_map}

@@ -46,6 +46,17 @@ class LinkReader:
         return default
 
     def destination(self, course: Course) -> Destination:
+        whole = self._with_all_runs(course)
+        if "omit" not in self.left:
+            return whole
+        try:
+            data = whole.source.sample() if isinstance(whole.source, Recipe) else whole.source
+        except lg.InputError:
+            return whole  # and building it says why
+        rows = self.take("omit", several(integer(0, len(data.y) - 1), 0, len(data.y) // 2), ())
+        return whole._replace(source=data.without(rows)) if rows else whole
+
+    def _with_all_runs(self, course: Course) -> Destination:
         if course.models and not _OF_TEST_FUNCTIONS & self.left.keys():
             self.left = {**view_only(course.view), **self.left, "function": TABLE}
         function = self._function([*FUNCTIONS, *[TABLE] * bool(course.models)])

@@ -90,6 +90,8 @@ class Links(param.Parameterized):
             values, x, axes = self._of_table(served), opening_location(served), opening_axes(served)
         else:
             return {}
+        if data.omitted:
+            values["omit"] = data.omitted
         if state.x != x:
             values["x"] = state.x
         if state.axes != axes:

@@ -22,7 +22,8 @@ from ..session.state import State
 from .inquiry import Inquiry
 
 _SCRIPTS = [Path(__file__).with_name(name) for name in ("key_pointer.js", "figures.js")]
-_CSS = """
+SCRIPT = BOKEH_INTERNALS + "".join(path.read_text(encoding="utf-8") for path in _SCRIPTS)
+STYLESHEET = """
 .blueprint { container-type: inline-size }
 .error:empty { display: none }
 .tiles { display: grid; grid-template-columns: repeat(var(--columns), minmax(0, 1fr)) }
@@ -32,7 +33,9 @@ _CSS = """
 .tile.map { max-width: max(260px, 100vh - 300px) }
 .tile.map > div { height: calc(100cqw + var(--excess)) }
 @container (max-width: 840px) {
-  .tiles:not(.threes) { grid-template-columns: repeat(min(var(--columns), 2), minmax(0, 1fr)) }
+  .tiles:not(.threes:has(.map)) {
+    grid-template-columns: repeat(min(var(--columns), 2), minmax(0, 1fr))
+  }
 }
 @container (max-width: 660px) {
   .tiles { grid-template-columns: repeat(min(var(--columns), 2), minmax(0, 1fr)) }
@@ -64,8 +67,8 @@ class Tiles(Component):
     error = param.String()
     clicked = param.List(doc="[a count, the picture, the figure, a kind, two numbers].")
 
-    _stylesheets = [_CSS]  # noqa: RUF012
-    _esm = BOKEH_INTERNALS + "".join(path.read_text(encoding="utf-8") for path in _SCRIPTS)
+    _stylesheets = [STYLESHEET]  # noqa: RUF012
+    _esm = SCRIPT
 
 
 class FigureGrid(pn.viewable.Viewer):
@@ -79,10 +82,10 @@ class FigureGrid(pn.viewable.Viewer):
         self._state, self._inquiry, self._on_click = state, inquiry, on_click
         self._serials, self._is_drawing = count(), False
         self._pictures: dict[int, tuple[Dataset, Sequence[Figure]]] = {}
-        self._tiles = Tiles(theme=_theme(state.dark), sizing_mode="stretch_width", margin=(0, 6))
+        self._tiles = Tiles(theme=theme_of(state.dark), sizing_mode="stretch_width", margin=(0, 6))
         self._tiles.param.watch(lambda event: self.click(*event.new[1:]), "clicked")
         self.job.param.watch(lambda event: self._tiles.param.update(error=event.new), "error")
-        state.param.watch(lambda event: self._tiles.param.update(theme=_theme(event.new)), "dark")
+        state.param.watch(lambda event: setattr(self._tiles, "theme", theme_of(event.new)), "dark")
         inquiry.param.watch(self._follow_caveat, "caveat")
         inquiry.job.param.watch(self._follow_caveat, "status")
 
@@ -154,7 +157,7 @@ class FigureGrid(pn.viewable.Viewer):
         return {"mark": inquiry.caveat.mark, "stale": inquiry.is_outdated, "busy": busy}
 
 
-def _theme(dark: bool) -> str:
+def theme_of(dark: bool) -> str:
     """Colours by the roles of a blueprint's models."""
     paper, ink, muted, rule = (THEMES[dark][part] for part in ("paper", "ink", "muted", "rule"))
     axis = {"axis_label_text_color": ink, "major_label_text_color": muted}

@@ -10,7 +10,7 @@ from lagp_engine.studies import Metrics
 
 from .inquiry import Inquiry
 
-_HELP = {
+SCORE_HELP = {
     "RMSE": "Root mean squared difference between predicted and actual values.",
     "Relative RMSE": "RMSE over the SD of the actual values: 0 is perfect, 1 no better than their "
     "mean. The paper calls it √(1−NSE).",
@@ -21,7 +21,10 @@ _HELP = {
 _TABLE = "border-collapse:collapse;white-space:nowrap;line-height:1.15"
 _CELL = "padding:0 16px 0 0;text-align:left"
 _LABEL = f"{_CELL};color:var(--mui-palette-text-secondary);font-size:12px;font-weight:400"
-_CAVEAT = "background:#e69f0029;border-left:3px solid #e69f00;font-size:12px;padding:0 9px 0 6px"
+_CAVEAT = (
+    "background:#e69f0029 padding-box;border-left:3px solid #e69f00;"
+    "border-right:10px solid transparent;font-size:12px;padding:0 9px 0 6px"
+)
 
 
 def wrapping_row(*objects: object) -> pn.FlexBox:
@@ -55,10 +58,11 @@ class Scores(pn.viewable.Viewer):
     def _write(self, *events: object) -> None:
         if not self._rows:
             return
-        caveat, figures = self._inquiry.caveat, {n: _figures(*row) for n, row in self._rows.items()}
+        caveat = self._inquiry.caveat
+        figures = {name: score_texts(*row) for name, row in self._rows.items()}
         headings = list(dict.fromkeys(score for row in figures.values() for score in row))
         head = "".join(
-            f'<th title="{_HELP[score]}" style="{_LABEL}">{score}</th>' for score in headings
+            f'<th title="{SCORE_HELP[score]}" style="{_LABEL}">{score}</th>' for score in headings
         )
         look = _CELL + ";opacity:0.45" * self._inquiry.is_outdated
         rows = []
@@ -75,7 +79,7 @@ class Scores(pn.viewable.Viewer):
         self._pane.object = f'<table style="{_TABLE}">{head}{"".join(rows)}</table>'
 
 
-def _figures(metrics: Metrics | None, seconds: float | None) -> dict[str, str]:
+def score_texts(metrics: Metrics | None, seconds: float | None) -> dict[str, str]:
     figures = {}
     if metrics is not None:
         relative, coverage = metrics.relative_rmse, metrics.coverage

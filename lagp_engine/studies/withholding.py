@@ -54,12 +54,13 @@ class TableSplitter:
     @cached_property
     def withheld_words(self) -> str:
         """Such as "whole runs"."""
-        return withheld_words(extent_of(self._data, self._first_holdout).held_out, self._data)
+        return withheld_words(self._held_out, self._data)
 
     @property
     def sets_of_rows(self) -> Integers:
-        """For a table that is tested whole."""
-        return self._sets.of_sites[self._data.sites.of_row]
+        """For a table that is tested whole. Scattered locations each stand alone."""
+        sites = self._data.sites.of_row
+        return sites if self._held_out == "rows" else self._sets.of_sites[sites]
 
     def split(self, test_size: int, seed: list[int]) -> Rows:
         """Take cases until there are `test_size`, or about a fifth of the rows are withheld.
@@ -92,6 +93,10 @@ class TableSplitter:
     @cached_property
     def _data(self) -> Data:
         return prepared(self._runs, Recipe.of(Settings()), Effort(1))
+
+    @cached_property
+    def _held_out(self) -> str:
+        return extent_of(self._data, self._first_holdout).held_out
 
     @cached_property
     def _first_holdout(self) -> Holdout:

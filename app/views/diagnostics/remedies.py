@@ -18,10 +18,11 @@ _NUGGETS = {"global": "Nugget estimated once", "local": "Nugget estimated on eac
 class RemedyPanel(Group):
     def __init__(self, state: State) -> None:
         self._state = state
+        self.has_suspects = False  # whether the tab names responses that look wrong
         self.inquiry = Inquiry(state, "diagnostics", self._show, pauses=True)
         self.verdict = Note(style="body", css_class="remedy-verdict")
         self.table = ActionTable("Try these", "Adopt", "remedies")
-        self.table.headings = ["change", "RMSE", "against now", "95% range", "coverage"]
+        self.table.headings = ["change", "RMSE", "against now", "ratio’s 95% range", "coverage"]
         progress = JobProgress(self.inquiry, "remedy-status")
         super().__init__(toolbar(heading("Try these"), progress), self.verdict, self.table)
         self.inquiry.param.watch(self._follow_caveat, "caveat")
@@ -29,7 +30,7 @@ class RemedyPanel(Group):
     def refresh(self, is_due: bool) -> None:
         """The work is not due until the tab's own is done."""
         state = self._state
-        if is_due:
+        if is_due and not state.embed:
             work = partial(find_remedies, state.data, state.emulator)
             self.inquiry.ask(state.emulator, work, label="Trying")
         else:
@@ -45,32 +46,39 @@ class RemedyPanel(Group):
 
     def _follow_caveat(self, *events: Any) -> None:
         self.table.faded = is_outdated = self.inquiry.is_outdated
-        self.verdict.text = "" if is_outdated else _verdict(self.inquiry.result)
+        self.verdict.text = "" if is_outdated else _verdict(self.inquiry.result, self.has_suspects)
 
 
-def _verdict(found: Remedies) -> str:
-    best = next((remedy for remedy in found.tried if remedy.helps), None)
-    cases = f"on the same {len(found.present.rows):,} cases"
-    rest = f" {found.untried} more {'is' if found.untried == 1 else 'are'} not tried yet." * bool(
-        found.untried
-    )
-    if best is not None:
-        so_far = " so far" * bool(found.untried)
-        return f"Best{so_far}, {cases}: {_name(best)}, with an RMSE {_change(best.ratio)}.{rest}"
+def _verdict(found: Remedies, has_suspects: bool) -> str:
+    ranked = sorted(found.tried, key=lambda remedy: remedy.ratio)
+    rest = f" {found.untried} more to try." * bool(found.untried)
+
+    def gain(remedy: Remedy) -> str:
+        cases = f"the same {len(found.present.rows):,} cases"
+        if remedy.shared_cases is not None:
+            cases = f"the {remedy.shared_cases:,} runs that both validations predict"
+        return f"{_name(remedy)}, with an RMSE {_change(remedy.ratio)} on {cases}.{rest}"
+
+    if best := next((remedy for remedy in ranked if remedy.helps), None):
+        return f"The best gain beyond chance{' so far' * bool(found.untried)}: {gain(best)}"
     if found.untried:
         return f"None has helped so far.{rest}"
-    return f"Nothing here helps beyond chance, {cases}. More runs, or a missing input, may."
+    if ranked and ranked[0].looks_better and not ranked[0].can_tell:
+        return f"Too few separate cases to tell a gain from chance. Lowest: {gain(ranked[0])}"
+    advice = "More runs, or a missing input, may."
+    if has_suspects:
+        advice = "Look first at the responses that seem wrong, named above."
+    return f"Nothing here helps beyond chance. {advice}"
 
 
 def _cells(remedy: Remedy) -> list[str]:
     metrics = remedy.check.metrics
     assert metrics is not None
-    is_told = remedy.low > 0 and math.isfinite(remedy.high)
     return [
-        _name(remedy),
+        _name(remedy) + " (on cases of its own)" * (remedy.shared_cases is not None),
         f"{metrics.rmse:.3g}",
         _change(remedy.ratio),
-        f"{_change(remedy.low)} to {_change(remedy.high)}" if is_told else "too few to tell",
+        f"{remedy.low:#.3g} to {remedy.high:#.3g}" if remedy.can_tell else "too few to tell",
         "–" if math.isnan(metrics.coverage) else f"{metrics.coverage:.0%}",
     ]
 

@@ -68,13 +68,14 @@ class DiagnosticsView(pn.viewable.Viewer):
     def __panel__(self) -> pn.Column:
         script = SnippetButton("diagnostics.py", self.script).follow(self.inquiry)
         tools = Form(toolbar(self._choice, *self._csvs, script), sizing_mode=None)
-        tables = Group(self._worst_heading, self.worst), self.remedies
+        tables = Form(Group(self._worst_heading, self.worst), self.remedies, margin=(0, 4, 16, 4))
+        tools.visible = tables.visible = not self._state.embed
         return pn.Column(
             Form(self.verdict, self.warning, margin=(0, 2)),
             wrapping_row(self._scores, JobProgress(self.inquiry), tools),
             Form(toolbar(self.suspects, self._refit), self._note, margin=(0, 2)),
             self.figures,
-            Form(*tables, margin=(0, 4, 16, 4)),
+            tables,
             sizing_mode="stretch_width",
             margin=(6, 0),
         )
@@ -100,12 +101,11 @@ class DiagnosticsView(pn.viewable.Viewer):
         self.remedies.refresh(is_due=self.inquiry.is_answered)
 
     def _show(self, diagnosis: Diagnosis) -> None:
-        self.figures.draw(
-            lambda: diagnosis_figures(diagnosis) + input_figures(diagnosis), 3, HEIGHT
-        )
+        kinds = [diagnosis_figures] if self._state.embed else [diagnosis_figures, input_figures]
+        self.figures.draw(lambda: [one for kind in kinds for one in kind(diagnosis)], 3, HEIGHT)
         self._scores.compare(words.score_rows(diagnosis))
         self._csvs[1].label = f"{diagnosis.check.title} CSV"
-        self._note.text = words.note(diagnosis)
+        self._note.text = words.note(diagnosis, self._state.embed)
         check = diagnosis.focus
         headings, cells = words.worst_cases(diagnosis, worst := check.worst(WORST_CASES))
         self._worst_heading.text = f"The worst {'cases' if check.left_out else 'test points'}"
@@ -114,6 +114,7 @@ class DiagnosticsView(pn.viewable.Viewer):
             for row, index in zip(cells, worst, strict=True)
         ]
         self.worst.param.update(headings=headings, rows=rows)
+        self.remedies.has_suspects = len(diagnosis.suspects.rows) > 0
         self.remedies.refresh(is_due=True)
 
     def _follow_caveat(self, *events: Any) -> None:

@@ -45,15 +45,16 @@ def suspects(diagnosis: Diagnosis) -> str:
     return f"{subject} wrong{ringed}: {diagnosis.data.name_rows(rows)}."
 
 
-def note(diagnosis: Diagnosis) -> str:
+def note(diagnosis: Diagnosis, embed: bool) -> str:
     data, shown = diagnosis.data, len(diagnosis.inputs)
     inputs = (
         "each input" if shown == data.dimension else f"the {shown} inputs of shortest lengthscale"
     )
+    rest = f"Then come residuals against {inputs}, the worst cases, and settings to try. "
     return (
         f"After the validation come plain scores: {checks.describe(data, diagnosis.check)}. "
-        f"Then come residuals against {inputs}, the worst cases, and settings to try. Red is more "
-        f"than {SURPRISING} SD off. Click a point to see how it was predicted."
+        f"{'' if embed else rest}Red is more than {SURPRISING} SD off. "
+        "Click a point to see how it was predicted."
     )
 
 

@@ -19,14 +19,15 @@ _ALIKE = 1.02  # a ratio of errors below this is not worth a word
 def score_rows(shown: Shown) -> dict[str, tuple[Metrics | None, float | None]]:
     surface, pinned = shown
     if pinned is None:
-        return {"": (surface.scores, surface.seconds)}
+        label = f"Before {surface.unscored}" if surface.unscored else ""
+        return {label: (surface.scores, surface.seconds)}
     return {
         f"Pinned: {_name(pinned, surface)}": (pinned.scores, pinned.seconds),
         f"Now: {_name(surface, pinned)}": (surface.scores, surface.seconds),
     }
 
 
-def note(shown: Shown, marks: Marks, is_pinned: bool) -> str:
+def note(shown: Shown, marks: Marks, is_pinned: bool, has_controls: bool = True) -> str:
     surface, pinned = shown
     request, sentences = surface.request, []
     if pinned is not None:
@@ -45,7 +46,7 @@ def note(shown: Shown, marks: Marks, is_pinned: bool) -> str:
     if (share := surface.values["extrapolated"].mean()) > 0:
         extent = f"{share:.0%}" if share >= 0.01 else "under 1%"
         sentences.append(f"Hatched ({extent}): too far from the runs to trust.")
-    sentences += _on_theta(shown)
+    sentences += _on_theta(shown, has_controls)
     if marks.next_runs is not None:
         sentences.append(f"{'Numbers' if is_map else 'Dotted lines'} on the SD are the next runs.")
     if surface.queries is not None and surface.queries is not surface.residuals:
@@ -63,7 +64,7 @@ def note(shown: Shown, marks: Marks, is_pinned: bool) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _on_theta(shown: Shown) -> list[str]:
+def _on_theta(shown: Shown, has_controls: bool) -> list[str]:
     surface, pinned = shown
     sentences = []
     if any(one.has_one_theta for one in shown if one):
@@ -72,7 +73,7 @@ def _on_theta(shown: Shown) -> list[str]:
         sentences.append("“Estimate θ locally” is off, so the designs keep the θ of their search.")
     elif surface.request.design_theta:
         sentences.append("The θ shown is each local design’s own, unsmoothed and without anchors.")
-    elif shown.hides_design_theta:
+    elif shown.hides_design_theta and has_controls:
         sentences.append("“Map of θ” offers the local designs’ own.")
     if pinned is not None and not surface.measures_theta_like(pinned):
         sentences.append("The two models measure θ differently, so their θ do not compare.")
@@ -86,7 +87,8 @@ def _name(surface: Surface, other: Surface) -> str:
     words = [_MODELS[parts.pop("model")]] if "model" in parts else []
     words += [METHOD_LABELS[parts.pop("method")]] if "method" in parts else []
     words += [_in_words(name, value, surface.has_one_theta) for name, value in parts.items()]
-    return plain_label(", ".join(words) or "alike", 40)
+    name = plain_label(", ".join(words) or "alike", 40)
+    return f"{name} (scored before {surface.unscored})" if surface.unscored else name
 
 
 def _in_words(name: str, value: Any, has_one_theta: bool) -> str:
@@ -110,6 +112,8 @@ def verdict(shown: Shown) -> str:
     now, before = surface.scores, pinned.scores
     if shown.lacks or not (now and before and now.rmse and before.rmse):
         return ""
+    if unscored := surface.unscored or pinned.unscored:
+        return f"These scores do not see the {unscored}."
     if (
         surface.residuals
         and pinned.residuals

@@ -47,7 +47,7 @@ def test_a_run_of_a_saved_model_is_explained_as_it_was_validated(table, tmp_path
 @pytest.mark.parametrize(
     "words",
     [["--at", text] for text in ("0.4", "a=0.4", "a=1,a=2", "c=1,b=2", "0.4,nan", "0.4;0.7")]
-    + [["--line", "3"], ["--at", "0,0", "--top", "0"]],
+    + [["--at", "a=0.4,b=0,7"], ["--line", "3"], ["--at", "0,0", "--top", "0"]],
 )
 def test_a_bad_place_is_refused_in_one_line(table, capsys, words):
     assert main(["explain", table, *words]) == 2

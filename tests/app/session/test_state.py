@@ -91,3 +91,14 @@ def test_explore_fits_the_automatic_model_and_shows_the_callers_names():
 def test_explore_refuses_what_the_emulator_refuses():
     with pytest.raises(lg.InputError, match="X has 5 rows but y has 4"):
         lagp_app.explore(np.arange(5), np.arange(4))
+
+
+def test_the_link_carries_the_rows_that_a_refit_did_without():
+    state = State({"plan": "lhs", "size": "60", "n": "10"})
+    state.refit_without([3, 40])
+    state.open_design(state.data.X[50], leave_out=50)
+    again = State(state.links.fields())
+    assert again.data.omitted == (3, 40)
+    assert again.left_out == 50
+    assert (again.emulator.y == state.emulator.y).all()
+    assert len(State({"plan": "lhs", "size": "60", "omit": "60"}).notices) == 1

@@ -86,12 +86,12 @@ def test_a_remedy_gives_what_it_promised_once_it_is_adopted():
     before, found = view.diagnosis.validated, view.remedies.inquiry.result
     kinds = {name for remedy in found.tried for name in remedy.changes}
     assert kinds == {"n", "method", "nugget", "kernel", "anchors", "model", "local_theta"}
-    best = found.tried[0]
+    place, best = min(enumerate(found.tried), key=lambda pair: pair[1].ratio)
     assert best.helps
     assert best.low < best.ratio < best.high < 1
     assert all(one.check.rows.tolist() == before.rows.tolist() for one in found.tried)
 
-    view.remedies.table.receive(view.remedies.table.rows[0].cells[0])
+    view.remedies.table.receive(view.remedies.table.rows[place].cells[0])
     assert state.settings == best.settings
     after = settled(view).diagnosis.validated.metrics.rmse
     assert after == pytest.approx(best.ratio * before.metrics.rmse)

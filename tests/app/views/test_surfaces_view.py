@@ -16,7 +16,7 @@ from lagp_app.session.pins import Pin
 from lagp_app.session.state import State
 from lagp_app.views.diagnostics.view import DiagnosticsView
 from lagp_app.views.surfaces.view import SurfacesView
-from lagp_app.views.surfaces.words import score_rows
+from lagp_app.views.surfaces.words import score_rows, verdict
 
 import lagp_engine as lg
 from lagp_engine.data import get_function
@@ -317,3 +317,19 @@ def test_a_table_of_sweeps_is_scored_on_whole_runs_under_the_paper_s_model():
     Q = np.random.default_rng(0).random((300, 8))
     true = np.sqrt(np.mean((state.emulator.predict(Q).mean - function(Q)) ** 2))
     assert true / 2 < settled(view).shown.surface.scores.rmse < 2 * true
+
+
+@pytest.mark.parametrize("change", [{"grow": 100}, {"smooth": 0.2}])
+def test_scores_that_cannot_see_growth_or_smoothing_give_no_ratio(change):
+    X = np.random.default_rng(0).random((80, 2))
+    settings = lg.Settings.paper(n=8, smooth=change.get("smooth"))
+    state = State(data=Dataset.from_arrays(X, np.sin(5 * X).sum(axis=1)), settings=settings)
+    state.tab = "surfaces"
+    view = SurfacesView(state)
+    view.options.param.update(cells=5, pin=Pin(settings.replace(smooth=None)))
+    view.options.grow = change.get("grow", 0)
+    shown = settled(view).shown
+    assert shown.surface.unscored in verdict(shown)
+    assert shown.surface.unscored
+    assert not shown.pinned.unscored
+    assert [shown.surface.unscored in name for name in score_rows(shown)] == [False, True]

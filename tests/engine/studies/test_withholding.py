@@ -99,3 +99,9 @@ def test_test_points_fill_the_box_beside_sweeps():
     for values, bounds in zip(split.Q.T, function.bounds, strict=True):
         assert list(np.histogram(values, 10, bounds)[0]) == [5] * 10
     assert set(np.unique(split.X[:, 1], return_counts=True)[1]) == {80}
+
+
+def test_scattered_test_points_each_count_once():
+    X, Q = np.random.default_rng(0).random((2, 60, 2))
+    split = problems.from_test_set(problems.Split(X, X[:, 0], Q, Q[:, 0])).draw(0)
+    assert len(set(split.test_sets)) == 60
