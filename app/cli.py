@@ -15,6 +15,7 @@ from .commands.terminal import one_line
 # Each is a module in commands/ with `add_arguments(parser)` and `run(args) -> int`.
 COMMANDS = {
     "serve": "open the dashboard",
+    "publish": "write a site that needs no server",
     "fit": "fit a model to a table and save it",
     "predict": "predict from a table and write CSV",
     "explain": "list the runs behind one prediction, with their weights",

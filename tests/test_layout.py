@@ -30,6 +30,7 @@ LAYERS = {
     ],
     "lagp_app": [
         "cli commands notebook",
+        "publishing",
         "views",
         "exports",
         "plots",

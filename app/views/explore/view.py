@@ -64,7 +64,7 @@ class ExploreView(pn.viewable.Viewer):
         self._make_controls()
         self._warnings = Note(style="caution", css_class="answer-warnings")
         self._note = Note(style="body", css_class="answer-note")
-        self._figures = FigureGrid(state, self.inquiry)
+        self.figures = FigureGrid(state, self.inquiry)
         self._table = pn.pane.HTML(
             stylesheets=[tables.CSS], styles={"max-width": "100%"}, css_classes=["answer-table"]
         )
@@ -87,10 +87,12 @@ class ExploreView(pn.viewable.Viewer):
             self._csv,
             SnippetButton("explore.py", self.script),
         )
-        lines = self.bounds.fold, self.bounds.summary, self._note, self._warnings
+        lines = [self.bounds.fold, self.bounds.summary, self._note, self._warnings]
+        if self._state.embed:
+            bar, lines = toolbar(JobProgress(self.inquiry)), lines[1:]
         rule = {"border-top": "1px solid var(--mui-palette-divider)", "padding-top": "5px"}
         # Beside a table where there is room, and else below it.
-        figures = pn.Column(self._figures, styles={"flex": "1 1 340px"}, margin=0)
+        figures = pn.Column(self.figures, styles={"flex": "1 1 340px"}, margin=0)
         return pn.Column(
             self.profile,
             Form(bar, *lines, styles=rule, margin=(4, 4, 0, 4)),
@@ -170,17 +172,17 @@ class ExploreView(pn.viewable.Viewer):
         if isinstance(answer, lg.Sensitivity):
             note = answer.distribution
             height = f"max({_HEIGHT}, {90 + 22 * min(len(answer.region.free), MOST_BARS)}px)"
-            self._figures.draw(partial(influence_figures, answer, data.response_name), 2, height)
+            self.figures.draw(partial(influence_figures, answer, data.response_name), 2, height)
         elif isinstance(answer, lg.Optimum):
             note = answer.summary(data.name_rows([answer.best_row]))
             table = tables.optimum_table(answer, data, of)
-            self._figures.draw(lambda: [run_map.with_optimum(answer)], 1, _HEIGHT)
+            self.figures.draw(lambda: [run_map.with_optimum(answer)], 1, _HEIGHT)
         elif isinstance(answer, Batch):
             note = f"{_PURPOSES[self.goal]} Each allows for those above it."
             table = tables.runs_table(answer.prediction, data, of)
-            self._figures.draw(lambda: [run_map.with_next_runs(answer.prediction)], 1, _HEIGHT)
+            self.figures.draw(lambda: [run_map.with_next_runs(answer.prediction)], 1, _HEIGHT)
         elif self._drawn != self.question:
-            self._figures.draw(list, 1)  # another question's would only mislead
+            self.figures.draw(list, 1)  # another question's would only mislead
         if answer is not None:
             self._drawn = self.question
         show_html(self._table, table)

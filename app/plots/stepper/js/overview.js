@@ -86,7 +86,7 @@ export class Overview extends Figure {
     })
     this.runs.data_source.data = map.runs
     // Where a click snaps to, on a published site. Over one input they are ticks along the foot.
-    this.lattice.glyph.setv(map.flat ? {marker: "dash", angle: Math.PI / 2, size: 10, line_color: NEUTRAL, line_width: 1} : {marker: "circle", size: 3.5, line_color: "black", line_width: 0.5})
+    this.lattice.glyph.setv(map.flat ? {marker: "dash", angle: Math.PI / 2, size: 10, line_color: NEUTRAL, line_width: 1} : {marker: "plus", angle: 0, size: filled ? 5.5 : 7, line_color: "black", line_width: filled ? 0.4 : 0.9})
     fill(this.lattice, (map.lattice?.places ?? []).map(([x, y = bottom]) => ({x, y})))
     this.anchors.glyph.setv(map.anchors.x.length > FEW_ANCHORS ? {size: 3, line_width: 0.25} : {size: 6, line_width: 0.6})
     // Where most runs are anchors, marking them would only hide the runs.
