@@ -23,6 +23,7 @@ from .panel_internals import (
     Application,
     FunctionHandler,
     get_server,
+    ignore_new_modules,
     list_scripts_once,
     send_every_queued_update,
 )
@@ -60,6 +61,7 @@ def make_server(
     pn.config.browser_info = False
     settings.perform_document_validation = False
     list_scripts_once()
+    ignore_new_modules()
     contain_faults()
     send_every_queued_update()
 

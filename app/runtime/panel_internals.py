@@ -8,7 +8,7 @@ import asyncio
 import threading
 from collections import UserList
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
@@ -109,6 +109,14 @@ def list_scripts_once() -> None:
         return found[resources.mode]
 
     server.bundle_resources = listed  # type: ignore[assignment]
+
+
+def ignore_new_modules() -> None:
+    """For a reloader that we do not use, Panel looks up each module imported while a page is built.
+
+    If another thread's import has just failed, as optional ones do, that page would fail too.
+    """
+    handlers.record_modules = lambda *_, **__: nullcontext()  # type: ignore[assignment]
 
 
 class _ListPerThread(threading.local, UserList):

@@ -3,6 +3,7 @@
 import ast
 import asyncio
 import inspect
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from unittest.mock import Mock
@@ -21,7 +22,7 @@ from lagp_app.runtime import panel_internals
 from lagp_app.runtime.panel_internals import Component
 from panel.custom import JSComponent
 from panel.io import document as writing
-from panel.io import handlers, server
+from panel.io import handlers, reload, server
 
 TREES = {
     path: ast.parse(path.read_text(encoding="utf-8"))
@@ -111,6 +112,23 @@ def test_every_open_page_is_taught_a_late_class_once():
         models = [Late().get_root(document) for _ in range(2)]
         assert [event.msg_data for event in events] == [type(models[0].data)]
         assert models[0]._defs == []
+
+
+def test_a_page_is_built_though_an_import_elsewhere_fails_meanwhile(monkeypatch):
+    class Modules(dict):
+        def __iter__(self):
+            return iter([*super().__iter__(), *half_imported])
+
+    def open_page(document):
+        half_imported.append("gone_by_the_time_that_it_is_looked_up")
+        document.title = "built"
+
+    half_imported, document = [], Document()
+    monkeypatch.setattr(reload, "sys", Mock(modules=Modules(sys.modules)))
+    monkeypatch.setattr(handlers, "record_modules", handlers.record_modules)
+    panel_internals.ignore_new_modules()
+    panel_internals.FunctionHandler(open_page).modify_document(document)
+    assert document.title == "built"
 
 
 def test_a_document_is_current_on_one_thread_and_not_after_an_exception(monkeypatch):
