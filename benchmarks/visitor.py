@@ -38,6 +38,8 @@ class Visitor:
         socket = f"{self._address.replace('http', 'ws', 1)}ws?{self._query}"
         request = HTTPRequest(socket, connect_timeout=PATIENCE, request_timeout=PATIENCE)
         self._socket = await websocket_connect(request, subprotocols=["bokeh", token])
+        assert self._socket.protocol is not None
+        self._socket.protocol.set_nodelay(True)  # as a browser does
         await self._receive()
         self._listener = asyncio.create_task(self._listen())
         self._send("PULL-DOC-REQ", {})

@@ -98,12 +98,12 @@ def _import_the_page() -> None:
 
 def _listen(course: "Course", host: str, port: int, prefix: str) -> Any:
     from ..runtime.hosting import make_server
-    from ..views.page import open_page
+    from ..views.page import open_page, prepare_page
     from ..views.preparation import prepare_the_rest
 
-    page = partial(open_page, course=course)
+    page, prepare = partial(open_page, course=course), partial(prepare_page, course=course)
     try:
-        return make_server(page, prepare_the_rest, address=host, port=port, prefix=prefix)
+        return make_server(page, prepare_the_rest, prepare, address=host, port=port, prefix=prefix)
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise lg.InputError(f"Port {port} is in use. Choose another with --port.") from None

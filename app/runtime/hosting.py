@@ -8,6 +8,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import panel as pn
@@ -22,10 +23,12 @@ from .faults import contain_faults
 from .panel_internals import (
     Application,
     FunctionHandler,
+    describe_classes_once,
     get_server,
     ignore_new_modules,
     list_scripts_once,
     send_every_queued_update,
+    skip_callback_checks,
 )
 from .scheduler import LONGEST_TURN, scheduler
 
@@ -40,11 +43,16 @@ HEAD_START = 0.5  # seconds that a waiting browser gets, before the engine loads
 QUIET_MOMENT = 4.0  # seconds without a first visitor
 HOPS = 50  # rounds of the event loop: more than a click takes to come in, or its answer to go out
 
+Prepare = Callable[[dict[str, list[bytes]]], None]  # given the fields of a page's URL
+
 is_starting = threading.Event()  # until the engine has been loaded, or compiled
 
 
 def make_server(
-    open_page: Callable[[Document], None], when_quiet: Callable[[], object], **address: Any
+    open_page: Callable[[Document], None],
+    when_quiet: Callable[[], object],
+    prepare: Prepare | None = None,
+    **address: Any,
 ) -> Any:
     """Call once, after the imports. `when_quiet` runs in a thread, but after the first page."""
     # The collector stops every visitor, and by default it spends its time on library objects.
@@ -61,11 +69,13 @@ def make_server(
     pn.config.browser_info = False
     settings.perform_document_validation = False
     list_scripts_once()
+    describe_classes_once()
+    skip_callback_checks()
     ignore_new_modules()
     contain_faults()
     send_every_queued_update()
 
-    pages = PageQueue(open_page)
+    pages = PageQueue(open_page, prepare)
     server = get_server(
         {"/": Application(pages)}, compress_response=True, **SESSION_OPTIONS, **address
     )
@@ -83,10 +93,16 @@ def _load_engine() -> None:
 
 
 class PageQueue(FunctionHandler):
-    """Builds pages one at a time. Before each, the visitors who have one get their answers."""
+    """Builds pages one at a time. Before each, the visitors who have one get their answers.
 
-    def __init__(self, open_page: Callable[[Document], None]) -> None:
+    `prepare` works ahead for each page in a thread, and so on another core than the building.
+    """
+
+    def __init__(
+        self, open_page: Callable[[Document], None], prepare: Prepare | None = None
+    ) -> None:
         super().__init__(open_page)
+        self._prepare, self._ahead = prepare, ThreadPoolExecutor(1, "lagp-prepare")
         self._turn = asyncio.Lock()
         self._request: asyncio.Task | None = None  # whose turn it is
         self._asked, self._drawn = threading.Event(), threading.Event()
@@ -94,6 +110,9 @@ class PageQueue(FunctionHandler):
     async def on_session_created(self, session_context: Any) -> None:
         self._asked.set()
         self._loop = asyncio.get_running_loop()
+        if self._prepare is not None:
+            fields = session_context.request.arguments
+            await self._loop.run_in_executor(self._ahead, self._prepare, fields)
         await self._turn.acquire()
         self._request = asyncio.current_task()
         assert self._request is not None

@@ -9,14 +9,18 @@ import threading
 from collections import UserList
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 import panel as pn
+from bokeh.core.serialization import Serializer
 from bokeh.document import Document
 from bokeh.document.events import MessageSentEvent
 from bokeh.io import doc as current_document
+from bokeh.model import DataModel
+from bokeh.util import callback_manager
 from panel.custom import Child, JSComponent
 from panel.io import document as writing
 from panel.io import handlers, server
@@ -43,6 +47,11 @@ _ERROR_BANNER = """.error {
 
 class Component(JSComponent):
     """The base of the dashboard's own components, which may be imported after a page has opened."""
+
+    @classmethod
+    @cache  # Panel would dedent the whole script for every instance
+    def _render_esm(cls, compiled: Any = True, server: bool = False) -> str:  # type: ignore[override]
+        return super()._render_esm(compiled, server)
 
     def _get_properties(self, doc: Document | None) -> dict[str, Any]:
         # Panel would teach a late class to the first page that uses it, and to no other.
@@ -117,6 +126,31 @@ def ignore_new_modules() -> None:
     If another thread's import has just failed, as optional ones do, that page would fail too.
     """
     handlers.record_modules = lambda *_, **__: nullcontext()  # type: ignore[assignment]
+
+
+def skip_callback_checks() -> None:
+    """Bokeh inspects the signature of each of a page's callbacks, which are all Panel's own."""
+    callback_manager._check_callback = lambda *args, **options: None
+
+
+def describe_classes_once() -> None:
+    """Bokeh describes every component class anew for each page: some 150, used or not."""
+    metaclass = type(DataModel)
+    known: dict[type, Any] = {}
+    if (describe := Serializer._encoders.get(metaclass)) is None:
+        return
+
+    def described(kind: Any, serializer: Serializer) -> Any:
+        if kind in known:
+            serializer.add_ref(kind, {"id": kind.__qualified_model__})
+            return known[kind]
+        description = describe(kind, serializer)
+        # One that names a model or a base class depends on what the message holds already.
+        if "extends" not in description and "'id'" not in repr(description):
+            known[kind] = description
+        return description
+
+    Serializer._encoders[metaclass] = described
 
 
 class _ListPerThread(threading.local, UserList):

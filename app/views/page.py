@@ -1,5 +1,6 @@
 """The frame of the dashboard: header, sidebar, notices and tabs."""
 
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -8,11 +9,16 @@ import panel as pn
 import panel_material_ui as pmui
 from bokeh.document import Document
 
+from lagp_engine.errors import InputError
+
 from ..runtime.faults import show_faults
 from ..runtime.jobs import Job
 from ..runtime.panel_internals import ignore_busy_flag, send_updates_while_loading
+from ..session.building import Builder
 from ..session.course import Course
+from ..session.dataset import Recipe
 from ..session.history import fields_in
+from ..session.link_reading import LinkReader
 from ..session.state import State
 from .browser import Browser
 from .controls import Form, Group, heading
@@ -134,10 +140,23 @@ class Dashboard(pn.viewable.Viewer):
         self._dialogs.objects = [dialog]
 
 
+def prepare_page(arguments: dict[str, list[bytes]], course: Course) -> None:
+    """Put the URL's model in the shared cache, if the page would otherwise wait to build it."""
+    source, settings, _ = LinkReader(fields_in(_decoded(arguments), course.tours)).destination(
+        course
+    )
+    if isinstance(source, Recipe) and (builder := Builder()).is_quick(source, settings):
+        with suppress(InputError):  # the page will say why
+            builder.build(source, settings)
+
+
+def _decoded(arguments: dict[str, list[bytes]]) -> dict[str, str]:
+    return {key: values[-1].decode(errors="replace") for key, values in arguments.items()}
+
+
 def open_page(document: Document, course: Course) -> None:
     """The page for the visitor who has just arrived, in the state that their URL names."""
-    arguments = pn.state.session_args or {}
-    fields = {key: values[-1].decode(errors="replace") for key, values in arguments.items()}
+    fields = _decoded(pn.state.session_args or {})
     send_updates_while_loading(document)
     embed, dark = fields.get("embed") in ("1", "yes"), pn.config.theme == "dark"
     state = State(fields_in(fields, course.tours), course=course, embed=embed, dark=dark)

@@ -31,11 +31,8 @@ class Tabs(pn.viewable.Viewer):
     def __init__(self, state: State, **menu_look: Any) -> None:
         super().__init__()
         self._state = state
-        self._slots = {
-            tab: pn.Column(sizing_mode="stretch_width", margin=0, css_classes=[f"tab-{tab}"])
-            for tab in TABS
-        }
-        self._layout = pn.Column(*self._slots.values(), sizing_mode="stretch_width", margin=0)
+        self._slots: dict[str, pn.Column] = {}  # made as they are needed: each slows every page
+        self._layout = pn.Column(sizing_mode="stretch_width", margin=0)
         self.menu = undelayed(pmui.TabMenu(items=list(TABS.values()), **menu_look))
         self._show()
         self.menu.param.watch(lambda event: setattr(state, "tab", list(TABS)[event.new]), "active")
@@ -49,10 +46,16 @@ class Tabs(pn.viewable.Viewer):
         self.menu.active = list(TABS).index(state.tab)
         if state.data is None:
             return
-        for tab, slot in self._slots.items():
-            slot.visible = state.shows(tab)
-            if slot.visible and not slot.objects:
-                slot.objects = [view_of(tab)(state)]
-        in_its_place = [] if state.shows(state.tab) else [needs_response(state)]
-        if in_its_place or len(self._layout) > len(self._slots):
-            self._layout.objects = [*self._slots.values(), *in_its_place]
+        tab = state.tab
+        if state.shows(tab) and tab not in self._slots:
+            self._slots[tab] = pn.Column(
+                view_of(tab)(state),
+                sizing_mode="stretch_width",
+                margin=0,
+                css_classes=[f"tab-{tab}"],
+            )
+        for name, slot in self._slots.items():
+            slot.visible = state.shows(name)
+        in_its_place = [] if state.shows(tab) else [needs_response(state)]
+        if (objects := [*self._slots.values(), *in_its_place]) != self._layout.objects:
+            self._layout.objects = objects

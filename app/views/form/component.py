@@ -7,6 +7,8 @@ from __future__ import annotations
 
 import json
 from collections.abc import Awaitable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -20,6 +22,20 @@ from ..theme import TYPE
 
 _SCRIPTS = [Path(__file__).parent / "js" / name for name in ("kinds.js", "form.js")]
 _keys = count()
+_changed: ContextVar[set[Form] | None] = ContextVar("changed forms", default=None)
+
+
+@contextmanager
+def redrawing_once() -> Iterator[None]:
+    """Otherwise each change of an item sends its whole form."""
+    forms: set[Form] = set()
+    token = _changed.set(forms)
+    try:
+        yield
+    finally:
+        _changed.reset(token)
+        for form in forms:
+            form._describe()
 
 
 class File(NamedTuple):
@@ -90,6 +106,9 @@ class Form(Component):
 
     def _describe(self, *events: Any) -> None:
         if self._is_answering:
+            return
+        if (waiting := _changed.get()) is not None:
+            waiting.add(self)
             return
         items = set(self.root.walk())
         for gone in self._watchers.keys() - items:

@@ -20,6 +20,7 @@ from ..controls import (
     short_label,
     slider,
 )
+from ..form.component import redrawing_once
 
 UNFOLDED_INPUTS = 10
 SLIDER_STEPS = 200
@@ -155,6 +156,7 @@ class LocationPanel(Group):
         beyond = [text for text in map(_Input.excess, self._inputs, state.x) if text]
         return f"{UNSUPPORTED}: {', '.join(beyond[:3]) or 'no run lies near it'}."
 
+    @redrawing_once()
     def _show(self, *events: Any) -> None:
         state = self._state
         if (inputs := _inputs_of(state)) != self._inputs:

@@ -6,6 +6,12 @@ import threading
 from bokeh.document import Document
 from lagp_app.runtime import hosting
 from lagp_app.runtime.jobs import Job
+from lagp_app.session.course import Course
+from lagp_app.session.dataset import Dataset
+from lagp_app.session.state import State
+from lagp_app.views.page import prepare_page
+
+import lagp_engine as lg
 
 
 def test_a_click_is_answered_before_the_next_page_is_built(monkeypatch):
@@ -60,3 +66,11 @@ def test_a_request_that_fails_before_its_page_is_begun_gives_up_its_turn():
     visitors.start()
     visitors.join()
     assert len(opened) == 1
+
+
+def test_a_page_finds_the_model_that_was_prepared_for_it(monkeypatch):
+    lg.warm_up(lg.Settings.paper())
+    fields = {"plan": "lhs", "size": "123", "seed": "77", "n": "11"}
+    prepare_page({key: [text.encode()] for key, text in fields.items()}, Course())
+    monkeypatch.setattr(Dataset, "fit", None)
+    assert State(fields).emulator.settings.n == 11

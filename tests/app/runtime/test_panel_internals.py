@@ -13,11 +13,13 @@ import lagp_app
 import panel as pn
 import panel_material_ui as pmui
 import pytest
+from bokeh.core.serialization import Serializer
 from bokeh.document import Document
 from bokeh.server.connection import ServerConnection
 from bokeh.server.contexts import ApplicationContext, BokehServerContext, BokehSessionContext
 from bokeh.server.session import ServerSession
 from bokeh.server.views import ws
+from bokeh.util import callback_manager
 from lagp_app.runtime import panel_internals
 from lagp_app.runtime.panel_internals import Component
 from panel.custom import JSComponent
@@ -83,6 +85,8 @@ def test_no_component_overrides_a_private_name():
 def test_the_private_names_are_still_there():
     assert pmui.TabMenu._debounce == JSComponent._debounce > 0
     assert pmui.Page.param.busy.readonly
+    assert "_check_callback" in callback_manager.PropertyCallbackManager.on_change.__code__.co_names
+    assert list(inspect.signature(JSComponent._render_esm).parameters) == ["compiled", "server"]
     assert Document() not in pn.state._connected
     assert list(inspect.signature(server.bundle_resources).parameters)[:2] == ["roots", "resources"]
     assert "enable_mathjax" in inspect.signature(server.bundle_resources).parameters
@@ -171,3 +175,15 @@ def test_an_update_that_is_queued_while_another_is_written_is_sent(monkeypatch):
     with ThreadPoolExecutor() as threads:  # Playwright may hold this thread's event loop
         threads.submit(asyncio.run, update()).result()
     assert sent == ["disabled", "enabled"]
+
+
+def test_classes_that_are_described_once_reach_every_page_as_before(monkeypatch):
+    before = Document().to_json(deferred=False)["defs"]
+    monkeypatch.setattr(Serializer, "_encoders", dict(Serializer._encoders))
+    panel_internals.describe_classes_once()
+    first, second = (Document().to_json(deferred=False)["defs"] for _ in range(2))
+    assert [one["name"] for one in second] == [one["name"] for one in before]
+    assert all(
+        old == new for old, new in zip(before, second, strict=True) if "'id'" not in repr(old)
+    )
+    assert sum(one is other for one, other in zip(first, second, strict=True)) > len(first) / 2
