@@ -190,7 +190,7 @@ class Designs:
         if (anchors := len(self.emulator.anchors)) and self.request.view != "game":
             if not self.emulator.is_exact:  # otherwise the verdict says so
                 remarks.append(f"Each prediction also uses {anchors:,} anchors.")
-            remarks.append("Switch Anchors off to compare the local designs alone.")
+            remarks.append("Switch Anchors off to predict from the picks alone.")
         method = self.emulator.settings.method
         if self.request.view == "path" and "joint" in self.traces and method != "alc":
             remarks.append("The sidebar’s method has no form for a path, so ALC stands in.")

@@ -13,6 +13,7 @@ from .opening import Subject
 
 FEWEST_RUNS, MOST_RUNS = 3, 200
 OPENING_RUNS = {1: 24, 2: 80}  # by the number of inputs
+MOST_UNDONE = 100
 SPREAD_POINTS = 1000  # at which the function's SD is measured, for the size of the noise
 
 Runs = tuple[float, ...]  # the inputs of each run in turn, as in the URL
@@ -42,6 +43,8 @@ def placed_runs(data: Dataset, runs: Runs) -> np.ndarray:
 def with_run(data: Dataset, runs: Runs, point: np.ndarray, row: int | None = None) -> Runs:
     """With one more run at `point`, or with that `row` moved there."""
     X, point = placed_runs(data, runs).copy(), np.clip(point, *data.bounds.T)
+    assert data.truth is not None
+    data.truth(point[None])  # a formula refuses a point where it has no value
     if row is None:
         if len(X) >= MOST_RUNS:
             raise lg.InputError(f"The sandbox holds {MOST_RUNS} runs at most. Delete one first.")
@@ -59,6 +62,35 @@ def without_nearest(data: Dataset, runs: Runs, point: np.ndarray) -> Runs:
     return tuple(np.delete(X, row, axis=0).ravel().tolist())
 
 
+class Edits:
+    """One visitor's changes to the runs, which they can take back."""
+
+    def __init__(self) -> None:
+        self._earlier: list[Runs] = []
+        self._latest: Runs = ()
+        self._dragged: int | None = None
+
+    def after(
+        self, kind: str, data: Dataset, runs: Runs, point: np.ndarray, row: int | None
+    ) -> Runs:
+        """`kind` is add, drag, delete, undo, or restart: back to what the link or lesson set."""
+        if runs != self._latest:  # they came from elsewhere
+            self._earlier, self._dragged = [], None
+        if kind == "undo":
+            changed = self._earlier.pop() if self._earlier else runs
+        else:
+            if kind == "restart":
+                changed = self._earlier[0] if self._earlier and self._earlier[0] != runs else ()
+            elif kind == "delete":
+                changed = without_nearest(data, runs, point)
+            else:
+                changed = with_run(data, runs, point, row) if kind in ("add", "drag") else runs
+            if row is None or row != self._dragged:  # a whole drag is one change
+                self._earlier = [*self._earlier[:1], *self._earlier[1:][-MOST_UNDONE:], runs]
+        self._latest, self._dragged = changed, row
+        return changed
+
+
 def sandbox_subject(data: Dataset, settings: lg.Settings, runs: Runs, **options: Any) -> Subject:
     """The sidebar's model, fitted to these runs alone. `options` are `threads` and `progress`."""
     assert data.truth is not None
@@ -66,11 +98,14 @@ def sandbox_subject(data: Dataset, settings: lg.Settings, runs: Runs, **options:
     y = data.truth(X) + _noise(data, X)
     placed = replace(data, X=X, y=y, groups=None, whole=None, omitted=(), is_redrawn=True)
     emulator = placed.fit(settings, **options)
-    remarks = ["These runs are the sandbox’s own: the other views keep the sidebar’s."]
+    used = f"θ = {emulator.settings.theta:.3g} and η = {emulator.nugget:.3g}".replace("-", "−")
+    remarks = [f"Only the sandbox has these runs. Its search uses {used}."]
+    if settings.pool_replicates and len(np.unique(X, axis=0)) < len(X):
+        remarks.append("Runs in one place are pooled into one site, with their mean response.")
     if runs and not _suits(data, runs):
-        remarks.append("The link’s runs do not suit this function, and are not used.")
+        remarks.append("The runs that were placed do not suit this function, and are not used.")
     if len(X) <= settings.n:
-        remarks.append("Every run is picked; lower n to make the method choose.")
+        remarks.append("Every site is picked; lower n to make the method choose.")
     return Subject(placed, emulator, remarks=tuple(remarks))
 
 
@@ -79,7 +114,13 @@ def _suits(data: Dataset, runs: Runs) -> bool:
     if spare or not FEWEST_RUNS <= count <= MOST_RUNS:
         return False
     X = np.reshape(runs, (count, data.dimension))
-    return bool(np.all(np.clip(X, *data.bounds.T) == X))
+    if data.truth is None or np.any(np.clip(X, *data.bounds.T) != X):
+        return False
+    try:
+        data.truth(X)
+    except lg.InputError:
+        return False
+    return True
 
 
 def _noise(data: Dataset, X: np.ndarray) -> np.ndarray:

@@ -23,7 +23,7 @@ from ..analyses.designs import (
     find_designs,
     open_picks,
 )
-from ..analyses.sandbox import MOST_RUNS, has_sandbox, with_run, without_nearest
+from ..analyses.sandbox import MOST_RUNS, Edits, has_sandbox
 from ..exports.designs import design_script, saved_page
 from ..exports.predictions import named_rows
 from ..plots.stepper.charts import GROUPS
@@ -89,7 +89,7 @@ class DesignView(pn.viewable.Viewer):
             state.link(self, name, field=field)
         for name in ("zoom", "chart"):
             state.link(self, name)
-        self._job = Job()
+        self._job, self._edits = Job(), Edits()
         self._asked: DesignQuestion | None = None
         self._mapped: tuple[Any, ...] = ()
         self.designs: Designs | None = None
@@ -137,7 +137,7 @@ class DesignView(pn.viewable.Viewer):
             return
         if kind == "move":
             state.x = self._point(values)
-        elif kind in ("add", "drag", "delete"):
+        elif self.view == "sandbox":
             self._edit_runs(kind, values)
         elif kind == "pick":
             self._play(self._open((*self.picks, int(values[0]))))
@@ -149,8 +149,8 @@ class DesignView(pn.viewable.Viewer):
             self._play(self._open(self.picks)[:-1])
         elif kind == "restart":
             state.step = None
-            self.param.update({{"game": "picks", "sandbox": "runs"}.get(self.view, "path"): ()})
-        elif kind != "swap":
+            self.param.update({"picks" if self.view == "game" else "path": ()})
+        elif kind in ("corner", "path"):
             earlier = self.path if kind == "corner" else ()
             self.path = (*earlier, *map(float, values))[-MOST_PATH_NUMBERS:]
 
@@ -161,18 +161,12 @@ class DesignView(pn.viewable.Viewer):
 
     def _edit_runs(self, kind: str, values: Sequence[float]) -> None:
         """A drag names its row first. A button gives no point, and so means x."""
-        state = self._state
-        if self.view != "sandbox":
-            return
         row = int(values[0]) if kind == "drag" else None
         point = np.array(self._point(values if row is None else values[1:]))
         try:
-            if kind == "delete":
-                self.runs = without_nearest(state.data, self.runs, point)
-            else:
-                self.runs = with_run(state.data, self.runs, point, row)
+            self.runs = self._edits.after(kind, self._state.data, self.runs, point, row)
         except InputError as error:
-            state.notify(str(error))
+            self._state.notify(str(error))
 
     def _open(self, picks: tuple[int, ...]) -> tuple[int, ...]:
         """Without repeats, and without any after the end. They would be there to undo, unseen."""
@@ -184,7 +178,7 @@ class DesignView(pn.viewable.Viewer):
         self.picks = picks[:MAX_LOCAL_SIZE]
 
     def _follow(self, *events: param.parameterized.Event) -> None:
-        """Picks belong to one x, a path to one pair of axes, and runs to one function."""
+        """Picks belong to one x, a path to one pair of axes, and runs to one box."""
         changed = {event.name for event in events}
         state = self._state
         outdated: dict[str, Any] = {}
@@ -194,7 +188,7 @@ class DesignView(pn.viewable.Viewer):
                 outdated["picks"] = ()
             if data.input_names != state.data.input_names or request.axes != state.axes:
                 outdated["path"] = ()
-            if data.truth != state.data.truth:
+            if not np.array_equal(data.bounds, state.data.bounds):
                 outdated["runs"] = ()
             if "emulator" in changed and state.settings.method != emulator.settings.method:
                 # Whoever chooses a method in the sidebar expects to see it.
@@ -219,6 +213,7 @@ class DesignView(pn.viewable.Viewer):
         state = self._state
         self.stepper.methods = list(self.methods)
         if (is_sandbox := self.view == "sandbox") and not has_sandbox(state.data):
+            state.notify("The sandbox needs a test function or a formula of one or two inputs.")
             self.view = "side"
             return
         request = DesignRequest(

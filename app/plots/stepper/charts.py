@@ -37,7 +37,7 @@ def _eigenvalues(designs: Designs) -> Chart:
     return chart.explain(
         "Close runs repeat one another. The eigenvalues of their correlations K that exceed the "
         "nugget η count the separate things that they can tell.",
-        "Here that is",
+        "In the finished designs that is",
         {name: spectra.above_nugget[-1] for name, spectra in designs.spectra.items()},
     )
 

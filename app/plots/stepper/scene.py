@@ -128,7 +128,7 @@ def _place(designs: Designs) -> str:
         return "Along the red path."
     names = (plain_label(name, 16) for name in designs.data.input_names[:MOST_NAMED])
     values = ", ".join(f"{n} = {v:.6g}" for n, v in zip(names, designs.request.x, strict=False))
-    return f"At {values}{', …' if designs.data.dimension > MOST_NAMED else '.'}"
+    return f"Red marks x: {values}{', …' if designs.data.dimension > MOST_NAMED else '.'}"
 
 
 def _nearest_withheld(designs: Designs) -> np.ndarray:

@@ -169,8 +169,9 @@ class ModelPanel(Group):
         for name, control in self._controls.items():
             control.display(getattr(self._state.settings, name))
         # Anchors predict with a θ and η of their own.
-        role = "The searches use" if emulator.settings.anchors else "In use:"
-        used = f"{role} θ = {emulator.settings.theta:.3g}, η = {emulator.nugget:.3g}."
+        role = "the searches use" if emulator.settings.anchors else "it uses"
+        values = f"θ = {emulator.settings.theta:.3g}, η = {emulator.nugget:.3g}"
+        used = f"On these {len(emulator.y):,} runs {role} {values}."
         if emulator.nugget < RESCUE_NUGGET:
             used += " Where that leaves a matrix singular, η is raised to 10⁻¹² or more."
         self._line.text = _in_one_line(emulator) if has_response else NEEDS_RESPONSE

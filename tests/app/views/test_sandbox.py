@@ -7,6 +7,7 @@ import pytest
 from lagp_app.analyses.sandbox import FEWEST_RUNS, MOST_RUNS
 from lagp_app.exports.designs import design_script
 from lagp_app.session.fields import to_text
+from lagp_app.session.formula import Formula
 from lagp_app.session.state import State
 from lagp_app.views.design import DesignView
 
@@ -81,3 +82,25 @@ def test_another_function_starts_afresh_and_one_of_many_inputs_has_no_sandbox():
     assert (view.view, view.runs) == ("sandbox", ())
     state.resample(function="borehole")
     assert view.designs.request.view == view.view == "side"
+
+
+def test_changes_are_undone_one_by_one_and_a_restart_returns_to_the_link():
+    _, view = opened(function="chirp", runs="0.1,0.5,0.9")
+    act(view, "add", 0.7)
+    for place in (0.2, 0.3):
+        act(view, "drag", 0, place)
+    act(view, "restart")
+    seen = [view.runs]
+    for _ in range(4):
+        act(view, "undo")
+        seen.append(view.runs)
+    first = (0.1, 0.5, 0.9)
+    assert seen == [first, (0.3, 0.5, 0.9, 0.7), (*first, 0.7), first, first]
+
+
+def test_a_run_where_the_formula_has_no_value_is_refused_and_an_edited_formula_keeps_the_runs():
+    state, view = opened(formula="1/(x-0.25)", ranges="x=0:1", runs="0.1,0.5,0.9")
+    act(view, "add", 0.25)
+    assert (view.runs, len(state.notices)) == ((0.1, 0.5, 0.9), 1)
+    state.resample(function=Formula("2*x", "x=0:1"))
+    assert view.designs.data.y.tolist() == [0.2, 1, 1.8]

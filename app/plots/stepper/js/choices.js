@@ -51,7 +51,7 @@ export function showChoices(element, link, scene) {
   const values = {chart: chartOf(link, scene), zoom: link.zoom === "all" && !lens ? "true" : link.zoom}
   const isUseful = {
     methods: view === "side" || view === "overlay",
-    undo: view === "game",
+    undo: view === "game" || view === "sandbox",
     restart: ["game", "path", "sandbox"].includes(view),
     add: view === "sandbox",
     delete: view === "sandbox",

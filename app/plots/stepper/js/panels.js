@@ -58,6 +58,7 @@ export class DesignPanel {
     Object.assign(this, {scene, group, space, projection, spots, size})
     const layers = group.map(({sites}) => sites)
     Object.assign(this, layOutChips(layers, (site) => spots[site], projection.frame, scene.curves === null))
+    this.lift = scene.curves ? this.radius + 9 : 0 // of the chips, clear of the band
     const plays = scene.view === "game"
     const names = group.map(({label}) => label).join(" and ")
     if (scene.view !== "sandbox") this.canvas.style.cursor = ""
@@ -85,6 +86,7 @@ export class DesignPanel {
       if (showsSd) drawBackdrop(pen, projection, scene.backdrops, group[0], step, theme)
       if (!showsSd || ["game", "sandbox"].includes(scene.view)) this.drawCandidates(step, theme)
       if (scene.curves) drawCurves(pen, projection, scene, group, step)
+      if (scene.view === "sandbox") space.runs.x.forEach((x, i) => pen.circle(...projection.toScreen(x, space.runs.y[i]), 3, {fill: UNRATED.strong})) // repeats too
       for (const site of scene.anchors < scene.runs && !this.weights ? scene.pool.anchors : []) {
         const {x, y, radius, visible} = this.spots[site]
         if (visible) pen.diamond(x, y, radius + 1.5, {fill: theme.muted})
@@ -144,8 +146,7 @@ export class DesignPanel {
   }
 
   drawPicks(step, theme) {
-    const {pen, radius, scene} = this
-    const lift = scene.curves ? radius + 9 : 0 // clear of the band
+    const {pen, radius, lift} = this
     const layers = this.group.map((design, layer) => ({design, layer, chips: this.chips[layer]}))
     for (const {design: {colour, marker}, layer, chips} of layers) {
       const shape = marker === "square" ? "square" : "circle"

@@ -15,6 +15,8 @@ export class RunEditor {
     panel.canvas.addEventListener("pointerdown", whileOpen((pixel, event) => event.button === 0 && this.grab(pixel, event.pointerId)))
     panel.canvas.addEventListener("pointermove", whileOpen((pixel) => this.move(pixel)))
     panel.canvas.addEventListener("pointerup", whileOpen((pixel, event) => this.release(pixel, event.timeStamp)))
+    // A finger that holds no run scrolls the page.
+    panel.canvas.addEventListener("touchstart", (event) => this.holdsRun && event.preventDefault(), {passive: false})
     panel.canvas.addEventListener("pointercancel", () => (this.held = null))
   }
 
@@ -47,11 +49,16 @@ export class RunEditor {
   }
 
   rowNear({x, y}) {
-    const {space: {runs}, projection} = this.panel
+    const {space: {runs}, projection, scene, chips, lift} = this.panel
     const away = Array.from(runs.x, (across, row) => {
       const [left, top] = projection.toScreen(across, runs.y[row])
       return Math.hypot(left - x, top - y)
     })
+    // A numbered chip is a handle too, where it stands beside its run.
+    for (const chip of chips[0].slice(0, this.panel.drawn[0]).filter(({numbered}) => numbered)) {
+      const row = scene.pool.row[chip.site]
+      away[row] = Math.min(away[row], Math.hypot(chip.x - x, chip.y - lift - y))
+    }
     const least = Math.min(...away)
     return least < GRAB_REACH ? away.indexOf(least) : null
   }

@@ -78,6 +78,8 @@ function byError(all) {
   if (all.every(({error, margin}) => error < LUCKY * margin)) return "Here every design comes close to it."
   if (beaten.length === 0) return "Here the designs are about equally close to it."
   const ratios = beaten.map(({design, error}) => `${times(worst.error / error)} times ${nameOf(design)}’s`)
+  const peers = all.filter(({error}) => CLEARLY * error >= worst.error)
+  if (peers.length > 1) return `Here ${listed(peers.map(({design}) => nameOf(design)))} are about equally wrong, with errors up to ${listed(ratios)}. At one x, luck counts too.`
   const isSurest = rest.every(({margin}) => worst.margin < SURER * margin)
   const [surest, most] = all.length > 2 ? ["surest", "most"] : ["surer", "more"]
   const verdict = `Here ${nameOf(worst.design)} is ${isSurest ? `the ${surest}, yet ` : ""}the ${most} wrong: its error is ${listed(ratios)}.`

@@ -4,7 +4,7 @@ import {CHARTS_HTML, LOOK_HTML, TOOLBAR_HTML, chartOf, choose, isUnusual, showCh
 import {CONTROLS_HTML, StepControls} from "./controls.js"
 import {explanation} from "./criterion.js"
 import {Details} from "./details.js"
-import {decode, escapeHtml} from "./format.js"
+import {decode, escapeHtml, listed} from "./format.js"
 import {keyHtml} from "./key.js"
 import {DesignPanel, arrange, spotsOf} from "./panels.js"
 import {ENLARGE_HTML, PICTURE_HTML, chartPicture, panelPicture, showPicture} from "./pictures.js"
@@ -126,13 +126,15 @@ class DesignStepper {
 
   async enlargeChart(chart) {
     const name = `lagp-${chart.title.toLowerCase().match(/[a-z]+/g).slice(0, 3).join("-")}`
-    showPicture(this.part("dialog"), await chartPicture(chart, this.controls.step, this.theme), name, chart.sentence)
+    const follows = [...chart.lines, ...chart.bands].some(({steps}) => steps)
+    const title = follows ? `${chart.title}, at ${this.part(".reading").textContent}` : chart.title
+    showPicture(this.part("dialog"), await chartPicture({...chart, title}, this.controls.step, this.theme), name, chart.sentence)
   }
 
   enlargePanel(panel) {
     const {scene, controls: {step}} = this
     const lines = panel.group.map((design) => predictionWords(design, scene, step))
-    const title = `The local design of ${panel.group.map(({label}) => label).join(" and ")}, ${this.part(".reading").textContent}`
+    const title = `The local design of ${listed(panel.group.map(({label}) => label))}, ${this.part(".reading").textContent}`
     const picture = panelPicture(panel, this.link.zoom, title, [scene.place, ...lines], this.part(".key"))
     showPicture(this.part("dialog"), picture, `lagp-${panel.group[0].name}`, this.part(".verdict").textContent)
   }
