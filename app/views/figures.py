@@ -115,6 +115,8 @@ class FigureGrid(pn.viewable.Viewer):
 
     def click(self, serial: int, name: str, kind: str, first: float, second: float) -> None:
         """On the "point" of a layer with an index; or else a "tap" or a "drag" at a place."""
+        if kind == "drag":  # which outruns the pictures, and needs only the place
+            serial = max(serial, min(self._pictures, default=serial))
         data, figures = self._pictures.get(serial, (None, ()))
         figure = next((one for one in figures if one.name == name), None)
         if figure is None or data is not self._state.data or not np.isfinite([first, second]).all():

@@ -27,7 +27,8 @@ def serious_faults(page, theme="default"):
     """The dark theme changes nothing but colours."""
     page.mouse.move(0, 0)  # no tooltip, no hover
     page.wait_for_function(AT_REST, polling=400)
-    return page.evaluate(SERIOUS_FAULTS, {"runOnly": ["cat.color"]} if theme == "dark" else {})
+    of_colour = ["color-contrast", "link-in-text-block"]  # those among axe's usual rules
+    return page.evaluate(SERIOUS_FAULTS, {"runOnly": of_colour} if theme == "dark" else {})
 
 
 @pytest.mark.parametrize("theme", ["default", "dark"])

@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 from contextlib import nullcontext
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -237,7 +238,8 @@ def test_a_scheduler_gives_the_same_file(predict):
 def test_ctrl_c_leaves_the_old_output(tmp_path):
     (tmp_path / "out.csv").write_text("old")
     command = [*LAGP, "predict", "runs.csv", "--grid", "2000", "--paper", "-o", "out.csv"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job ignores it
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=heed) as process:
         said = ""
         while "Predicting" not in said and process.poll() is None:
             said += process.stderr.read(1)
