@@ -19,7 +19,7 @@ from .logged import LoggedInputs
 from .opening import Subject, subject_of
 from .parting import parting_of
 from .paths import path_points
-from .sandbox import Runs, sandbox_subject
+from .sandbox import RunInputs, sandbox_subject
 from .spectra import Spectra, key_sizes, spectra_of
 from .variants import emulator_for
 
@@ -48,7 +48,7 @@ class DesignRequest:
     backdrop: str = "score"  # or "sd", that of the local GP
     anchored: bool = True  # if not, the same picks predict without the model's anchors
     path: tuple[float, ...] = ()  # the corners of a path in the plotted inputs, flattened
-    runs: Runs = ()  # of the sandbox
+    runs: RunInputs = ()  # of the sandbox
 
 
 class DesignQuestion(NamedTuple):
@@ -217,6 +217,10 @@ class Designs:
         size = self.size(name)
         table = {key: values[:size] for key, values in self.traces[name].columns().items()}
         return table | {"method": [name] * size}
+
+
+def in_usual_order(*methods: str) -> tuple[str, ...]:
+    return tuple(method for method in METHODS if method in methods)
 
 
 def usable_methods(data: Dataset) -> tuple[str, ...]:

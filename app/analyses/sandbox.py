@@ -16,7 +16,7 @@ OPENING_RUNS = {1: 24, 2: 80}  # by the number of inputs
 MOST_UNDONE = 100
 SPREAD_POINTS = 1000  # at which the function's SD is measured, for the size of the noise
 
-Runs = tuple[float, ...]  # the inputs of each run in turn, as in the URL
+RunInputs = tuple[float, ...]  # the inputs of each run in turn, as in the URL
 
 
 def has_sandbox(data: Dataset) -> bool:
@@ -24,7 +24,7 @@ def has_sandbox(data: Dataset) -> bool:
     return data.truth is not None and data.dimension in OPENING_RUNS
 
 
-def placed_runs(data: Dataset, runs: Runs) -> np.ndarray:
+def placed_runs(data: Dataset, runs: RunInputs) -> np.ndarray:
     """The inputs (N, d): those of `runs` if they can be meant for this function, or else a few."""
     if _suits(data, runs):
         return np.reshape(runs, (-1, data.dimension))
@@ -40,7 +40,9 @@ def placed_runs(data: Dataset, runs: Runs) -> np.ndarray:
     return np.clip(rounded, *data.bounds.T)
 
 
-def with_run(data: Dataset, runs: Runs, point: np.ndarray, row: int | None = None) -> Runs:
+def with_run(
+    data: Dataset, runs: RunInputs, point: np.ndarray, row: int | None = None
+) -> RunInputs:
     """With one more run at `point`, or with that `row` moved there."""
     X, point = placed_runs(data, runs).copy(), np.clip(point, *data.bounds.T)
     assert data.truth is not None
@@ -54,7 +56,7 @@ def with_run(data: Dataset, runs: Runs, point: np.ndarray, row: int | None = Non
     return tuple(X.ravel().tolist())
 
 
-def without_nearest(data: Dataset, runs: Runs, point: np.ndarray) -> Runs:
+def without_nearest(data: Dataset, runs: RunInputs, point: np.ndarray) -> RunInputs:
     X = placed_runs(data, runs)
     if len(X) <= FEWEST_RUNS:
         raise lg.InputError(f"A design needs {FEWEST_RUNS} runs at least. Add one first.")
@@ -66,13 +68,13 @@ class Edits:
     """One visitor's changes to the runs, which they can take back."""
 
     def __init__(self) -> None:
-        self._earlier: list[Runs] = []
-        self._latest: Runs = ()
+        self._earlier: list[RunInputs] = []
+        self._latest: RunInputs = ()
         self._dragged: int | None = None
 
     def after(
-        self, kind: str, data: Dataset, runs: Runs, point: np.ndarray, row: int | None
-    ) -> Runs:
+        self, kind: str, data: Dataset, runs: RunInputs, point: np.ndarray, row: int | None
+    ) -> RunInputs:
         """`kind` is add, drag, delete, undo, or restart: back to what the link or lesson set."""
         if runs != self._latest:  # they came from elsewhere
             self._earlier, self._dragged = [], None
@@ -91,7 +93,9 @@ class Edits:
         return changed
 
 
-def sandbox_subject(data: Dataset, settings: lg.Settings, runs: Runs, **options: Any) -> Subject:
+def sandbox_subject(
+    data: Dataset, settings: lg.Settings, runs: RunInputs, **options: Any
+) -> Subject:
     """The sidebar's model, fitted to these runs alone. `options` are `threads` and `progress`."""
     assert data.truth is not None
     X = placed_runs(data, runs)
@@ -109,7 +113,7 @@ def sandbox_subject(data: Dataset, settings: lg.Settings, runs: Runs, **options:
     return Subject(placed, emulator, remarks=tuple(remarks))
 
 
-def _suits(data: Dataset, runs: Runs) -> bool:
+def _suits(data: Dataset, runs: RunInputs) -> bool:
     count, spare = divmod(len(runs), data.dimension)
     if spare or not FEWEST_RUNS <= count <= MOST_RUNS:
         return False

@@ -4,9 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from lagp_engine.settings import METHODS
-
-from ..analyses.designs import DesignQuestion
+from ..analyses.designs import DesignQuestion, in_usual_order
 from ..analyses.plane import Plane
 from ..analyses.surfaces_shown import Shown
 from ..session.fields import to_text
@@ -51,8 +49,7 @@ def _location(question: DesignQuestion, openings: list[Opened], scenes: Scenes) 
     """A variant for each value that the fields `opened` and `anchored` can take there."""
     request, variants = question.request, []
     for opened in dict.fromkeys([(), *openings]):
-        wanted = {*request.methods, *(one.settings.method for one in opened[:1])}
-        methods = tuple(method for method in METHODS if method in wanted)
+        methods = in_usual_order(*request.methods, *(one.settings.method for one in opened[:1]))
         named = {
             "opened": OPENED.write(opened),
             "swapped": OPENED.write(opened[::-1]),

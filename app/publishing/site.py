@@ -27,7 +27,7 @@ from ..views.surfaces.controls import SurfaceOptions
 from .folder import PAGE, Draft
 from .scenes import Scenes
 from .setups import VIEWING, Setup, needs_server, record
-from .tours import published
+from .tours import published, states_of
 
 SIDE, LESSON_SIDE = 15, 4  # of the lattices
 ROOM = 40e6  # bytes for the start's lattice. Our lessons take less than the rest of 100 MB.
@@ -82,8 +82,8 @@ class Site:
         for part, step in enumerate(lesson.steps, start=1):
             origin = f"Lesson {name}, step {part}"
             if own := step.published:
-                for changes in [{}, *own.choices.values()]:
-                    self._check({**own.fields, **changes}, f"{origin}, under published")
+                for fields in states_of(own):
+                    self._check(fields, f"{origin}, under published")
             shown = published(step)
             if shown.lacks:
                 self.notes.append(f"{origin} is only text on the site: it needs {shown.lacks}.")

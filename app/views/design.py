@@ -21,6 +21,7 @@ from ..analyses.designs import (
     DesignRequest,
     Designs,
     find_designs,
+    in_usual_order,
     open_picks,
 )
 from ..analyses.sandbox import MOST_RUNS, Edits, has_sandbox
@@ -129,7 +130,7 @@ class DesignView(pn.viewable.Viewer):
         return self.stepper
 
     def _choose_methods(self, event: param.parameterized.Event) -> None:
-        self.methods = tuple(method for method in METHODS if method in event.new) or self.methods
+        self.methods = in_usual_order(*event.new) or self.methods
 
     def _act(self, kind: str, *values: float) -> None:
         state = self._state
@@ -192,8 +193,7 @@ class DesignView(pn.viewable.Viewer):
                 outdated["runs"] = ()
             if "emulator" in changed and state.settings.method != emulator.settings.method:
                 # Whoever chooses a method in the sidebar expects to see it.
-                wanted = {*self.methods, state.settings.method}
-                outdated["methods"] = tuple(method for method in METHODS if method in wanted)
+                outdated["methods"] = in_usual_order(*self.methods, state.settings.method)
         if "clicked" in changed:
             outdated |= self._to_show_opened()
         self.param.update(**outdated)
@@ -202,9 +202,8 @@ class DesignView(pn.viewable.Viewer):
     def _to_show_opened(self) -> dict[str, Any]:
         if not (opened := self._state.opened):
             return {}
-        wanted = {*self.methods, opened[0].settings.method}
         return {
-            "methods": tuple(method for method in METHODS if method in wanted),
+            "methods": in_usual_order(*self.methods, opened[0].settings.method),
             "view": self.view if self.view in SIDE_BY_SIDE else "side",
             "anchored": True,
         }

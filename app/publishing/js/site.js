@@ -13,7 +13,7 @@ const DRAG_PAUSE = 600 // ms; moves that follow sooner are one entry of the hist
 const LIVE = "the live dashboard (lagp serve)"
 const part = (selector) => document.querySelector(selector)
 
-class Site {
+class SitePage {
   constructor(catalogue) {
     Object.assign(this, {catalogue, showings: 0, movedAt: -Infinity})
     this.design = new DesignTab(part(".tab-design"), catalogue.stepper, (fields, from) => this.go(fields, from))
@@ -136,4 +136,4 @@ class Site {
   }
 }
 
-new Site(JSON.parse(part("#catalogue").textContent))
+new SitePage(JSON.parse(part("#catalogue").textContent))
