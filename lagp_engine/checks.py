@@ -1,15 +1,25 @@
 """Turn what the caller gave into checked float64 copies."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import limits
 from .arrays import Floats, Integers
+from .categories import LabelsByInput, check_positions
 from .errors import InputError
+from .frames import Declared, unlabelled, with_positions
 
 Names = tuple[str, ...] | None
+
+
+class LabelledDesign(NamedTuple):
+    X: Floats
+    y: Floats
+    names: Names
+    labels: LabelsByInput
+    notes: tuple[str, ...]
 
 
 def checked_design(X: Any, y: Any, names: Any = None) -> tuple[Floats, Floats, Names]:
@@ -47,6 +57,36 @@ def checked_design(X: Any, y: Any, names: Any = None) -> tuple[Floats, Floats, N
     return inputs, response, tuple(map(str, names))
 
 
+def checked_labelled_design(
+    X: Any, y: Any, names: Any = None, categories: Declared = None, by_type: bool = True
+) -> LabelledDesign:
+    """As `checked_design`, for an X that may hold labels. See `frames.unlabelled`."""
+    names = _column_names(X) if names is None else names
+    is_list = hasattr(names, "__len__") and not isinstance(names, str)
+    plain = unlabelled(X, tuple(map(str, names)) if is_list else None, categories, by_type)
+    inputs, response, names = checked_design(plain.X, y, names)
+    check_positions(inputs, plain.labels, names)
+    return LabelledDesign(inputs, response, names, plain.labels, plain.notes)
+
+
+def checked_errors(errors: Any, count: int) -> Floats | None:
+    if errors is None:
+        return None
+    sds = _numbers("errors", errors)
+    if sds.shape not in ((), (count,), (count, 1)):
+        raise InputError(
+            f"errors has shape {sds.shape}. Give one SD for each of the {count:,} rows, or for all."
+        )
+    sds = np.broadcast_to(sds.ravel(), count).copy()
+    _refuse_gaps("errors", sds)
+    if len(wrong := np.flatnonzero((sds < 0) | (sds > limits.LARGEST_VALUE))):
+        raise InputError(
+            f"errors is {sds[wrong[0]]:g} in row {wrong[0]} (counting from 0). Give each row the "
+            "standard deviation of its noise: 0 or more, and below 1e150."
+        )
+    return sds
+
+
 def check_spread(y: Floats) -> None:
     if 0 < np.ptp(y) < 1 / limits.LARGEST_VALUE:
         raise InputError(
@@ -80,11 +120,13 @@ def checked_groups(labels: Any, count: int) -> Integers | None:
     return ranks[numbers].astype(np.int64)
 
 
-def checked_locations(Q: Any, dimension: int, names: Names, name: str = "Q") -> Floats:
+def checked_locations(
+    Q: Any, dimension: int, names: Names, name: str = "Q", labels: LabelsByInput | None = None
+) -> Floats:
     """A copy of shape (count, d). Where both sides have column names, those are matched."""
     if names is not None:
         Q = _in_order(Q, names, name)
-    points = _numbers(name, Q)
+    points = _numbers(name, with_positions(Q, labels or {}, names, dimension))
     if points.ndim < 2 and (dimension == 1 or points.size in (0, dimension)):
         points = points.reshape(-1, dimension)
     if points.ndim != 2 or points.shape[1] != dimension:
@@ -93,6 +135,7 @@ def checked_locations(Q: Any, dimension: int, names: Names, name: str = "Q") -> 
             f"Give a row of {dimension} value(s) for each location."
         )
     _refuse_gaps(name, points)
+    check_positions(points, labels or {}, names)
     return points
 
 

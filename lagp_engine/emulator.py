@@ -8,24 +8,28 @@ import io
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
 from functools import partial
-from typing import Any, Self, cast
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .archive import Place
 from .arrays import Flags, Floats, Integers
+from .categories import Labels
 from .checks import (
     check_spread,
-    checked_design,
+    checked_errors,
     checked_groups,
     checked_input_thetas,
+    checked_labelled_design,
     checked_locations,
     checked_rows,
     checked_thetas,
 )
+from .columns import frame_of
 from .errors import InputError
 from .explanation import Explanation, StepWeights
+from .frames import Declared
 from .limits import checked_count
 from .model.data import Runs
 from .model.fitted import Model
@@ -47,6 +51,9 @@ from .settings import MAX_LOCAL_SIZE, Settings
 from .trace import Replay, Trace, checked_sizes
 from .validation import Validation, validation_of
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 provide_stand_ins()
 
 
@@ -54,16 +61,22 @@ class Emulator:
     """A local approximate GP on the design (X, y). It never changes, so threads may share it.
 
     Args:
-        X: (N, d) inputs: an array, a DataFrame, or a vector for one input.
+        X: (N, d) inputs: an array, a DataFrame, or a vector for one input. A column of text, or a
+            pandas Categorical, is a category.
         y: (N,) responses.
         settings: The automatic model if None; see also `Settings.paper`.
         names: Of the inputs, in place of the columns of X.
         groups: A label for each row. Validation withholds the rows of one label together.
+        errors: The known SD of each row's noise, in the units of y.
+        categories: More inputs to take as categories, by name or position. Or `{input: labels}`,
+            for an array that holds the labels' positions.
         threads, progress: For the building, as in `predict`. Later screening uses the same threads.
 
     Attributes:
-        X, y: Read-only copies of the design.
+        X, y, errors: Read-only copies of the design. X has each label as its position.
         input_names: The column names of X, if it had any.
+        labels: Those of each category, by the input's position. See also `categories`.
+        log_response: Whether the logarithm of y is modelled. Results are in the units of y.
         settings: What is used, with every "auto" worked out.
         nugget: The η of the searches, as a number.
         notes: What was ignored, changed or found wanting.
@@ -79,6 +92,8 @@ class Emulator:
         *,
         names: Sequence[str] | None = None,
         groups: ArrayLike | None = None,
+        errors: ArrayLike | None = None,
+        categories: Declared = None,
         threads: int | None = None,
         progress: Progress | None = None,
     ) -> None:
@@ -90,15 +105,26 @@ class Emulator:
         from .fitting.effort import Effort
         from .fitting.pipeline import fitted
 
-        effort, (X, y, names) = Effort(threads, progress), checked_design(X, y, names)
+        effort, by_type = Effort(threads, progress), settings.scale == "learned"
+        X, y, names, labels, notes = checked_labelled_design(X, y, names, categories, by_type)
         check_spread(y)
-        runs = Runs(X=X, y=y, names=names, groups=checked_groups(groups, len(y)))
+        runs = Runs(
+            X=X,
+            y=y,
+            names=names,
+            groups=checked_groups(groups, len(y)),
+            errors=checked_errors(errors, len(y)),
+            input_labels=tuple(labels.get(k, ()) for k in range(X.shape[1])) if labels else None,
+            notes=notes,
+        )
         self._set_up(fitted(runs, settings, effort), {}, threads)
 
     def _set_up(self, model: Model, extras: Extras, threads: int | None = None) -> None:
         self._model, self._solver, self._threads = model, Predictor.of(model), threads
         self._runs, self._suspects = model.data.runs, cast(Integers | None, None)
         self.X, self.y, self.input_names = self._runs.X, self._runs.y, self._runs.names
+        self.errors, self.labels = self._runs.errors, self._runs.labels
+        self.log_response = model.data.response.logged
         self.settings, self.nugget, self.notes = model.settings, model.nugget, model.notes
         self.validation, self.extras = validation_of(model), extras
         # These are worked out when they are first needed.
@@ -174,6 +200,20 @@ class Emulator:
         return self._runs.groups
 
     @property
+    def categories(self) -> dict[str | int, Labels]:
+        """The labels of each category, by the input's name if it has one."""
+        names = self.input_names
+        return {names[axis] if names else axis: known for axis, known in self.labels.items()}
+
+    def labelled(self, points: ArrayLike) -> "pd.DataFrame":
+        """Points such as `X` or the next runs, with the labels in place of their positions."""
+        return frame_of(self.input_names, self.locations(points, "points"), {}, labels=self.labels)
+
+    def locations(self, Q: ArrayLike, name: str = "Q") -> Floats:
+        """The inverse: Q checked, as an array like `X`. Errors call it by `name`."""
+        return checked_locations(Q, self.X.shape[1], self.input_names, name, self.labels)
+
+    @property
     def anchors(self) -> Integers:
         """The rows of X that join every local design."""
         anchors = self._model.anchors
@@ -207,14 +247,16 @@ class Emulator:
 
     @property
     def lengthscales(self) -> Floats:
-        """What each input is divided by, in its own units or their natural log; ∞ if constant."""
+        """What each input is divided by, in its own units or their natural log; ∞ if constant.
+
+        For a category, two labels count as 1 apart.
+        """
         return self._solver.inputs.lengthscales(self.X.shape[1])
 
     @property
     def relevance(self) -> Floats:
         """Each input's range over its lengthscale, as a share of the largest."""
-        inputs, reach = self._solver.inputs, np.zeros(self.X.shape[1])
-        reach[inputs.columns] = inputs.span / self.lengthscales[inputs.columns]
+        reach = self._solver.inputs.reaches(self.X.shape[1])
         return reach / (reach.max() or 1.0)
 
     def predict(
@@ -239,13 +281,13 @@ class Emulator:
             client: A `distributed.Client` to run on instead of threads.
             design_theta: Also report the θ of each local design's own sites. Anchors do not use it.
         """
-        request = self._request(self._locations(Q), theta)
+        request = self._request(self.locations(Q), theta)
         solver = self._solver.for_pass(design_theta=design_theta)
         return self._predict(solver, request, threads, keep_sites, progress, client)
 
     def extrapolated(self, Q: ArrayLike) -> Flags:
         """`predict(Q).extrapolated`, without the cost of predicting."""
-        return self._solver.whereabouts(self._locations(Q)).around.is_extrapolated
+        return self._solver.whereabouts(self.locations(Q)).around.is_extrapolated
 
     def leave_one_out(
         self,
@@ -333,7 +375,7 @@ class Emulator:
                 `search_theta`, if it has one, and its `theta` or `input_thetas`.
             grow_to: Then continue the design to this size, as `grow` does.
         """
-        location = self._locations(x, "x")
+        location = self.locations(x, "x")
         if len(location) != 1:
             raise InputError(f"x holds {len(location)} locations. Give one, or use trace_joint.")
         if case is not None and not (leave_out is None and grow_to is None):
@@ -360,11 +402,11 @@ class Emulator:
     def explain(self, x: ArrayLike, **options: Any) -> Explanation:
         """The rows that make the mean at x, and their weights. It takes the options of `trace`."""
         trace = self.trace(x, **options)
-        return explanation_of(*self._behind(trace), trace, self._runs)
+        return explanation_of(*self._behind(trace), trace, self._model.data)
 
     def weights(self, trace: Trace) -> StepWeights:
         """As `explain`, at every step of one of this emulator's traces."""
-        return step_weights(*self._behind(trace), trace, self._runs)
+        return step_weights(*self._behind(trace), trace, self._model.data)
 
     def predict_joint(self, path: ArrayLike) -> JointPrediction:
         """One design for all the rows of `path`, by ALC averaged over them.
@@ -375,7 +417,7 @@ class Emulator:
 
     def trace_joint(self, path: ArrayLike) -> Trace:
         """The search of `predict_joint`, with every step kept."""
-        points = self._locations(path, "path")
+        points = self.locations(path, "path")
         if not 1 <= len(points) <= MAX_PATH_POINTS:
             raise InputError(f"path holds {len(points)} locations. Give 1 to {MAX_PATH_POINTS}.")
         method = "nn" if self.settings.method == "nn" else "alc"
@@ -396,14 +438,14 @@ class Emulator:
 
         `leave_out` is the row that the trace did without, for a trace that does not know it.
         """
-        points = self._locations(Q)
+        points = self.locations(Q)
         chosen = trace.sizes if sizes is None else checked_sizes(trace, sizes)
         return replayed(*self._behind(trace, leave_out), trace, points, chosen)
 
     def smooth_theta(self, Q: ArrayLike, theta: ArrayLike, span: float) -> Floats:
         """Loess of log θ over the locations Q, as the setting `smooth` applies it."""
         self.settings.replace(smooth=span)
-        locations = self._locations(Q)
+        locations = self.locations(Q)
         return smoothed_theta(self._solver, locations, self._thetas(theta, len(locations)), span)
 
     def log_likelihood(self, sites: ArrayLike, thetas: ArrayLike, prior: bool = True) -> Floats:
@@ -464,11 +506,8 @@ class Emulator:
     ) -> Request:
         rows = None if left_out is None else checked_rows(left_out, len(self.y))
         theta = prediction.input_thetas if self.settings.per_input else prediction.theta
-        request = self._request(self._locations(prediction.locations), theta, rows)
+        request = self._request(self.locations(prediction.locations), theta, rows)
         return growth.continuing(solver, request, prediction)
-
-    def _locations(self, Q: ArrayLike, name: str = "Q") -> Floats:
-        return checked_locations(Q, self.X.shape[1], self.input_names, name)
 
     def _thetas(self, theta: ArrayLike, count: int) -> Floats:
         if self.settings.per_input:
@@ -483,9 +522,8 @@ class Emulator:
         request = Request(locations, start, np.broadcast_to(self.nugget, count))
         if left_out is None:
             return request
-        sites = self._solver.sites
-        rest = sites.without(left_out, self.y[left_out] / self._model.data.response.unit)
-        return request._replace(held_out=sites.of_row[left_out], rest=rest)
+        data = self._model.data
+        return request._replace(held_out=data.sites.of_row[left_out], rest=data.without(left_out))
 
     def _predict(
         self,
@@ -502,7 +540,11 @@ class Emulator:
         notes = raised_nugget_notes(self.settings, self.nugget, prediction.nugget)
         fingerprint = self._runs.fingerprint if keep_sites else ""
         return dataclasses.replace(
-            prediction, notes=notes, fingerprint=fingerprint, input_names=self.input_names
+            prediction,
+            notes=notes,
+            fingerprint=fingerprint,
+            input_names=self.input_names,
+            labels=self.labels or None,
         )
 
     def _distinct_sites(self, rows: ArrayLike, name: str) -> Integers:

@@ -17,10 +17,12 @@ if TYPE_CHECKING:
 class Explanation:
     """The kriging weights of one prediction: its mean is `weights @ y[rows] + offset`.
 
+    If the model takes the logarithm of the response, that holds for the logarithms of both.
+
     Attributes:
         rows: Of X: the local design in the order picked, then the other anchors.
         weights: They may be negative. With a constant or a linear mean they add up to 1.
-            Replicates share their site's weight equally.
+            Replicates share their site's weight: equally, or by their known errors.
         offset: What the weights leave unexplained. That is rounding error, except far from the
             runs, where a calibrated model draws its mean back to that of the responses.
         anchor: For each row, whether it is an anchor, picked or not.
@@ -52,7 +54,8 @@ class Explanation:
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each of the `rows`: its inputs and its response `y`, then the `columns`."""
-        return frame_of(self.prediction.input_names, self._runs, self.columns(), last=["y"])
+        names, labels = self.prediction.input_names, self.prediction.labels
+        return frame_of(names, self._runs, self.columns(), ["y"], labels)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -17,6 +17,7 @@ MAX_UPLOAD_BYTES = 200 * MEGABYTE  # also the unpacked size of a workbook
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 2_000  # of a file; only some of them become inputs
 MAX_INPUTS = 100
+MAX_LABELS = 200  # of one category: each is an axis of the model
 MAX_NEXT_RUNS = 200  # of one batch
 MAX_GRID_CELLS = 250_000  # of a dashboard grid
 LARGEST_VALUE = 1e150  # in the runs: its square is still a float, and so is that of its inverse

@@ -4,15 +4,17 @@ import dataclasses
 import os
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import TYPE_CHECKING, Any, Literal, cast
+from typing import TYPE_CHECKING, Any, Literal, Self, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .arrays import Flags, Floats, Integers
 from .blas import one_blas_thread
+from .categories import LabelsByInput
 from .columns import frame_of
 from .errors import InputError
-from .limits import check_memory, checked_count
+from .limits import LARGEST_VALUE, check_memory, checked_count
 from .settings import Settings
 from .storage import read_prediction, write_prediction
 
@@ -23,12 +25,17 @@ Target = Literal["observation", "function"]
 
 
 class StudentT:
-    """Student-t marginals with this mean, variance and degrees of freedom."""
+    """Student-t marginals with this mean, variance and degrees of freedom.
+
+    With `log_response` it is the logarithm that has them. `mean` is then the median, and `sd` is
+    `mean` times the SD of the logarithm: so `sd / mean` is the relative error.
+    """
 
     mean: Floats
     var: Floats
     noise_var: Any
     df: Any
+    log_response: bool
 
     @property
     def sd(self) -> Floats:
@@ -44,11 +51,37 @@ class StudentT:
         distinct, place = np.unique(self.df, return_inverse=True)
         quantile = stdtrit(distinct, 0.5 + level / 2) * np.sqrt((distinct - 2) / distinct)
         half_width = quantile[place] * np.sqrt(variance)
-        return self.mean - half_width, self.mean + half_width
+        if not self.log_response:
+            return self.mean - half_width, self.mean + half_width
+        centre, half_width = np.log(self.mean), half_width / self.mean
+        return from_logs(centre - half_width), from_logs(centre + half_width)
+
+    def on_model_scale(self) -> Self:
+        """The same for the logarithm of the response, if that is what is modelled."""
+        if not self.log_response:
+            return self
+        logs = {"mean": np.log(self.mean), "log_response": False}
+        logs |= {name: getattr(self, name) / self.mean**2 for name in ("var", "noise_var")}
+        if hasattr(self, "cov"):
+            logs["cov"] = self.cov / np.outer(self.mean, self.mean)
+        return dataclasses.replace(self, **logs)  # type: ignore[type-var]
+
+    def standardised(self, actual: ArrayLike) -> Floats:
+        """How many SDs each actual response lies above its prediction, on the model's scale."""
+        values, own = np.asarray(actual, float), self.on_model_scale()
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return (
+                (np.log(np.maximum(values, 0)) if self.log_response else values) - own.mean
+            ) / own.sd
 
     def _summary(self, level: float, of: Target) -> dict[str, Any]:
         lower, upper = self.interval(level, of)
         return {"mean": self.mean, "sd": self.sd, "lower": lower, "upper": upper}
+
+
+def from_logs(logs: Floats) -> Floats:
+    """Within the range whose squares are floats too."""
+    return np.exp(np.clip(logs, -np.log(LARGEST_VALUE), np.log(LARGEST_VALUE)))
 
 
 def _with_noise(of: Target) -> bool:
@@ -62,7 +95,7 @@ class Prediction(StudentT):
     """Every array has a row per location.
 
     Attributes:
-        locations: Where the predictions are, in the user's units.
+        locations: Where the predictions are, in the user's units; labels as their positions.
         mean, var, df: The Student-t distribution of a new observation.
         noise_var: The part of `var` that is due to the nugget.
         theta, nugget: The values predicted with; under anchors, the same at every location.
@@ -76,7 +109,7 @@ class Prediction(StudentT):
         size: The number of sites in the design.
         sites: Rows of X in the order chosen, then -1; None without `keep_sites`.
         left_out: The row left out at each location, after `leave_one_out`.
-        settings, input_names: Those of the emulator.
+        settings, input_names, labels, log_response: Those of the emulator.
         fingerprint: Of the design that `sites` refers to.
     """
 
@@ -97,6 +130,8 @@ class Prediction(StudentT):
     left_out: Integers | None = field(default=None, repr=False)
     settings: Settings = field(repr=False)
     input_names: tuple[str, ...] | None = field(default=None, repr=False)
+    labels: LabelsByInput | None = field(default=None, repr=False)
+    log_response: bool = field(default=False, repr=False)
     fingerprint: str = field(default="", repr=False)
     notes: tuple[str, ...] = ()
 
@@ -129,7 +164,9 @@ class Prediction(StudentT):
 
     def to_frame(self, level: float = 0.95, of: Target = "observation") -> "pd.DataFrame":
         """A row for each location: its inputs, then the `columns`."""
-        return frame_of(self.input_names, self.locations, self.columns(level, of))
+        return frame_of(
+            self.input_names, self.locations, self.columns(level, of), labels=self.labels
+        )
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write all of this to one file, for `load_prediction` and `Emulator.grow`."""
@@ -168,6 +205,7 @@ class JointPrediction(StudentT):
     nugget: float
     sites: Integers = field(repr=False)
     method: str = "alc"  # or "nn": no other criterion has a form for several locations
+    log_response: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.input_thetas is None:  # The first release had one θ for all inputs.
@@ -180,6 +218,8 @@ class JointPrediction(StudentT):
 
     def sample(self, count: int = 1, seed: int = 0, of: Target = "observation") -> Floats:
         """Seeded sample paths, of shape (count, locations)."""
+        if self.log_response:
+            return from_logs(self.on_model_scale().sample(count, seed, of))
         generator = np.random.default_rng(checked_count("seed", seed, 0))
         count = checked_count("count", count, 0)
         check_memory(

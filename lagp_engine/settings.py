@@ -24,7 +24,12 @@ EXTRA_CANDIDATES = 1000  # beyond n: the default of R's laGP
 # A learned scale already holds the global estimate, so θ is a local factor near 1.
 LOCAL_FACTOR_RANGE, LOCAL_FACTOR_PRIOR = (1e-3, 1e2), (11.0, 10.0)
 # What the first release did, in effect, before there was a choice.
-FIRST_RELEASE: dict[str, Any] = {"local_theta": "common", "anchors": 0, "transform": "none"}
+FIRST_RELEASE: dict[str, Any] = {
+    "local_theta": "common",
+    "anchors": 0,
+    "transform": "none",
+    "response": "none",
+}
 
 Auto = Literal["auto"]
 
@@ -113,6 +118,12 @@ class Settings:
         WordRule(("auto", "none")),
         "Whether to take logs of scaled inputs that span decades, where validation agrees.",
     )
+    response: str = _setting(
+        "auto",
+        WordRule(("auto", "log", "none")),
+        "Whether to model the logarithm of a positive response; auto does under a learned scale, "
+        "where held-out errors favour it.",
+    )
     anchors: int | Auto = _setting(
         "auto",
         CountRule(("auto",), low=0, high=MAX_ANCHORS),
@@ -148,6 +159,7 @@ class Settings:
             kernel="gaussian",
             scale="none",
             transform="none",
+            response="none",
             anchors=0,
             mean="zero",
             pool_replicates=False,

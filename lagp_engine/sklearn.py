@@ -49,6 +49,7 @@ class LocalGPRegressor(RegressorMixin, BaseEstimator):
         kernel: str = Settings.kernel,
         scale: str = Settings.scale,
         transform: str = Settings.transform,
+        response: str = Settings.response,
         anchors: int | str = Settings.anchors,
         mean: str = Settings.mean,
         pool_replicates: bool = Settings.pool_replicates,
@@ -72,6 +73,7 @@ class LocalGPRegressor(RegressorMixin, BaseEstimator):
         self.kernel = kernel
         self.scale = scale
         self.transform = transform
+        self.response = response
         self.anchors = anchors
         self.mean = mean
         self.pool_replicates = pool_replicates

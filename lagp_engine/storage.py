@@ -7,13 +7,14 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .archive import TYPES, Format, Place, check_shapes, read_archive, write_archive
+from .categories import check_positions
 from .settings import FIRST_RELEASE, Settings
 
 Made = TypeVar("Made")
 
 PREDICTIONS = Format(
     name="lagp-prediction",
-    version=4,
+    version=5,
     first_with_digest=3,
     noun="saved prediction",
     writer="Prediction.save",
@@ -32,7 +33,10 @@ PREDICTION_SHAPES = {
 
 
 def write_prediction(fields: dict[str, Any], place: Place) -> None:
-    header = {name: fields[name] for name in ("fingerprint", "input_names", "notes")}
+    header = {
+        name: fields[name] for name in ("fingerprint", "input_names", "log_response", "notes")
+    }
+    header["labels"] = [*(fields["labels"] or {}).items()]
     header["settings"] = dataclasses.asdict(fields["settings"])
     arrays: dict[str, np.ndarray] = {
         name: np.asarray(fields[name], TYPES[kind])
@@ -58,10 +62,14 @@ def read_prediction(place: Place, make: Callable[..., Made]) -> Made:
             names is not None and len(names) != shape[1]
         ):
             raise ValueError("its numbers of inputs disagree")
+        labels = {int(axis): tuple(map(str, known)) for axis, known in header.get("labels", ())}
+        check_positions(arrays["locations"], labels, names)
         return make(
             **arrays,
             settings=Settings(**FIRST_RELEASE | header["settings"]),
             input_names=None if names is None else tuple(map(str, names)),
+            labels=labels or None,
+            log_response=bool(header.get("log_response")),
             fingerprint=str(header["fingerprint"]),
             notes=tuple(header["notes"]),
         )

@@ -9,6 +9,7 @@ import numpy as np
 
 from .arrays import Floats, Integers
 from .blas import one_blas_thread
+from .categories import LabelsByInput
 from .columns import frame_of
 from .errors import InputError
 from .limits import checked_count
@@ -31,7 +32,8 @@ class Trace(StudentT):
         sizes: n0 to n. `mean`, `var`, `sd`, `df` and `condition` have a value for each.
         scores: The criterion of each candidate before each pick; NaN once it is taken. The lowest
             wins for NN and the template (distances) and MSPE, the highest for ALC and Fisher.
-        terms: The parts of the criterion by name, each with a value per pick.
+        terms: The parts of the criterion by name, each with a value per pick. They and the
+            scores are on the model's scale.
         prediction: From the finished design, after θ is estimated.
         left_out, case: The row, or the case of the validation, that it did without.
         withheld: All the rows that the case did without.
@@ -57,9 +59,11 @@ class Trace(StudentT):
     case: int | None = None
     withheld: Integers | None = field(default=None, repr=False)
     grown_from: int | None = None
+    log_response: bool = field(default=False, repr=False)
     _matrix: Floats = field(repr=False)
     _runs: Floats | None = field(default=None, repr=False)  # inputs and response at `sites`
     _input_names: tuple[str, ...] | None = field(default=None, repr=False)
+    _labels: LabelsByInput | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if self.input_thetas is None:  # The first release had one θ for all inputs.
@@ -88,7 +92,7 @@ class Trace(StudentT):
         """
         if self._runs is None:
             return frame_of(None, np.empty((len(self.sites), 0)), self.columns())
-        return frame_of(self._input_names, self._runs, self.columns(), last=["y"])
+        return frame_of(self._input_names, self._runs, self.columns(), ["y"], self._labels)
 
     @cached_property
     def condition(self) -> Floats:
@@ -121,6 +125,7 @@ class Replay(StudentT):
     noise_var: Floats
     df: Floats
     share_left: Floats
+    log_response: bool = False
 
 
 def condition_number(eigenvalues: Floats) -> float:

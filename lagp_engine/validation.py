@@ -35,7 +35,8 @@ class Validation:
         rows, actual: The rows of X that were predicted, and their responses.
         prediction: At those rows, each without its `withheld` rows.
         leave_one_out_rmse, leave_one_out_coverage: Of rows left out with only their replicates.
-        overall_mean: Of all the responses: the guess that the model has to beat.
+        overall_mean: Of all the responses: the guess that the model has to beat. It is the
+            geometric one if the model takes their logarithm.
         can_tell: False if the runs are too few to say how often the intervals hold. Both
             coverages are then NaN.
     """
@@ -59,7 +60,7 @@ class Validation:
         model, case = self._model_and(case)
         solver, request = one_case(model, Predictor.of(model), case)
         trace = replace(traced(solver, request, model.data.runs), left_out=int(self.rows[case]))
-        return explanation_of(solver, request, trace, model.data.runs)
+        return explanation_of(solver, request, trace, model.data)
 
     @property
     def sets(self) -> Integers:
@@ -99,13 +100,21 @@ class Validation:
     def beats_mean(self) -> bool:
         """By a wide margin, or by more than two standard errors."""
         ours, plain = (
-            (self.actual - self.prediction.mean) ** 2,
-            (self.actual - self.overall_mean) ** 2,
+            self._misses(guess) ** 2 for guess in (self.prediction.mean, self.overall_mean)
         )
         if not plain.any() or ours.mean() < plain.mean() / 2:
             return True
         gains = (plain - ours) / plain.mean()
         return bool(gains.mean() > max(2 * gains.std() / np.sqrt(len(gains)), 0.02))
+
+    @property
+    def model_scale_rmse(self) -> float:
+        """`rmse`; but of the logarithms, if the model takes those."""
+        return float(np.sqrt(np.mean(self._misses(self.prediction.mean) ** 2)))
+
+    def _misses(self, guess: Floats | float) -> Floats:
+        """On the model's scale."""
+        return np.log(self.actual / guess) if self.prediction.log_response else self.actual - guess
 
     @property
     def summary(self) -> str:
@@ -116,8 +125,9 @@ class Validation:
             )
         has_company = self.held_out == "rows" and self.differs_from_leave_one_out
         withheld = "rows and their close neighbours" if has_company else self.withheld_words
+        of_logs = f" ({self.model_scale_rmse:.2g} in the logarithm)" * self.prediction.log_response
         text = (
-            f"With {withheld} held out, the RMSE is {self.rmse:.3g}, and 95% "
+            f"With {withheld} held out, the RMSE is {self.rmse:.3g}{of_logs}, and 95% "
             f"intervals cover {self.coverage:.0%} of {len(self.rows):,} cases."
         )
         if self.differs_from_leave_one_out:
@@ -154,6 +164,7 @@ def validation_of(model: Model) -> Validation | None:
     if (record := model.validated) is None:
         return None
     runs, rows = model.data.runs, model.learned.holdout.rows[: len(record.mean)].copy()
+    response = model.data.response
     arrays: dict[str, Any] = {
         name: one.copy() for name, one in vars(record).items() if isinstance(one, np.ndarray)
     }
@@ -168,10 +179,12 @@ def validation_of(model: Model) -> Validation | None:
             left_out=rows,
             settings=model.settings,
             input_names=runs.names,
+            labels=runs.labels or None,
+            log_response=response.logged,
         ),
         leave_one_out_rmse=record.leave_one_out_rmse,
         leave_one_out_coverage=record.leave_one_out_coverage if record.can_tell else math.nan,
-        overall_mean=model.data.response.mean,
+        overall_mean=float(response.in_user_units(np.array(response.mean))),
         can_tell=record.can_tell,
         _model=model,
     )

@@ -1,7 +1,7 @@
 """The data on a page: a sample of a test function, or a visitor's own table."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 import lagp_engine as lg
 from lagp_engine.analysis.region import is_count
-from lagp_engine.checks import checked_design
+from lagp_engine.categories import LabelsByInput
+from lagp_engine.checks import checked_labelled_design
 from lagp_engine.data import KnownFunction, functions_with, get_function
 from lagp_engine.data.checked import Checked
 
@@ -79,6 +80,8 @@ class Dataset:
     response_name: str = "y"
     groups: np.ndarray | None = None  # a label for each run; those of one are held out together
     group_column: str | None = None  # of the uploaded table, if the labels came from there
+    labels: LabelsByInput = field(default_factory=dict)  # of categories; X holds their positions
+    errors: np.ndarray | None = None  # the known SD of each run's noise
     recipe: Recipe | None = None  # None for a table or arrays
     design: Any = None  # for an upload, how it was read
     queries: Any = None  # for an upload, the optional query or test points
@@ -104,6 +107,8 @@ class Dataset:
             y=design.y if design.has_response else np.zeros(len(design.X)),
             input_names=tuple(design.input_names),
             response_name=design.response_name,
+            labels=design.labels,
+            errors=design.errors,
             design=design,
             queries=queries,
             source_file=(table or design).name if len(design.lines) else "",
@@ -114,7 +119,7 @@ class Dataset:
 
     @classmethod
     def from_arrays(cls, X: ArrayLike, y: ArrayLike) -> "Dataset":
-        inputs, response, names = checked_design(X, y)
+        inputs, response, names, labels, _ = checked_labelled_design(X, y)
         response_name = getattr(y, "columns", [getattr(y, "name", None)])[0]
         return cls(
             name="Your data",
@@ -122,6 +127,7 @@ class Dataset:
             y=response,
             input_names=names or tuple(f"x{i + 1}" for i in range(inputs.shape[1])),
             response_name="y" if response_name is None else str(response_name),
+            labels=labels,
         )
 
     def with_truth(self, function: Callable[[np.ndarray], ArrayLike]) -> "Dataset":
@@ -149,14 +155,21 @@ class Dataset:
         """The same data less these rows of X."""
         whole = self.whole or self
         omitted = sorted({*self.omitted, *self.kept_rows[list(rows)].tolist()})
-        X, y = np.delete(whole.X, omitted, axis=0), np.delete(whole.y, omitted)
-        groups = None if whole.groups is None else np.delete(whole.groups, omitted)
-        return replace(whole, X=X, y=y, groups=groups, whole=whole, omitted=tuple(omitted))
+        by_row = {name: getattr(whole, name) for name in ("X", "y", "groups", "errors")}
+        kept = {name: np.delete(v, omitted, axis=0) for name, v in by_row.items() if v is not None}
+        return replace(whole, **kept, whole=whole, omitted=tuple(omitted))
 
     def fit(self, settings: lg.Settings, **options: Any) -> lg.Emulator:
         """The `options` are the emulator's `threads` and `progress`."""
         return lg.Emulator(
-            self.X, self.y, settings, names=self.input_names, groups=self.groups, **options
+            self.X,
+            self.y,
+            settings,
+            names=self.input_names,
+            groups=self.groups,
+            errors=self.errors,
+            categories=self.labels or None,
+            **options,
         )
 
     def trials(self) -> list["Dataset"]:

@@ -24,6 +24,8 @@ _REFINING_STEPS = 8
 # A location's σ² averages its own sites' errors with the anchors' overall estimate, which counts
 # as this many sites. That steadies a design of few sites, and leaves one of fifty its own say.
 _SAY = 10.0
+# The GPs that try out a choice are small, since there are several; and of middling smoothness.
+TRIAL_SITES, TRIAL_KERNEL = 200, "matern52"
 
 
 def anchor_count(wanted: int | str, sites: int) -> int:
@@ -36,8 +38,11 @@ def anchors_at(sites: Integers, nugget: float, theta: float = 1.0) -> Anchors:
     return Anchors(sites=sites, theta=theta, nugget=nugget, say=_SAY)
 
 
-def fit_exactly(points: Floats, observed: Floats, kernel: str, effort: Effort) -> Fit:
-    prior = wide_prior(points, per_input=True)
+def fit_exactly(
+    points: Floats, observed: Floats, kernel: str, effort: Effort, columns: Integers | None = None
+) -> Fit:
+    """`columns` has the input of each axis, as in `Inputs`."""
+    prior = wide_prior(points, True, columns)
     return Fit(
         kernel,
         *maximise(
@@ -49,12 +54,14 @@ def fit_exactly(points: Floats, observed: Floats, kernel: str, effort: Effort) -
     )
 
 
-def refined(fit: Fit, points: Floats, observed: Floats, effort: Effort) -> Fit:
+def refined(fit: Fit, points: Floats, observed: Floats, effort: Effort, columns: Integers) -> Fit:
     """On more sites than `fit` had. Local designs bring closer pairs than the anchors have."""
     objective = ExactLikelihood(points, observed, fit.kernel, fit.logs)
     return Fit(
         fit.kernel,
-        *maximise(objective, wide_prior(points, True), effort, _REFINING_STEPS, len(points)),
+        *maximise(
+            objective, wide_prior(points, True, columns), effort, _REFINING_STEPS, len(points)
+        ),
     )
 
 

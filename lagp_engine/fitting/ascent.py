@@ -1,11 +1,12 @@
 """Maximise a likelihood in the logs of one θ or a θ per input, then of η."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Integers
 from ..kernels.estimation import HIGHEST_NUGGET, LOWEST_NUGGET
 from ..model.holdout import NUGGET, THETAS
 from .effort import Effort
@@ -17,6 +18,11 @@ _GAIN_PER_SITE = 3e-4  # so little narrows their intervals by 0.03%
 _LOG_THETA_REACH = 30.0  # there, an idle input changes a correlation by less than the least η
 # That prior settles inputs on which the data are silent: one SD is seven times the lengthscale.
 _WIDE_SD = 4.0
+# Of a label's log θ about that of its category. So a rare label is taken to differ from the others
+# about as much as they do among themselves, and a common one finds its own distance.
+import os
+
+_LABEL_SD = float(os.environ.get("LSD", 1.0))
 # With a θ for each input, the likelihood often has a second top that calls the detail noise. The
 # ascent misses that one if it starts with little noise, and from the likeliest of these θ.
 _START_NUGGET, _START_NUGGET_PER_INPUT = 0.01, 1e-4
@@ -34,24 +40,33 @@ class Fit(NamedTuple):
 
 @dataclass(frozen=True)
 class Prior:
-    """Independent normals on the logs."""
+    """Normal on the logs. The θ of one category's labels lie near each other; all else is apart."""
 
     centre: Floats
     theta_sd: float
     nugget_sd: float
     lowest_nugget: float = LOWEST_NUGGET
+    columns: Integers | None = None  # the input of each θ, as in `Inputs`
 
-    @property
+    @cached_property
     def precision(self) -> Floats:
-        return np.append(np.full(len(self.centre) - 1, self.theta_sd), self.nugget_sd) ** -2.0
+        sds = np.append(np.full(len(self.centre) - 1, self.theta_sd), self.nugget_sd)
+        precision = np.diag(sds**-2.0)
+        columns = self.columns if self.columns is not None and len(sds) > 2 else np.zeros(0, int)
+        for column in np.flatnonzero(np.bincount(columns) > 1):
+            axes = np.flatnonzero(columns == column)
+            common = 1 / (len(axes) + (_LABEL_SD / self.theta_sd) ** 2)
+            precision[np.ix_(axes, axes)] = (np.eye(len(axes)) - common) / _LABEL_SD**2
+        return precision
 
 
-def wide_prior(points: Floats, per_input: bool) -> Prior:
+def wide_prior(points: Floats, per_input: bool, columns: Integers | None = None) -> Prior:
     """Its centre, the mean squared distance, is also where a fit starts."""
     typical = np.log(2 * points.var(axis=0).sum() or 1.0)
     thetas, nugget = (points.shape[1], _START_NUGGET_PER_INPUT) if per_input else (1, _START_NUGGET)
     logs = np.append(np.full(thetas, typical), np.log(nugget))
-    return Prior(rounded(logs), _WIDE_SD, np.inf, _LOWEST_PER_INPUT if per_input else LOWEST_NUGGET)
+    lowest = _LOWEST_PER_INPUT if per_input else LOWEST_NUGGET
+    return Prior(rounded(logs), _WIDE_SD, np.inf, lowest, columns)
 
 
 class Slope(NamedTuple):
@@ -85,10 +100,9 @@ def likeliest_start(objective: Objective, prior: Prior) -> Floats:
 
 def with_prior(objective: Objective, prior: Prior, logs: Floats) -> Slope:
     (value, gradient, information), offset = objective(logs), logs - prior.centre
+    pull = np.einsum("pq,q->p", prior.precision, offset)
     return Slope(
-        value - 0.5 * (prior.precision * offset**2).sum(),
-        gradient - prior.precision * offset,
-        information + np.diag(prior.precision),
+        value - 0.5 * (pull * offset).sum(), gradient - pull, information + prior.precision
     )
 
 

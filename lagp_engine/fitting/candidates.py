@@ -102,7 +102,7 @@ class Judge:
     def __init__(self, data: Data, holdout: Holdout, seed: int, effort: Effort) -> None:
         self.design, self.holdout, self.seed, self.effort = data.design, holdout, seed, effort
         self.points = points_of(self.design.tree, np.arange(len(data.sites)))
-        self.observed = data.sites.observed
+        self.observed, self.columns = data.sites.observed, data.inputs.columns
         self._errors: dict[Hashable, Errors] = {}
         # The sites that are left out alone, and how many of all the sites each stands for.
         self._lone = seeded_sample(len(self.points), _TRIED, seed)

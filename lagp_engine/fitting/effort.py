@@ -49,6 +49,10 @@ class Effort:
 
         return report
 
+    def within(self, share: float) -> "Effort":
+        """For many steps that together stand for this share of the work that is left."""
+        return Effort(self.threads, self.part(share))
+
     def check(self, *_: float) -> None:
         """Long tasks call this between their steps."""
         if self._stopped.is_set():

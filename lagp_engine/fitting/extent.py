@@ -69,6 +69,7 @@ def groups_leave_company(data: Data, holdout: Holdout) -> bool:
 def _keep_two_inputs_fixed(data: Data, holdout: Holdout, sample: Integers, in_slab: Flags) -> bool:
     """Whether, as a rule, the sites of a slab agree in another input besides the slab's own."""
     points, centres = (data.inputs.unit(data.locations(sites)) for sites in (sample, holdout.sites))
+    points, centres = (part[:, ~data.inputs.is_label] for part in (points, centres))
     fixed = [
         (np.quantile(np.abs(points[members] - centre), _OF_SITES, axis=0) < _FIXED).sum()
         for centre, members in zip(centres, in_slab, strict=False)

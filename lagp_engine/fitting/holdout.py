@@ -15,7 +15,7 @@ import dataclasses
 
 import numpy as np
 
-from ..arrays import Floats, Integers
+from ..arrays import Flags, Floats, Integers
 from ..kernels.lanes import WIDTH
 from ..kernels.problem import REPLICATES, Tree
 from ..kernels.tree import nearest_sites, points_of, tree_in_order
@@ -48,7 +48,7 @@ def holdout_for(data: Data, seed: int) -> Holdout:
     def points_at(sites: Integers | slice) -> Floats:
         return data.inputs.unit(data.locations(sites))
 
-    probes = _probes(points_at(slice(None)), generator, seed)
+    probes = _probes(points_at(slice(None)), data.inputs.is_label, generator, seed)
     tree = data.design.tree
     if data.inputs.stretch is None:  # That index is in the user's units, but its order will do.
         tree = tree_in_order(tree.site_at[:count], points_at)
@@ -98,12 +98,15 @@ def lone_rows(data: Data, count: int, seed: int) -> Integers:
     return records[seeded_sample(len(records), count, seed)]
 
 
-def _probes(points: Floats, generator: np.random.Generator, seed: int) -> Floats:
-    """On segments between sites, and so where the runs vary: tied inputs stay tied."""
+def _probes(points: Floats, is_label: Flags, generator: np.random.Generator, seed: int) -> Floats:
+    """On segments between sites, and so where the runs vary: tied inputs stay tied.
+
+    Nothing lies between two labels, so a probe keeps those of its start.
+    """
     landmarks = np.sort(farthest_first(points, _LANDMARKS, seed))
     starts = points[generator.integers(len(points), size=_PROBES)]
     ends = points[landmarks[generator.integers(len(landmarks), size=_PROBES)]]
-    return starts + generator.random((_PROBES, 1)) * (ends - starts)
+    return starts + generator.random((_PROBES, 1)) * (ends - starts) * ~is_label
 
 
 def _a_nearest_site(tree: Tree, probes: Floats, seed: int) -> Integers:

@@ -37,12 +37,18 @@ _THETA_SD, _NUGGET_SD = 1.0, 3.0
 
 
 def fit_locally(
-    points: Floats, observed: Floats, per_input: bool, seed: int, effort: Effort, kernel: str
+    points: Floats,
+    observed: Floats,
+    per_input: bool,
+    seed: int,
+    effort: Effort,
+    columns: Integers,
+    kernel: str,
 ) -> Fit:
     """Fit one θ per input, or a common one, and η."""
     order = np.random.default_rng(seed).permutation(len(points))[:_MOST_SITES]
     points, observed = points[order], observed[order]
-    prior = wide_prior(points, per_input)
+    prior = wide_prior(points, per_input, columns)
     logs, score = prior.centre, 0.0
     if len(points) <= 2 or np.ptp(observed[:, RESPONSE]) == 0:
         return Fit(kernel, logs, score)
@@ -63,7 +69,7 @@ def fit_locally(
 
 def _adjusted(objective: Vecchia, wide: Prior, effort: Effort, sites: int) -> tuple[Floats, float]:
     """If the model is true, the first fit is the better one. So a gain must pass Akaike's rule."""
-    prior = Prior(objective.logs, _THETA_SD, _NUGGET_SD, wide.lowest_nugget)
+    prior = Prior(objective.logs, _THETA_SD, _NUGGET_SD, wide.lowest_nugget, wide.columns)
     unchanged = with_prior(objective, prior, objective.logs).value
     logs, score = maximise(objective, prior, effort, sites=sites)
     return (logs if score > unchanged + len(logs) else objective.logs), score

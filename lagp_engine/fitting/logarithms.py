@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Integers
 from ..model.data import Data
 from ..model.inputs import Inputs
-from .anchor_fit import fit_exactly
+from .anchor_fit import TRIAL_KERNEL, TRIAL_SITES, fit_exactly
 from .effort import Effort
 from .exact_likelihood import ExactLikelihood
 from .spreading import seeded_sample
@@ -19,8 +19,6 @@ _LEAST_RATIO = 20.0
 # Of the skewness. Sampling alone moves it by about this much in fifty runs.
 _LESS_SKEWED = 0.3
 _SKEWNESS_SAMPLE = 5000  # rows: enough to know it to 0.05
-# The trial GPs are small, since there is one for each input; and of middling smoothness.
-_TRIAL_SITES, _TRIAL_KERNEL = 200, "matern52"
 _LIKELIER = 2.0  # in log likelihood: the usual limit of a 95% interval
 
 
@@ -56,15 +54,13 @@ def with_logs(inputs: Inputs, logged: Flags) -> Inputs:
 
 def validated_logs(data: Data, wide: Flags, seed: int, effort: Effort) -> Flags:
     """Those of the `wide` inputs whose logs help a GP to predict a sample of the sites."""
-    sample = seeded_sample(len(data.sites), _TRIAL_SITES, seed)
+    sample = seeded_sample(len(data.sites), TRIAL_SITES, seed)
     locations, observed = data.locations(sample), data.sites.observed[sample]
 
     def score(choice: Flags) -> _Score:
         points = with_logs(data.inputs, choice).unit(locations)
-        fit = fit_exactly(points, observed, _TRIAL_KERNEL, effort)
-        errors = ExactLikelihood(points, observed, _TRIAL_KERNEL, fit.logs).left_out_errors(
-            fit.logs
-        )
+        fit = fit_exactly(points, observed, TRIAL_KERNEL, effort, data.inputs.columns)
+        errors = ExactLikelihood(points, observed, TRIAL_KERNEL, fit.logs).left_out_errors(fit.logs)
         return _Score(fit.log_likelihood, float(np.abs(errors).mean()))
 
     def scores(choices: list[Flags]) -> list[_Score]:

@@ -23,8 +23,9 @@ from .candidates import Candidate, adopted
 from .effort import Effort
 from .holdout import holdout_for
 from .logarithms import spans_decades, with_logs
+from .observing import response_of
 from .pipeline import measured, tried_and_described
-from .preparing import inputs_of, response_of
+from .preparing import inputs_of
 from .recipe import Recipe
 from .replicates import pooled_sites, separate_sites
 from .resolve import extra_candidates, resolved
@@ -48,7 +49,7 @@ def from_version_1(header: dict[str, Any], arrays: dict[str, Any], threads: int 
     for name, values in arrays.items():
         require(np.isfinite(values).all(), f"its array {name!r} holds NaN or infinity")
     X, y, names = checked_design(arrays["X"], arrays["y"], header["input_names"])
-    requested, logged = Settings(**header["settings"]), arrays["logged"]
+    requested, logged = Settings(**header["settings"], response="none"), arrays["logged"]
     inputs, response, rows = inputs_of(X, requested.scale), response_of(y), np.arange(len(y))
     fits = logged.shape == inputs.low.shape and (inputs.low[logged] > 0).all()
     require(fits, "its logs do not fit X")

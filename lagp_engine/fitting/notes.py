@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..categories import input_name
 from ..model.data import Runs
 from ..model.fitted import Model
 from ..settings import Settings
@@ -23,8 +24,21 @@ def design_notes(model: Model) -> list[str]:
     data, support = model.data, model.learned.support
     runs, rows, sites = data.runs, len(data.runs.y), len(data.sites)
     notes = [
-        f"Input {_name(runs, column)} is constant, and is ignored." for column in support.constant
+        *runs.notes,
+        *(f"Input {_name(runs, k)} is constant, and is ignored." for k in support.constant),
     ]
+    if data.response.logged:
+        why = ": held-out errors were smaller so" * (model.learned.under.response == "auto")
+        notes.append(
+            f"The response is modelled by its logarithm{why}. Means are therefore medians, and "
+            "intervals are lopsided."
+        )
+    if data.errors and data.errors.further:
+        size = f"{data.errors.further:.2g}" + " in the logarithm" * data.response.logged
+        notes.append(
+            f"The runs scatter by more than their errors say. A further noise SD of about {size} "
+            "was added to each."
+        )
     if np.ptp(runs.y) == 0:
         notes.append("The response is constant.")
     if sites < rows:
@@ -64,7 +78,9 @@ def _blind_spots(model: Model) -> list[str]:
 
 def model_summary(model: Model) -> str:
     data, settings, fit = model.data, model.settings, model.learned.hyperparameters
-    first = f"The response is taken to be {_KERNEL_WORDS[settings.kernel]}"
+    first = f"The {'logarithm of the ' * data.response.logged}response is taken to be {_KERNEL_WORDS[settings.kernel]}"
+    if data.errors:
+        first += ", with each run's known noise"
     if fit and fit.noise:
         first += ", with noise that varies"
     if len(logged := data.inputs.columns[data.inputs.logged]):
@@ -94,4 +110,4 @@ def model_summary(model: Model) -> str:
 
 
 def _name(runs: Runs, column: int) -> str:
-    return repr(runs.names[column]) if runs.names else f"{column + 1} (X[:, {column}])"
+    return input_name(runs.names, column)

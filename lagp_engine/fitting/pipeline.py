@@ -6,6 +6,7 @@ from ..model.data import Data, Runs
 from ..model.fitted import Hyperparameters, Learned, Model
 from ..model.holdout import Holdout, Refits
 from ..settings import Settings
+from . import response_scale
 from .anchor_fit import anchors_for
 from .effort import Effort
 from .holdout import holdout_for
@@ -31,8 +32,17 @@ def refitted(model: Model, requested: Settings, effort: Effort) -> Model:
 
 
 def learned_from(runs: Runs, requested: Settings, effort: Effort) -> Learned:
+    recipe = Recipe.of(requested)
+    data = prepared(runs, recipe, effort, logged=recipe.response == "log")
+    if not (recipe.response == "auto" and response_scale.may_help(data, recipe.seed, effort)):
+        return _learned_on(data, requested, effort)
+    plain = _learned_on(data, requested, effort.within(0.45))
+    logged = _learned_on(prepared(runs, recipe, effort, logged=True), requested, effort)
+    return logged if response_scale.helps(logged, plain, effort) else plain
+
+
+def _learned_on(data: Data, requested: Settings, effort: Effort) -> Learned:
     recipe, hyperparameters = Recipe.of(requested), None
-    data = prepared(runs, recipe, effort)
     holdout = holdout_for(data, recipe.seed)
     if recipe.kernel is not None:
         data, hyperparameters = selected(data, holdout, recipe, effort)

@@ -16,6 +16,7 @@ from .ascent import maximise, wide_prior
 from .effort import Effort
 from .exact_likelihood import ExactLikelihood
 from .extent import extent_of
+from .known_errors import with_known_noise
 from .spreading import farthest_first
 
 # With more withheld sets than this for each parameter, no one of them moves the fit by much.
@@ -36,8 +37,8 @@ def refits_for(learned: Learned, effort: Effort) -> Refits | None:
     sites = farthest_first(points, _SITES, learned.under.seed)
     points, observed, prior = (
         points[sites],
-        data.sites.observed[sites],
-        wide_prior(points[sites], True),
+        with_known_noise(data, sites),
+        wide_prior(points[sites], True, data.inputs.columns),
     )
     withheld = holdout.withheld(np.arange(len(holdout)), data.inputs.sides)
     of_case, packs = _packed(withheld_among(data.design.tree, withheld, sites))

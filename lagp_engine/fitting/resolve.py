@@ -16,6 +16,7 @@ from ..settings import (
     SLOPE_METHODS,
     Settings,
 )
+from .recipe import response_setting
 from .spreading import seeded_sample
 
 # In place of `EXTRA_CANDIDATES`: more anchors than this do what the far candidates did.
@@ -38,6 +39,7 @@ def resolved(settings: Settings, learned: Learned) -> tuple[Settings, float, lis
     changes, notes = _sizes(settings, data, learned.extra_candidates)
     automatic: dict[str, Any] = {"anchors": anchors, "kernel": fit and fit.kernel}
     automatic["transform"] = "auto" if data.inputs.logged.any() else "none"
+    automatic["response"] = response_setting(learned)
     automatic |= vars(learned.theta_defaults)
     changes |= {
         name: value for name, value in automatic.items() if getattr(settings, name) == "auto"
@@ -70,6 +72,9 @@ def theta_defaults(data: Data, settings: Settings) -> ThetaDefaults:
 
 def _sizes(settings: Settings, data: Data, extra: int) -> tuple[dict[str, Any], list[str]]:
     notes, sites = [], len(data.sites)
+    if settings.per_input and data.runs.labels:
+        settings = settings.replace(local_theta="common")
+        notes.append("Each design has one θ for all inputs: a category cannot have its own.")
     available = (
         f"the design has only {sites:,} {'rows' if sites == len(data.runs.y) else 'distinct sites'}"
     )
@@ -102,4 +107,5 @@ def _sizes(settings: Settings, data: Data, extra: int) -> tuple[dict[str, Any], 
     if anchors != "auto" and anchors > sites:
         notes.append(f"anchors is clamped from {anchors:,} to {sites:,}: {available}.")
         anchors = sites
-    return {"n0": n0, "n": n, "candidates": candidates, "mean": mean, "anchors": anchors}, notes
+    changes = {"n0": n0, "n": n, "candidates": candidates, "mean": mean, "anchors": anchors}
+    return changes | {"local_theta": settings.local_theta}, notes

@@ -28,6 +28,7 @@ _SAME_LIKELIHOOD = 2.0
 def rival_fits(
     points: Floats,
     observed: Floats,
+    columns: Integers,
     spread: Integers,
     recipe: Recipe,
     locally: bool,
@@ -38,15 +39,17 @@ def rival_fits(
     Each kernel is fitted by itself, so that asking for the chosen one gives the same model.
     """
     kernels = list(KERNELS) if recipe.kernel == "auto" else [str(recipe.kernel)]
-    local = partial(fit_locally, points, observed, recipe.scale == "learned", recipe.seed, effort)
+    local = partial(
+        fit_locally, points, observed, recipe.scale == "learned", recipe.seed, effort, columns
+    )
     first, exact = spread if len(spread) <= _ALL_AT_ONCE else spread[:USUAL_COUNT], None
     refining: list[Callable[[], Fit]] = []
     if len(spread):
-        fits = _exact_fits(points[first], observed[first], kernels, effort)
+        fits = _exact_fits(points[first], observed[first], columns, kernels, effort)
         exact = max(fits, key=lambda fit: fit.log_likelihood)
         kernels = kernels[: _in_the_running(fits, len(first))]
         if len(spread) > len(first):
-            refining = [partial(refined, exact, points[spread], observed[spread], effort)]
+            refining = [partial(refined, exact, points[spread], observed[spread], effort, columns)]
 
     # Local fits are dear. The two rough kernels get one only if the smoothest has lost.
     smooth, rough = (kernels[:2], kernels[2:]) if locally else ([], [])
@@ -57,9 +60,11 @@ def rival_fits(
     return _ranked(fits, _SAME_LIKELIHOOD), exact
 
 
-def _exact_fits(points: Floats, observed: Floats, kernels: list[str], effort: Effort) -> list[Fit]:
+def _exact_fits(
+    points: Floats, observed: Floats, columns: Integers, kernels: list[str], effort: Effort
+) -> list[Fit]:
     """The two smooth kernels come first, and may spare the rough ones."""
-    tasks = [partial(fit_exactly, points, observed, kernel, effort) for kernel in kernels]
+    tasks = [partial(fit_exactly, points, observed, kernel, effort, columns) for kernel in kernels]
     fits = effort.run(tasks[:2], 0.1)
     return fits + effort.run(tasks[2:] if _in_the_running(fits, len(points)) == 2 else [], 0.05)
 

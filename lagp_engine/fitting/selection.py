@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Integers
+from ..arrays import Floats, Integers
 from ..kernels.problem import REPLICATES, RESPONSE, SCATTER
 from ..model.data import Data
 from ..model.fitted import Hyperparameters
@@ -22,6 +22,7 @@ from .candidates import (
     adopted,
 )
 from .effort import Effort
+from .known_errors import with_known_noise
 from .noise import noise_field, weighted
 from .recipe import Recipe
 from .rivals import rival_fits
@@ -47,7 +48,7 @@ def selected(
     data: Data, holdout: Holdout, recipe: Recipe, effort: Effort
 ) -> tuple[Data, Hyperparameters]:
     judge, error_ratio = Judge(data, holdout, recipe.seed, effort), None
-    chosen, *others = _candidates(judge, recipe)
+    chosen, *others = _candidates(judge, with_known_noise(data), recipe)
     if recipe.scale != "learned":
         return adopted(data, chosen, False, None)
 
@@ -59,12 +60,12 @@ def selected(
             chosen = anchored
     if len(chosen.anchors) < USUAL_COUNT < len(judge.points):
         chosen = judge.focused(chosen).rescaled(chosen, USUAL, -_STEP / 2, _STEP / 2)
-    return adopted(data, _with_noise(judge, chosen), True, error_ratio)
+    return adopted(data, chosen if data.errors else _with_noise(judge, chosen), True, error_ratio)
 
 
-def _candidates(judge: Judge, recipe: Recipe) -> list[Candidate]:
+def _candidates(judge: Judge, observed: Floats, recipe: Recipe) -> list[Candidate]:
     """One fitted for local designs, one fitted on spread-out sites, or both in this order."""
-    points, observed, is_free = judge.points, judge.observed, recipe.anchors == "auto"
+    points, is_free = judge.points, recipe.anchors == "auto"
     has_signal = len(points) > 2 and bool(np.ptp(observed[:, RESPONSE]))
     count = anchor_count(recipe.anchors, len(points)) if has_signal or not is_free else 0
     spread = np.zeros(0, np.int64)
@@ -75,7 +76,9 @@ def _candidates(judge: Judge, recipe: Recipe) -> list[Candidate]:
     has_few = count < min(len(points), USUAL_COUNT)
     locally = has_few or not has_signal or (is_free and len(points) > USUAL.n)
     spread = spread if has_signal else spread[:0]
-    local, exact = rival_fits(points, observed, spread, recipe, locally, judge.effort)
+    local, exact = rival_fits(
+        points, observed, judge.columns, spread, recipe, locally, judge.effort
+    )
 
     found = []
     if local:
@@ -136,7 +139,9 @@ def _with_noise(judge: Judge, candidate: Candidate) -> Candidate:
     varying = candidate._replace(noise=noise)
     if len(anchors) >= min(len(points), USUAL_COUNT):
         given = (points[anchors], weighted(observed[anchors], noise.shares(points[anchors])))
-        (fit,) = effort.run([lambda: fit_exactly(*given, candidate.kernel, effort)], 0.05)
+        (fit,) = effort.run(
+            [lambda: fit_exactly(*given, candidate.kernel, effort, judge.columns)], 0.05
+        )
         varying = varying._replace(logs=fit.logs)
     if np.median(observed[:, REPLICATES]) > 1:  # Replicates show the noise itself.
         return varying

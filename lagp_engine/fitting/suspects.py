@@ -38,10 +38,12 @@ def suspect_rows(model: Model, effort: Effort) -> Integers:
     y, sites = model.data.runs.y, model.data.sites
     if (wrong := _penalties(y)).any():
         return np.flatnonzero(wrong)  # They have spoiled the model, which can tell no more.
+    y = model.data.response.on_model_scale(y)
     is_replicated = sites.observed[sites.of_row, REPLICATES] >= 3
     if is_replicated.any():
         rows = np.flatnonzero(is_replicated)
         shares = (sites.observed[:, REPLICATES] / sites.observed[:, WEIGHT])[sites.of_row[rows]]
+        shares = 1 / errors.weights[rows] if (errors := model.data.errors) else shares
         wrong[rows] = _stray_replicates(y[rows], sites.of_row[rows], shares)
     lone = np.isin(sites.of_row, _lone_sites(model, effort))
     return np.flatnonzero(wrong | (lone & ~is_replicated))
@@ -91,7 +93,7 @@ def _lone_sites(model: Model, effort: Effort) -> Integers:
         batch = tried(solver, request_at(solver, data.locations(sites), sites, nugget), effort, 0.5)
         errors = np.abs(response[sites] - batch.mean[:, 0])
         # Not by the site's weight: wrong values may have passed for a patch of noise.
-        noise = batch.nugget / solver.design.observed[sites, REPLICATES]
+        noise = batch.nugget / solver.design.observed[sites, WEIGHT if data.errors else REPLICATES]
         return errors, errors / np.sqrt(batch.variance[:, 0] + noise + 1e-14)
 
     def without(sites: Integers) -> Solver:

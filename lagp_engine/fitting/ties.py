@@ -28,10 +28,10 @@ _VALUES_AT_ONCE = 2_000_000  # 16 MB
 
 @one_blas_thread()
 def ties_of(data: Data, sample: Integers) -> Ties | None:
-    """They are found on a `sample` of the sites, and their ranges on all."""
-    if data.inputs.dimension < 2:
+    """They are found on a `sample` of the sites, and their ranges on all. Labels have none."""
+    if len(axes := np.flatnonzero(~data.inputs.is_label)) < 2:
         return None
-    unit = data.inputs.unit(data.locations(sample))
+    unit = np.take(data.inputs.unit(data.locations(sample)), axes, axis=1)
     centred = unit - unit.mean(axis=0)
     covariance = _moment(centred, centred)
     variances, directions = np.linalg.eigh(covariance)
@@ -46,10 +46,10 @@ def ties_of(data: Data, sample: Integers) -> Ties | None:
     # ab − αa − βb is (a − β)(b − α), but for a constant.
     pivots = unit.mean(axis=0)[pairs] + slopes[:, ::-1]
     ties = Ties(
-        directions=directions,
-        curves=curves,
+        directions=directions @ np.eye(data.inputs.dimension)[axes],
+        curves=axes[curves],
         polynomials=polynomials,
-        pairs=pairs[is_thin],
+        pairs=axes[pairs[is_thin]],
         pivots=pivots[is_thin],
         lowest=np.inf * full_sd,
         highest=-np.inf * full_sd,

@@ -59,7 +59,9 @@ def validated(model: Model, effort: Effort, case_count: int | None = None) -> Mo
 
     def misses(trial: _Trial, off_levels: Floats, sets: float) -> Misses:
         raw, shares = predicted(trial, None), trial.batch.variance[:, 0]
-        return misses_of(trial.rows, y[trial.rows], raw, shares, off_levels, sets)
+        return misses_of(
+            trial.rows, data.responses(trial.rows), raw.on_model_scale(), shares, off_levels, sets
+        )
 
     of_cases, intervals = shifts_of_cases(model), model.intervals
     plain = trial(rows, None, None, 0.4)

@@ -9,8 +9,10 @@ import numpy as np
 
 from .. import limits
 from ..arrays import Floats, Integers
+from ..categories import LabelsByInput, check_positions
 from ..kernels.problem import REPLICATES, RESPONSE, SCATTER, WEIGHT, IndexedDesign
 from ..kernels.tree import spatial_order, tree_in_order
+from ..results import from_logs
 from .inputs import Inputs
 from .parts import Array, Within, part, require
 
@@ -23,9 +25,13 @@ class Runs:
     y: Annotated[Floats, Array("rows"), _ANY_VALUE]
     names: tuple[str, ...] | None = None
     groups: Annotated[Integers, Array("rows", numbers="rows")] | None = None
+    errors: Annotated[Floats, Array("rows"), Within(0, limits.LARGEST_VALUE)] | None = None
+    # For each input, the labels whose positions X holds; none if it is a number.
+    input_labels: tuple[tuple[str, ...], ...] | None = None
+    notes: tuple[str, ...] = ()  # on how they were read
 
     def __post_init__(self) -> None:
-        for values in (self.X, self.y, self.groups):
+        for values in (self.X, self.y, self.groups, self.errors):
             if values is not None:
                 values.flags.writeable = False
 
@@ -33,6 +39,12 @@ class Runs:
         rows, inputs = self.X.shape
         require(rows >= 2 and 1 <= inputs <= limits.MAX_INPUTS, "its X is not possible")
         require(self.names is None or len(self.names) == inputs, "its names do not fit X")
+        require(len(self.input_labels or self.X.T) == inputs, "its labels do not fit X")
+        check_positions(self.X, self.labels, self.names)
+
+    @property
+    def labels(self) -> LabelsByInput:
+        return {axis: known for axis, known in enumerate(self.input_labels or ()) if known}
 
     @cached_property
     def fingerprint(self) -> str:
@@ -45,14 +57,30 @@ class Runs:
 
 @part
 class Response:
-    """All in the user's units."""
+    """All on the model's scale: in the user's units, or if `logged` their natural logarithm."""
 
+    logged: bool
     # The kernels see y / unit. It is a power of two, so that the division loses nothing.
     unit: Annotated[float, Within(5e-324, 4 * limits.LARGEST_VALUE)]
     mean: Annotated[float, _ANY_VALUE]
     variance: Annotated[float, Within(0, 2 * limits.LARGEST_VALUE**2)]
     lowest: Annotated[float, _ANY_VALUE]
     highest: Annotated[float, _ANY_VALUE]
+
+    def on_model_scale(self, y: Floats) -> Floats:
+        return np.log(y) if self.logged else y
+
+    def in_user_units(self, values: Floats) -> Floats:
+        return from_logs(values) if self.logged else values
+
+
+@part
+class KnownErrors:
+    """On the model's scale. A run's noise variance is `typical`² over its weight."""
+
+    weights: Annotated[Floats, Array("rows"), Within(1e-30)]
+    typical: Annotated[float, Within(5e-324, 1e300)]
+    further: Annotated[float, Within(0, 1e300)]  # the SD that was added to those given
 
 
 @part
@@ -72,18 +100,6 @@ class Sites:
         is_inverse = np.array_equal(self.of_row[self.row], np.arange(len(self)))
         require(is_sound and is_inverse, "its sites do not fit its rows")
 
-    def without(self, rows: Integers, y: Floats) -> Floats:
-        """What would be observed at each row's site without that row, whose response is `y`."""
-        rest = self.observed[self.of_row[rows]]
-        mean, replicates, scatter, weight = rest.T.copy()
-        # A record's copies leave with it, unless they are all that there is.
-        left = rest[:, REPLICATES] = np.maximum(replicates - 1, len(self) == 1)
-        shift = (mean - y) / np.maximum(left, 1)
-        rest[:, RESPONSE] = mean + shift
-        rest[:, SCATTER] = (left > 1) * np.maximum(scatter - shift * (mean - y) * weight, 0.0)
-        rest[:, WEIGHT] = weight / replicates * left
-        return rest
-
 
 @part
 class Data:
@@ -93,6 +109,36 @@ class Data:
     inputs: Inputs
     response: Response
     sites: Sites
+    errors: KnownErrors | None = None
+
+    def check(self, lengths: Mapping[str, int]) -> None:
+        require(not self.response.logged or self.runs.y.min() > 0, "its response has no logarithm")
+
+    def responses(self, rows: Integers) -> Floats:
+        """Of these rows, on the model's scale."""
+        return self.response.on_model_scale(self.runs.y[rows])
+
+    def shares_of_site(self, rows: Integers) -> Floats:
+        """Each row's part in the mean of its site."""
+        there = self.sites.observed[self.sites.of_row[rows]]
+        if self.errors is None:
+            return 1 / there[:, REPLICATES]
+        return np.where(there[:, REPLICATES] > 1, self.errors.weights[rows] / there[:, WEIGHT], 1.0)
+
+    def without(self, rows: Integers) -> Floats:
+        """What would be observed at each row's site without that row."""
+        rest, share = self.sites.observed[self.sites.of_row[rows]], self.shares_of_site(rows)
+        mean, replicates, scatter, weight = rest.T.copy()
+        if len(self.sites) == 1:  # A record's copies leave with it, unless they are all there is.
+            share = share * (replicates > 1)
+        left = rest[:, REPLICATES] = np.maximum(replicates - 1, len(self.sites) == 1)
+        kept = np.maximum(1 - share, np.finfo(float).eps)
+        miss = mean - self.responses(rows) / self.response.unit
+        shift = (left > 0) * miss * share / kept
+        rest[:, RESPONSE] = mean + shift
+        rest[:, SCATTER] = (left > 1) * np.maximum(scatter - shift * miss * weight, 0.0)
+        rest[:, WEIGHT] = (left > 0) * weight * kept
+        return rest
 
     def locations(self, sites: Integers | slice = slice(None)) -> Floats:
         """Of these sites, in the user's units."""

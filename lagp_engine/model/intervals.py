@@ -23,6 +23,14 @@ class Moments(NamedTuple):
     signal: Floats  # what multiplies v(x)
     doubt: Floats  # added far from the data
 
+    def in_user_units(self, response: Response) -> "Moments":
+        """From the model's scale. See `results.StudentT`."""
+        if not response.logged:
+            return self
+        median = response.in_user_units(self.mean)
+        with np.errstate(over="ignore"):
+            return Moments(median, *(median**2 * variance for variance in self[1:]))
+
 
 @part
 class Curve:

@@ -76,6 +76,11 @@ def require(condition: object, fault: str) -> None:
         raise ValueError(fault)
 
 
+def _texts(kind: Any, values: Any) -> Any:
+    """Text, in tuples as deeply nested as `kind` says."""
+    return str(values) if kind is str else tuple(_texts(get_args(kind)[0], one) for one in values)
+
+
 class _Reader:
     def __init__(self, arrays: Mapping[str, np.ndarray]) -> None:
         self.arrays = arrays
@@ -106,7 +111,7 @@ class _Reader:
         elif dataclasses.is_dataclass(kind):
             return self.part(kind, values[name], f"{path}.")
         elif get_origin(kind) is tuple:
-            return tuple(map(str, values[name]))
+            return _texts(kind, values[name])
         else:
             value = kind(values[name])
         if kind is not str:

@@ -13,7 +13,7 @@ from .parts import put_together, taken_apart
 
 MODELS = Format(
     name="lagp-emulator",
-    version=2,
+    version=3,
     first_with_digest=2,
     noun="saved model",
     writer="Emulator.save or `lagp fit`",
@@ -36,7 +36,18 @@ def read_model(place: Place, migrate: Migration | None = None) -> tuple[Model, E
         extras = _checked_extras(header["extras"])
         if header["version"] == 1 and migrate:
             return migrate(header, arrays), extras
+        if header["version"] == 2:
+            _add_what_version_3_has(header["model"])
         return put_together(Model, header["model"], arrays), extras
+
+
+def _add_what_version_3_has(model: dict[str, Any]) -> None:
+    """No categories, no known errors, and the response as it is."""
+    data = model["learned"]["data"]
+    for settings in (model["requested"], model["settings"], model["learned"]["under"]):
+        settings["response"] = "none"
+    data["runs"] |= {"errors": None, "input_labels": None, "notes": ()}
+    data["errors"], data["inputs"]["marks"], data["response"]["logged"] = None, None, False
 
 
 def is_saved_emulator(place: Place) -> bool:

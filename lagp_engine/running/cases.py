@@ -48,8 +48,7 @@ def request_for_rows(
     if len(data.sites) > 1:
         return request
     # The one site's replicates are all that there is to predict from.
-    rest = data.sites.without(rows, data.runs.y[rows] / data.response.unit)
-    return request._replace(rest=rest, cases=None)
+    return request._replace(rest=data.without(rows), cases=None)
 
 
 def shifts_of_cases(model: Model) -> Floats | None:

@@ -24,7 +24,7 @@ def check_growable(prediction: Prediction, fingerprint: str, wanted: Settings, n
             "The prediction was made from another design: its fingerprint differs. Grow it with "
             "an emulator on the same X and y, in the same order."
         )
-    for name in ("scale", "kernel", "pool_replicates"):
+    for name in ("scale", "kernel", "pool_replicates", "response"):
         if getattr(wanted, name) not in ("auto", saved := getattr(prediction.settings, name)):
             raise InputError(
                 f"The prediction was made with {name} = {saved!r}, which its sites and θ depend "
@@ -39,7 +39,8 @@ def check_growable(prediction: Prediction, fingerprint: str, wanted: Settings, n
 def model_of(prediction: Prediction, wanted: Settings, chosen: Settings) -> dict[str, Any]:
     """The changes that give an emulator's "auto" the values that the prediction was made with."""
     saved = {
-        name: getattr(prediction.settings, name) for name in ("kernel", "anchors", "transform")
+        name: getattr(prediction.settings, name)
+        for name in ("kernel", "anchors", "transform", "response")
     }
     saved = {name: value for name, value in saved.items() if getattr(wanted, name) == "auto"}
     return {} if all(getattr(chosen, name) == value for name, value in saved.items()) else saved

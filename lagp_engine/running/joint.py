@@ -32,6 +32,7 @@ def joint_prediction(solver: Predictor, path: Floats, batch: Batch, gp: LocalGP)
 
     at = solver.whereabouts(path, batch)
     parts = solver.moments(batch.mean[0], batch.psi, batch.df, batch.variance[0], nugget, at)
+    parts = parts.in_user_units(solver.response)
     signal, doubt = np.sqrt(parts.signal), np.sqrt(parts.doubt)
     cov = (remaining + remaining.T) / 2 * np.outer(signal, signal) + prior * np.outer(doubt, doubt)
     np.fill_diagonal(cov, parts.total)
@@ -41,10 +42,11 @@ def joint_prediction(solver: Predictor, path: Floats, batch: Batch, gp: LocalGP)
         var=cov.diagonal().copy(),
         cov=cov,
         df=max(float(batch.df[0]), LOWEST_DF),
-        noise_var=parts.noise if solver.noise else float(parts.noise[0]),
+        noise_var=parts.noise if solver.noise or solver.response.logged else float(parts.noise[0]),
         theta=float(theta),
         input_thetas=input_thetas,
         nugget=nugget,
         sites=solver.rows_of(batch)[0, :size],
         method=solver.settings.method,
+        log_response=solver.response.logged,
     )

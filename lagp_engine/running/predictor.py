@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..kernels.predict import Batch
-from ..kernels.problem import REPLICATES
+from ..kernels.problem import REPLICATES, WEIGHT
 from ..kernels.tree import nearest_distances
 from ..model.data import Response, Sites
 from ..model.fitted import Model
@@ -41,6 +41,7 @@ class Predictor(Solver):
     response: Response
     support: Support
     noise: NoiseField | None
+    has_known_errors: bool
     intervals: Intervals | None
     as_fitted: "Predictor | None" = None  # if this is a variant of that, with other lengthscales
 
@@ -56,6 +57,7 @@ class Predictor(Solver):
             response=data.response,
             support=model.learned.support,
             noise=fit.noise if fit else None,
+            has_known_errors=data.errors is not None,
             intervals=model.intervals,
         ).with_anchors(model.anchors)
 
@@ -75,7 +77,7 @@ class Predictor(Solver):
         locations = request.locations
         whereabouts = self.whereabouts(locations, batch, request)
         raw = (batch.mean[:, 0], batch.psi, batch.df, batch.variance[:, 0], batch.nugget)
-        parts = self.moments(*raw, whereabouts)
+        parts = self.moments(*raw, whereabouts).in_user_units(self.response)
         theta, input_thetas = self.thetas_used(batch, locations.shape[1])
         return Prediction(
             locations=locations,
@@ -92,6 +94,7 @@ class Predictor(Solver):
             extrapolated=whereabouts.around.is_extrapolated,
             sites=self.rows_of(batch) if keep_sites else None,
             settings=self.settings,
+            log_response=self.response.logged,
         )
 
     def rows_of(self, batch: Batch) -> Integers:
@@ -121,6 +124,11 @@ class Predictor(Solver):
         elif self.intervals and self.intervals.levels:
             off_levels = self.intervals.levels.off(unit)
         noise_share = self.noise.shares(unit) if self.noise else np.ones(1)
+        if self.has_known_errors and batch is not None and (batch.held_out >= 0).all():
+            left_out = self.sites.observed[batch.held_out] - batch.rest  # has a noise of its own
+            noise_share = np.maximum(left_out[:, REPLICATES], 1) / np.maximum(
+                left_out[:, WEIGHT], 1e-30
+            )
         return Whereabouts(self.support.around(locations, unit, gap), noise_share, off_levels)
 
     def moments(
@@ -132,7 +140,7 @@ class Predictor(Solver):
         nugget: Floats | float,
         at: Whereabouts,
     ) -> Moments:
-        """From the share v(x) and σ² = ψ / (df − 2). All broadcast."""
+        """From the share v(x) and σ² = ψ / (df − 2), on the model's scale. All broadcast."""
         unit, zeros = self.response.unit, np.zeros(len(at.off_levels))
         sigma2 = psi / (np.maximum(df, LOWEST_DF) - 2) * unit**2
         noise = sigma2 * (nugget * at.noise_share)

@@ -40,12 +40,14 @@ def replayed(
     psi, df, nugget = (values[:, None] for values in (batch.psi, batch.df, batch.nugget))
     at = solver.whereabouts(points, Batch._make(values[:1] for values in batch), request)
     parts = solver.moments(batch.mean, psi, df, batch.variance, nugget, at)
+    parts = parts.in_user_units(solver.response)
     return Replay(
         mean=parts.mean,
         var=parts.total,
         noise_var=np.broadcast_to(parts.noise, parts.total.shape),
         df=np.maximum(batch.df, LOWEST_DF)[:, None],
         share_left=batch.variance,
+        log_response=solver.response.logged,
     )
 
 

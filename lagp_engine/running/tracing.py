@@ -12,6 +12,7 @@ from ..kernels.problem import REPLICATES, WEIGHT
 from ..kernels.search_state import STEP_FIELDS
 from ..kernels.tree import points_of, withheld_among
 from ..model.data import Runs
+from ..model.intervals import Moments
 from ..results import JointPrediction, Prediction
 from ..trace import Trace
 from .anchoring import Steps
@@ -37,7 +38,7 @@ def traced(
         )
         final = solver.for_pass(searches=False).predict(given, True)
         prediction = dataclasses.replace(final, raw_theta=prediction.theta)
-    prediction = dataclasses.replace(prediction, input_names=runs.names)
+    prediction = dataclasses.replace(prediction, input_names=runs.names, labels=runs.labels or None)
     return trace_of(solver, request, batch, work, prediction, runs)
 
 
@@ -91,6 +92,7 @@ def trace_of(
     final_nugget = solver.anchoring.gp.nugget if solver.anchoring else nugget
     at = solver.whereabouts(path, batch, request)
     parts = solver.moments(mean, psi, df, share, final_nugget, at)
+    parts = Moments._make(np.mean(np.broadcast_arrays(*parts), axis=2)).in_user_units(solver.response)
 
     pool, squared = _pool(solver, request, batch, work)
     order = np.lexsort((pool, squared))
@@ -122,9 +124,9 @@ def trace_of(
         pool=solver.sites.row[pool],
         distance=distance,
         sizes=np.arange(n0, size + 1),
-        mean=parts.mean.mean(axis=1),
-        var=parts.total.mean(axis=1),
-        noise_var=parts.noise.mean(axis=1),
+        mean=parts.mean,
+        var=parts.total,
+        noise_var=parts.noise,
         df=np.maximum(shown.df, LOWEST_DF),
         scores=scores,
         terms=terms,
@@ -132,6 +134,8 @@ def trace_of(
         _matrix=matrix + np.diag(nugget / weights),
         _runs=np.column_stack([runs.X[rows], runs.y[rows]]),
         _input_names=runs.names,
+        _labels=runs.labels,
+        log_response=solver.response.logged,
     )
 
 

@@ -12,7 +12,7 @@ from ..arrays import Floats, Integers
 from ..blas import one_blas_thread
 from ..explanation import Explanation, StepWeights
 from ..kernels.problem import REPLICATES, RESPONSE
-from ..model.data import Runs
+from ..model.data import Data
 from ..results import Prediction
 from ..trace import Trace
 from .anchoring import back_substituted
@@ -23,8 +23,8 @@ from .solver import Request
 _INDEPENDENT = 1e-10  # as in `kernels/trend.py`
 
 
-def explanation_of(solver: Predictor, request: Request, trace: Trace, runs: Runs) -> Explanation:
-    found = step_weights(solver, request, trace, runs, only_finished=True)
+def explanation_of(solver: Predictor, request: Request, trace: Trace, data: Data) -> Explanation:
+    runs, found = data.runs, step_weights(solver, request, trace, data, only_finished=True)
     return Explanation(
         rows=found.rows,
         weights=found.weights[0],
@@ -37,14 +37,14 @@ def explanation_of(solver: Predictor, request: Request, trace: Trace, runs: Runs
 
 
 def step_weights(
-    solver: Predictor, request: Request, trace: Trace, runs: Runs, only_finished: bool = False
+    solver: Predictor, request: Request, trace: Trace, data: Data, only_finished: bool = False
 ) -> StepWeights:
     """`solver` and `request` are those that made the trace."""
     picked, count = solver.sites.of_row[trace.sites], len(trace.sites)
     steps = slice(-1 if only_finished else 0, None)
     sizes, means = (
         np.append(trace.sizes, count),
-        np.append(trace.mean, trace.prediction.mean.mean()),
+        np.append(trace.on_model_scale().mean, trace.prediction.on_model_scale().mean.mean()),
     )
     given, both = without_search(solver, request, trace, trace.prediction.locations, sizes[-1:])
     searched, finished = both.part(slice(1)), both.part(slice(1, 2))
@@ -57,14 +57,15 @@ def step_weights(
         if not only_finished:
             weights = np.vstack([_local_weights(given, searched, trace.sizes), weights])
 
-    rows, place = _rows_at(solver, sites, runs.y, trace.left_out)
-    weights = weights[:, place] / np.bincount(place)[place]
+    rows, place = _rows_at(data, sites, trace.left_out)
+    shares = data.shares_of_site(rows)
+    weights = weights[:, place] * (shares / np.bincount(place, shares)[place])
     pick = np.zeros(len(sites), int)
     pick[:count] = np.arange(1, count + 1)
     return StepWeights(
         rows=rows,
         weights=weights,
-        offset=means[steps] - (weights * runs.y[rows]).sum(axis=1),
+        offset=means[steps] - (weights * data.responses(rows)).sum(axis=1),
         anchor=np.isin(sites, anchors)[place],
         pick=pick[place],
         site=solver.sites.row[sites[place]],
@@ -112,19 +113,19 @@ def _independent(columns: Floats) -> list[int]:
     return kept
 
 
-def _rows_at(
-    solver: Predictor, sites: Integers, y: Floats, left_out: int | None
-) -> tuple[Integers, Integers]:
+def _rows_at(data: Data, sites: Integers, left_out: int | None) -> tuple[Integers, Integers]:
     """The rows whose mean is observed at these sites, and for each its site's place among them."""
-    of_row, observed = solver.sites.of_row, solver.sites.observed
+    of_row, observed = data.sites.of_row, data.sites.observed
     if len(of_row) == len(observed):
-        return solver.sites.row[sites], np.arange(len(sites))
+        return data.sites.row[sites], np.arange(len(sites))
     place = np.full(len(observed), -1)
     place[sites] = np.arange(len(sites))
     rows = np.flatnonzero(place[of_row] >= 0)
     there = observed[of_row[rows]]
     # Of rounded copies of one record, the model took the response of the first.
-    counts = (there[:, REPLICATES] > 1) | (there[:, RESPONSE] == y[rows] / solver.response.unit)
+    counts = (there[:, REPLICATES] > 1) | (
+        there[:, RESPONSE] == data.responses(rows) / data.response.unit
+    )
     rows = rows[counts & (rows != left_out)]
     rows = rows[np.argsort(place[of_row[rows]], kind="stable")]
     return rows, place[of_row[rows]]

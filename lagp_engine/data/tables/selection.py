@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ... import limits
 from ...arrays import Floats
+from ...categories import LabelsByInput
 from ...errors import InputError
 from .marker_hints import marker_hints
 from .presets import Presets, no_response
@@ -33,9 +34,14 @@ class Design:
     lines: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))  # in the file
     line_word: str = "line"
     has_response: bool = True
+    labels: LabelsByInput = field(default_factory=dict)  # of categories; X holds their positions
+    errors: Floats | None = None  # the known SD of each run's noise
+    # The inputs of the runs without a result, as in X.
+    failed: Floats | None = None
+    pending: Floats | None = None
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
-        """A pickle of the first release lacks the last three fields, which get their defaults."""
+        """A pickle of an earlier release lacks the last fields, which get their defaults."""
         vars(self).update(vars(Design(**fields)))
 
 

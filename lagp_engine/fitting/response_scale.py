@@ -1,0 +1,107 @@
+"""Decide whether the response is better modelled by its logarithm.
+
+Both models are judged in the user's units. A second whole fit is dear, so two small GPs first show
+whether the logarithm has a chance.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..kernels.problem import RESPONSE
+from ..model.data import Data
+from ..model.fitted import Learned, Model
+from ..running.cases import request_at
+from ..running.predictor import Predictor
+from ..settings import Settings
+from .anchor_fit import TRIAL_KERNEL, TRIAL_SITES, anchors_for, fit_exactly
+from .effort import Effort
+from .exact_likelihood import ExactLikelihood
+from .intervals import FEWEST_CASES
+from .observing import has_logs, observed_anew
+from .resolve import resolved
+from .spreading import seeded_sample
+from .trials import tried
+
+# Of the greatest response to the least. Over less, a GP absorbs the bend of the logarithm.
+_LEAST_RATIO = 10.0
+# The small GP's mean error with logs, over that without, below which both are fitted in full.
+_HAS_A_CHANCE = 0.8
+# The same for the whole models, below which the logarithm is taken.
+_CLEAR_GAIN = 0.85
+_TRIED = 400  # lone rows, and cases
+
+
+def may_help(data: Data, seed: int, effort: Effort) -> bool:
+    y, sample = data.runs.y, seeded_sample(len(data.sites), TRIAL_SITES, seed)
+    is_wide = has_logs(y) and y.max() > _LEAST_RATIO * y.min()
+    if not (is_wide and len(data.inputs.columns) and len(sample) > FEWEST_CASES // 2):
+        return False
+    points = data.inputs.unit(data.locations(sample))
+
+    def mean_error(on_scale: Data) -> float:
+        observed = on_scale.sites.observed[sample]
+        logs = fit_exactly(points, observed, TRIAL_KERNEL, effort, data.inputs.columns).logs
+        errors = ExactLikelihood(points, observed, TRIAL_KERNEL, logs).left_out_errors(logs)
+        return float(_misses(on_scale, sample, observed[:, RESPONSE] - errors).mean())
+
+    scales = (data, observed_anew(data, logged=True))
+    plain, logged = effort.run([partial(mean_error, scale) for scale in scales], 0.03)
+    print("screen", round(logged / plain, 2), end=" ") if DEBUG else None
+    return logged < _HAS_A_CHANCE * plain
+
+
+def helps(logged: Learned, plain: Learned, effort: Effort) -> bool:
+    """Whether typical errors are clearly smaller, and the RMSE no larger, near the runs and far."""
+    # Logs of the inputs may differ too, and with them the cases.
+    has_same_cases = np.array_equal(logged.holdout.rows, plain.holdout.rows)
+    pairs = list(
+        zip(*(_held_out(one, has_same_cases, effort) for one in (logged, plain)), strict=True)
+    )
+    if DEBUG:
+        print(
+            "full",
+            [
+                (round(a.mean() / b.mean(), 2), round(np.linalg.norm(a) / np.linalg.norm(b), 2))
+                for a, b in pairs
+            ],
+            end=" ",
+        )
+    return all(
+        ours.mean() < _CLEAR_GAIN * theirs.mean()
+        and np.hypot.reduce(ours) < np.hypot.reduce(theirs)
+        for ours, theirs in pairs
+    )
+
+
+def _held_out(learned: Learned, with_cases: bool, effort: Effort) -> list[Floats]:
+    """The misses of lone sites, and of the cases. All methods and sizes share the one choice."""
+    data, holdout = learned.data, learned.holdout
+    settings, nugget, _ = resolved(Settings(), learned)
+    anchors = anchors_for(learned, settings, nugget, effort)
+    solver = Predictor.of(
+        Model(
+            learned=learned, requested=settings, settings=settings, nugget=nugget, anchors=anchors
+        )
+    )
+
+    def misses(sites: Integers, cases: Integers | None) -> Floats:
+        request = request_at(solver, data.locations(sites), sites, nugget, cases)
+        return _misses(data, sites, tried(solver, request, effort, 0.04).mean[:, 0])
+
+    cases = np.arange(min(len(holdout), _TRIED))
+    lone = misses(seeded_sample(len(data.sites), _TRIED, learned.under.seed), None)
+    return [lone, misses(holdout.sites[cases], cases)] if with_cases else [lone]
+
+
+def _misses(data: Data, sites: Integers, predicted: Floats) -> Floats:
+    """In the user's units, against the plain mean of each site's responses."""
+    of_row = data.sites.of_row
+    actual = (np.bincount(of_row, data.runs.y) / np.bincount(of_row))[sites]
+    return np.abs(actual - data.response.in_user_units(predicted * data.response.unit))
+
+
+import os
+
+DEBUG = os.environ.get("DBG")
