@@ -93,3 +93,17 @@ class PairRule(WordRule):
 
     def _description(self) -> str:
         return f"two positive numbers ({', '.join(self.parts)})"
+
+
+@dataclass(frozen=True)
+class PerInputRule(WordRule):
+    """A positive number for each input."""
+
+    def _converted(self, value: Any) -> tuple[float, ...] | None:
+        if not isinstance(value, tuple | list | np.ndarray) or not np.ndim(np.array(value, object)):
+            return None
+        numbers = [number for number in map(NumberRule()._converted, value) if number is not None]
+        return tuple(numbers) if 0 < len(numbers) == len(value) else None
+
+    def _description(self) -> str:
+        return "a positive number for each input"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Self
 
 from .errors import InputError
-from .setting_rules import CountRule, NumberRule, PairRule, SwitchRule, WordRule
+from .setting_rules import CountRule, NumberRule, PairRule, PerInputRule, SwitchRule, WordRule
 
 # The kernels know these by position: add new names at the end.
 METHODS = ("nn", "alc", "mspe", "fisher", "template")
@@ -107,11 +107,11 @@ class Settings:
         "How correlation falls with distance. Matérn suits rougher responses; Matérn 1/2 is the "
         "exponential.",
     )
-    scale: str = _setting(
+    scale: str | tuple[float, ...] = _setting(
         "learned",
-        WordRule(SCALES),
-        "What each input is divided by before distances are taken: nothing, its range, or a "
-        "learned lengthscale.",
+        PerInputRule(SCALES),
+        "What each input is divided by before distances are taken: nothing, its range, a "
+        "learned lengthscale, or your own lengthscales in the inputs' units, with commas between.",
     )
     transform: str = _setting(
         "auto",

@@ -47,7 +47,7 @@ class LocalGPRegressor(RegressorMixin, BaseEstimator):
         stages: int = Settings.stages,
         smooth: float | None = Settings.smooth,
         kernel: str = Settings.kernel,
-        scale: str = Settings.scale,
+        scale: str | tuple[float, ...] = Settings.scale,
         transform: str = Settings.transform,
         response: str = Settings.response,
         anchors: int | str = Settings.anchors,

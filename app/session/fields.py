@@ -9,7 +9,8 @@ import param
 
 from lagp_engine.data import PLANS
 from lagp_engine.errors import InputError
-from lagp_engine.setting_rules import CountRule, NumberRule, PairRule, SwitchRule, WordRule
+from lagp_engine.limits import MAX_INPUTS
+from lagp_engine.setting_rules import CountRule, NumberRule, PairRule, PerInputRule, SwitchRule, WordRule
 from lagp_engine.settings import GUIDES, Settings
 
 MAX_SAMPLE_SIZE = 250_000
@@ -164,6 +165,8 @@ def _setting_field(rule: WordRule) -> Field:
             field = number(rule.low, rule.high)
         case PairRule():
             field = several(POSITIVE, 2, 2)
+        case PerInputRule():
+            field = several(POSITIVE, 1, MAX_INPUTS)
         case _:
             return one_of(rule.words)
     return one_of(rule.words) | field if rule.words else field

@@ -11,7 +11,7 @@ from .anchor_fit import anchors_for
 from .effort import Effort
 from .holdout import holdout_for
 from .notes import design_notes, model_summary
-from .preparing import prepared
+from .preparing import in_lengthscales, prepared
 from .recipe import Recipe, serves
 from .refits import refits_for
 from .resolve import extra_candidates, resolved, theta_defaults
@@ -44,6 +44,8 @@ def learned_from(runs: Runs, requested: Settings, effort: Effort) -> Learned:
 def _learned_on(data: Data, requested: Settings, effort: Effort) -> Learned:
     recipe, hyperparameters = Recipe.of(requested), None
     holdout = holdout_for(data, recipe.seed)
+    if isinstance(recipe.scale, tuple):
+        data = in_lengthscales(data, recipe.scale)
     if recipe.kernel is not None:
         data, hyperparameters = selected(data, holdout, recipe, effort)
     return measured(requested, data, holdout, hyperparameters)

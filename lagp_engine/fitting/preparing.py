@@ -17,6 +17,8 @@ from .ordering import sorted_rows, sorted_sites
 from .recipe import Recipe
 from .replicates import pooled_sites, separate_sites
 
+_MOST_DECADES = 20  # well within what `Inputs.stretch` allows
+
 
 def prepared(runs: Runs, recipe: Recipe, effort: Effort, logged: bool = False) -> Data:
     """The sites are the same whether the response is `logged` or not."""
@@ -43,7 +45,24 @@ def prepared(runs: Runs, recipe: Recipe, effort: Effort, logged: bool = False) -
     return with_further_noise(data, recipe.seed, effort)
 
 
-def inputs_of(X: Floats, scale: str, labels: LabelsByInput | None = None) -> Inputs:
+def in_lengthscales(data: Data, given: tuple[float, ...]) -> Data:
+    """In the user's own. Two labels of a category count as 1 apart."""
+    inputs, count = data.inputs, data.runs.X.shape[1]
+    if len(given) != count:
+        raise InputError(
+            f"scale has {len(given)} lengthscale(s), and the runs have {count} input(s). Give one "
+            "for each input, in their order."
+        )
+    stretch = (inputs.lengthscales(count) / given)[inputs.columns]
+    if (np.abs(np.log10(stretch)) > _MOST_DECADES).any():
+        raise InputError(
+            f"A lengthscale is over 1e{_MOST_DECADES} times its input's range, or as much smaller. "
+            "Give each in its input's own units."
+        )
+    return dataclasses.replace(data, inputs=dataclasses.replace(inputs, stretch=stretch))
+
+
+def inputs_of(X: Floats, scale: object, labels: LabelsByInput | None = None) -> Inputs:
     """For a learned scale, this is the range-scaled space in which the learning starts."""
     low, high = X.min(axis=0), X.max(axis=0)
     size = np.maximum(np.abs(low), np.abs(high))

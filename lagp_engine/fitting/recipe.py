@@ -7,7 +7,7 @@ from ..settings import Settings
 
 
 class Recipe(NamedTuple):
-    scale: str
+    scale: str | tuple[float, ...]
     pool_replicates: bool
     seed: int
     may_take_logs: bool
@@ -25,7 +25,7 @@ class Recipe(NamedTuple):
             scale=settings.scale,
             pool_replicates=settings.pool_replicates,
             seed=settings.seed,
-            may_take_logs=settings.transform == "auto" and settings.scale != "none",
+            may_take_logs=settings.transform == "auto" and settings.scale in ("range", "learned"),
             response="none" if is_untried else settings.response,
             kernel=settings.kernel if settings.fits_globally else None,
             anchors=settings.anchors if takes_part else 0,

@@ -51,8 +51,8 @@ def resolved(settings: Settings, learned: Learned) -> tuple[Settings, float, lis
 
 
 def theta_defaults(data: Data, settings: Settings) -> ThetaDefaults:
-    """Unless the scale is learned, from the squared distances among a sample of the sites."""
-    if settings.scale == "learned":
+    """Unless the scale is in lengthscales, from the squared distances among a sample of sites."""
+    if settings.scale not in ("none", "range"):
         return ThetaDefaults(
             theta=1.0,
             theta_range=np.array(LOCAL_FACTOR_RANGE),
