@@ -14,7 +14,7 @@ from lagp_engine.data.csv_output import stream_csv, write_csv
 
 from .models import read_sources
 from .running import check_output, check_threads, interruptibly
-from .setting_options import add_setting_flags, setting_changes
+from .setting_options import add_setting_flags, flag_of, setting_changes
 from .table_options import add_table_arguments, print_notes
 
 if TYPE_CHECKING:
@@ -99,10 +99,9 @@ def _check_arguments(args: argparse.Namespace) -> None:
         unused, reason = list(_OF_TABLES), "a test function"
     else:
         unused, reason = list(_OF_FUNCTIONS), "a table"
-    given = [name for name in unused if getattr(args, name) not in (None, [])]
-    if given := given + (list(setting_changes(args)) if args.paper else []):
-        flag = "--" + given[0].replace("_", "-")
-        raise lg.InputError(f"{flag} does not apply to {reason}. Leave it out.")
+    given = [f"--{n.replace('_', '-')}" for n in unused if getattr(args, n) not in (None, [])]
+    if given := given + (list(map(flag_of, setting_changes(args))) if args.paper else []):
+        raise lg.InputError(f"{given[0]} does not apply to {reason}. Leave it out.")
 
 
 def _experiments(args: argparse.Namespace) -> list[Experiment]:

@@ -10,7 +10,7 @@ import lagp_engine as lg
 
 from .models import add_model_flags, fit_all, open_sources
 from .running import interruptibly
-from .setting_options import setting_changes
+from .setting_options import flag_of, setting_changes
 from .table_options import print_notes
 from .terminal import one_line
 
@@ -77,9 +77,9 @@ def _of_table(args: argparse.Namespace) -> Course:
 def _refuse_model_flags(args: argparse.Namespace) -> None:
     add_course_arguments(bare := argparse.ArgumentParser())
     usual = vars(bare.parse_args([])) | {"lessons": args.lessons}
-    given = [name for name, value in usual.items() if getattr(args, name) != value]
-    if given := [*given, *setting_changes(args)]:
+    given = [f"--{n.replace('_', '-')}" for n, value in usual.items() if getattr(args, n) != value]
+    if given := [*given, *map(flag_of, setting_changes(args))]:
         raise lg.InputError(
-            f"--{given[0].replace('_', '-')} is for a table or a saved model. Name one, or leave "
+            f"{given[0]} is for a table or a saved model. Name one, or leave "
             "the flag out: a link sets the model of a test function."
         )

@@ -8,6 +8,12 @@ from typing import Any
 from lagp_engine.setting_rules import CountRule, NumberRule, PairRule, SwitchRule, WordRule
 from lagp_engine.settings import GUIDES, Settings
 
+_OTHER_FLAGS = {"response": "--response-scale"}  # --response names the column
+
+
+def flag_of(name: str) -> str:
+    return _OTHER_FLAGS.get(name, "--" + name.replace("_", "-"))
+
 
 def add_setting_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("model", "The default is the automatic model.")
@@ -23,7 +29,7 @@ def add_setting_flags(group: argparse._ActionsContainer, without: Collection[str
         if not isinstance(guide.rule, SwitchRule):
             how = {"metavar": _metavar(guide.rule), "type": partial(_value, guide.rule)}
         group.add_argument(
-            "--" + name.replace("_", "-"),
+            flag_of(name),
             dest=f"setting_{name}",
             default=argparse.SUPPRESS,
             help=guide.help.replace("%", "%%"),
