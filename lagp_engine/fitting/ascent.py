@@ -20,9 +20,8 @@ _LOG_THETA_REACH = 30.0  # there, an idle input changes a correlation by less th
 _WIDE_SD = 4.0
 # Of a label's log θ about that of its category. So a rare label is taken to differ from the others
 # about as much as they do among themselves, and a common one finds its own distance.
-import os
 
-_LABEL_SD = float(os.environ.get("LSD", 1.0))
+_LABEL_SD = 0.6
 # With a θ for each input, the likelihood often has a second top that calls the detail noise. The
 # ascent misses that one if it starts with little noise, and from the likeliest of these θ.
 _START_NUGGET, _START_NUGGET_PER_INPUT = 0.01, 1e-4

@@ -78,7 +78,8 @@ def _blind_spots(model: Model) -> list[str]:
 
 def model_summary(model: Model) -> str:
     data, settings, fit = model.data, model.settings, model.learned.hyperparameters
-    first = f"The {'logarithm of the ' * data.response.logged}response is taken to be {_KERNEL_WORDS[settings.kernel]}"
+    subject = "logarithm of the response" if data.response.logged else "response"
+    first = f"The {subject} is taken to be {_KERNEL_WORDS[settings.kernel]}"
     if data.errors:
         first += ", with each run's known noise"
     if fit and fit.noise:

@@ -15,7 +15,7 @@ from ..model.fitted import Learned, Model
 from ..running.cases import request_at
 from ..running.predictor import Predictor
 from ..settings import Settings
-from .anchor_fit import TRIAL_KERNEL, TRIAL_SITES, anchors_for, fit_exactly
+from .anchor_fit import ALL_UP_TO, TRIAL_KERNEL, TRIAL_SITES, anchors_for, fit_exactly
 from .effort import Effort
 from .exact_likelihood import ExactLikelihood
 from .intervals import FEWEST_CASES
@@ -26,10 +26,13 @@ from .trials import tried
 
 # Of the greatest response to the least. Over less, a GP absorbs the bend of the logarithm.
 _LEAST_RATIO = 10.0
-# The small GP's mean error with logs, over that without, below which both are fitted in full.
-_HAS_A_CHANCE = 0.8
+# The small GP's typical error with logs, over that without, below which both are fitted in full.
+# More runs favour the plain model, and make the second fit dearer, so they need a clearer lead.
+_HAS_A_CHANCE, _HAS_A_CHANCE_AMONG_MANY = 0.9, 0.55
 # The same for the whole models, below which the logarithm is taken.
 _CLEAR_GAIN = 0.85
+# Of the RMSEs. Over decades a few runs make them, and chance moves their ratio by about this much.
+_SAME_RMSE = 1.1
 _TRIED = 400  # lone rows, and cases
 
 
@@ -40,38 +43,28 @@ def may_help(data: Data, seed: int, effort: Effort) -> bool:
         return False
     points = data.inputs.unit(data.locations(sample))
 
-    def mean_error(on_scale: Data) -> float:
+    def misses(on_scale: Data) -> Floats:
         observed = on_scale.sites.observed[sample]
         logs = fit_exactly(points, observed, TRIAL_KERNEL, effort, data.inputs.columns).logs
         errors = ExactLikelihood(points, observed, TRIAL_KERNEL, logs).left_out_errors(logs)
-        return float(_misses(on_scale, sample, observed[:, RESPONSE] - errors).mean())
+        return _misses(on_scale, sample, observed[:, RESPONSE] - errors)
 
     scales = (data, observed_anew(data, logged=True))
-    plain, logged = effort.run([partial(mean_error, scale) for scale in scales], 0.03)
-    print("screen", round(logged / plain, 2), end=" ") if DEBUG else None
-    return logged < _HAS_A_CHANCE * plain
+    plain, logged = effort.run([partial(misses, scale) for scale in scales], 0.03)
+    has_many = len(data.sites) > ALL_UP_TO
+    return _typical(logged, plain) < (_HAS_A_CHANCE_AMONG_MANY if has_many else _HAS_A_CHANCE)
 
 
 def helps(logged: Learned, plain: Learned, effort: Effort) -> bool:
-    """Whether typical errors are clearly smaller, and the RMSE no larger, near the runs and far."""
+    """Whether typical errors are clearly smaller, and large ones no worse; near the runs and far."""
     # Logs of the inputs may differ too, and with them the cases.
     has_same_cases = np.array_equal(logged.holdout.rows, plain.holdout.rows)
-    pairs = list(
-        zip(*(_held_out(one, has_same_cases, effort) for one in (logged, plain)), strict=True)
-    )
-    if DEBUG:
-        print(
-            "full",
-            [
-                (round(a.mean() / b.mean(), 2), round(np.linalg.norm(a) / np.linalg.norm(b), 2))
-                for a, b in pairs
-            ],
-            end=" ",
-        )
+    with_logs, without = (_held_out(one, has_same_cases, effort) for one in (logged, plain))
     return all(
-        ours.mean() < _CLEAR_GAIN * theirs.mean()
-        and np.hypot.reduce(ours) < np.hypot.reduce(theirs)
-        for ours, theirs in pairs
+        _typical(ours, theirs) < _CLEAR_GAIN
+        and ours.mean() < theirs.mean()
+        and np.hypot.reduce(ours) < _SAME_RMSE * np.hypot.reduce(theirs)
+        for ours, theirs in zip(with_logs, without, strict=True)
     )
 
 
@@ -102,6 +95,8 @@ def _misses(data: Data, sites: Integers, predicted: Floats) -> Floats:
     return np.abs(actual - data.response.in_user_units(predicted * data.response.unit))
 
 
-import os
-
-DEBUG = os.environ.get("DBG")
+def _typical(ours: Floats, theirs: Floats) -> float:
+    """The geometric mean of the misses' ratios. Small responses count as much as large ones."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        logs = np.log(ours / theirs)
+    return float(np.exp(logs[np.isfinite(logs)].sum() / len(logs)))

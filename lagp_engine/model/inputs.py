@@ -90,7 +90,7 @@ class Inputs:
         return 1 / self._by_input(1 / self.sides[: len(self.columns)], dimension)
 
     def _by_input(self, lengths: Floats, dimension: int) -> Floats:
-        """From a length for each axis. A category's is 1 over the typical gap between two labels."""
+        """From a length for each axis. A category's is 1 over the usual gap between two labels."""
         found = np.full(dimension, np.inf)
         found[self.columns] = lengths
         for column in np.flatnonzero(np.bincount(self.columns) > 1):
