@@ -8,6 +8,7 @@ import panel_material_ui as pmui
 from numpy.typing import ArrayLike
 
 import lagp_engine as lg
+from lagp_engine.frames import Declared
 
 from .session.dataset import Dataset
 from .session.state import State
@@ -67,13 +68,16 @@ def explore(
     settings: lg.Settings | None = None,
     *,
     truth: Callable[[np.ndarray], ArrayLike] | None = None,
+    errors: ArrayLike | None = None,
+    categories: Declared = None,
 ) -> Explorer:
     """The views of the runs (X, y). End a cell with this, or call `.show()` on it in a script.
 
     The arguments are those of `lagp_engine.Emulator`. pandas objects lend the plots their names.
-    `truth` gives the noise-free response at an array of points (m, d), and with it the errors.
+    `truth` gives the noise-free response at an array of points (m, d), and with it the errors;
+    a category comes to it as the position of its label.
     """
-    data = Dataset.from_arrays(X, y)
+    data = Dataset.from_arrays(X, y, errors, categories)
     state = State(data=data if truth is None else data.with_truth(truth), settings=settings)
     # Not inline: each widget would then carry a megabyte, and Jupyter would drop the connection.
     pn.extension()

@@ -16,7 +16,7 @@ import lagp_engine as lg
 from ..plots.stepper import component as stepper
 from ..plots.stepper.charts import GROUPS
 from ..session.course import Course
-from ..session.fields import SAMPLE_FIELDS, SETTING_FIELDS
+from ..session.fields import SAMPLE_FIELDS, SETTING_FIELDS, url_key
 from ..session.lessons import PAPER, Lesson
 from ..session.state import TABS
 from ..views import figures
@@ -34,7 +34,8 @@ ROOM = 40e6  # bytes for the start's lattice. Our lessons take less than the res
 _FOLDER = Path(__file__).parent
 _OF_THE_DASHBOARD = {
     *("function", "formula", "ranges", "response", "model", "axes", "interval", "leave_out"),
-    *("compare_nugget", *SAMPLE_FIELDS, *SETTING_FIELDS, *FIELDS, *SurfaceOptions.FIELDS),
+    *("compare_nugget", *SAMPLE_FIELDS, *FIELDS, *SurfaceOptions.FIELDS),
+    *map(url_key, SETTING_FIELDS),
 }
 
 

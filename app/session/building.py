@@ -33,6 +33,7 @@ def opening_location(model: Model) -> tuple[float, ...]:
     middle = np.where(data.counts, np.floor(x), x)
     if model.emulator.extrapolated([middle])[0]:
         offsets = (data.X - middle) / np.ptp(data.bounds, axis=1)
+        offsets[:, list(data.labels)] = offsets[:, list(data.labels)] != 0  # labels have no order
         middle = data.X[np.linalg.norm(offsets, axis=1).argmin()]
     return tuple(middle.tolist())
 

@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 import lagp_engine as lg
 from lagp_engine.analysis.region import is_count
 from lagp_engine.categories import LabelsByInput
-from lagp_engine.checks import checked_labelled_design
+from lagp_engine.checks import checked_errors, checked_labelled_design
 from lagp_engine.data import KnownFunction, functions_with, get_function
 from lagp_engine.data.checked import Checked
+from lagp_engine.frames import Declared
 
 from ..runtime.cache import shared
 from .formula import Formula
@@ -118,8 +119,14 @@ class Dataset:
         )
 
     @classmethod
-    def from_arrays(cls, X: ArrayLike, y: ArrayLike) -> "Dataset":
-        inputs, response, names, labels, _ = checked_labelled_design(X, y)
+    def from_arrays(
+        cls,
+        X: ArrayLike,
+        y: ArrayLike,
+        errors: ArrayLike | None = None,
+        categories: Declared = None,
+    ) -> "Dataset":
+        inputs, response, names, labels, _ = checked_labelled_design(X, y, None, categories)
         response_name = getattr(y, "columns", [getattr(y, "name", None)])[0]
         return cls(
             name="Your data",
@@ -128,6 +135,7 @@ class Dataset:
             input_names=names or tuple(f"x{i + 1}" for i in range(inputs.shape[1])),
             response_name="y" if response_name is None else str(response_name),
             labels=labels,
+            errors=checked_errors(errors, len(inputs)),
         )
 
     def with_truth(self, function: Callable[[np.ndarray], ArrayLike]) -> "Dataset":
@@ -275,12 +283,29 @@ class Dataset:
 
     @cached_property
     def counts(self) -> list[bool]:
-        """For each input: whether it looks like a count or a switch, which moves in whole steps."""
-        return [not self.recipe and is_count(values) for values in self.X.T]
+        """For each input: whether it moves in whole steps, as a count, switch or category does."""
+        return [
+            axis in self.labels or (not self.recipe and is_count(values))
+            for axis, values in enumerate(self.X.T)
+        ]
+
+    def placed(self, x: tuple[float, ...]) -> tuple[float, ...]:
+        """`x`, with each category at the nearest position of a label."""
+        return tuple(
+            float(min(max(round(value), 0), len(self.labels[axis]) - 1))
+            if axis in self.labels
+            else value
+            for axis, value in enumerate(x)
+        )
 
     @property
     def opening_location(self) -> tuple[float, ...]:
-        return self.truth.location if self.truth else tuple(np.median(self.X, axis=0).tolist())
+        if self.truth:
+            return self.truth.location
+        middle = np.median(self.X, axis=0)
+        for axis in self.labels:
+            middle[axis] = np.bincount(self.X[:, axis].astype(int)).argmax()
+        return tuple(middle.tolist())
 
     @property
     def opening_axes(self) -> tuple[int, ...]:

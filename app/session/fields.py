@@ -9,14 +9,28 @@ import param
 
 from lagp_engine.data import PLANS
 from lagp_engine.errors import InputError
-from lagp_engine.limits import MAX_INPUTS
-from lagp_engine.setting_rules import CountRule, NumberRule, PairRule, PerInputRule, SwitchRule, WordRule
+from lagp_engine.limits import MAX_INPUTS, MAX_LABELS
+from lagp_engine.setting_rules import (
+    CountRule,
+    NumberRule,
+    PairRule,
+    PerInputRule,
+    SwitchRule,
+    WordRule,
+)
 from lagp_engine.settings import GUIDES, Settings
 
 MAX_SAMPLE_SIZE = 250_000
 MAX_CANDIDATES = 5_000  # a trace keeps a score for each candidate at each step
 MAX_STAGES = 5
 PAGE_FIELDS = ("theme", "embed")  # they outlast every change of data, and every lesson
+
+Levels = tuple[tuple[int, tuple[float, ...]], ...]  # an input's position, and its values
+
+
+def url_key(setting: str) -> str:
+    """In a URL, `response` is which column of a served table."""
+    return "response_scale" if setting == "response" else setting
 
 
 def changed_settings(old: Settings, new: Settings) -> dict[str, Any]:
@@ -136,6 +150,24 @@ def field_for(parameter: param.Parameter) -> Field:
 YES_NO = one_of([True, False])
 _SMALLEST, _LARGEST = 1e-100, 1e100
 POSITIVE = number(_SMALLEST, _LARGEST)
+
+
+def _read_levels(text: str) -> Levels:
+    parts = [part.split(":") for part in text.split(";") if part]
+    return tuple(
+        (integer(1, MAX_INPUTS).convert(axis) - 1, LEVEL_LIST.convert(values))
+        for axis, values in parts[:MAX_INPUTS]
+    )
+
+
+def _write_levels(levels: Levels) -> str:
+    return ";".join(f"{axis + 1}:{to_text(values)}" for axis, values in levels)
+
+
+BOUNDS = several(one_of([None]) | number(), 0, 2 * MAX_INPUTS)
+LEVEL_LIST = several(number(), 0, MAX_LABELS)
+LEVELS = Field(_read_levels, "inputs' numbers with their values, as 1:2,4,6;3:0,1", _write_levels)
+RULE = Field(str, "a rule")  # It is parsed when it is used, and the answer's place says its fault.
 
 SAMPLE_FIELDS = {
     "plan": one_of(PLANS),

@@ -1,7 +1,6 @@
 """The page's address, and the browser's Back and Forward: each tab and lesson step is an entry."""
 
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Mapping
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
@@ -31,7 +30,6 @@ class History(param.Parameterized):
         self._state = state
         self._returns = 0
         self._is_due = False
-        self._show_own: Callable[..., None] | None = None
         state.links.param.watch(self._write_soon, "changed")
         state.param.watch(self._write_soon, "dark")
         state.building.param.watch(self._write_soon, "status")
@@ -44,8 +42,8 @@ class History(param.Parameterized):
         tab = entry["tab"] if entry.get("tab") in list(TABS) else state.tab
         if entry.get("step") == _step(state.links.fields()):
             state.tab = tab
-        elif entry.get("is_own") and self._show_own:
-            self._show_own(tab=tab)
+        elif entry.get("is_own") and state.own:
+            state.show_own(tab=tab)
         else:
             pairs = dict(parse_qsl(str(entry.get("query", ""))))
             state.apply(fields_in(pairs, state.course.tours))
@@ -65,18 +63,13 @@ class History(param.Parameterized):
         state, self._is_due = self._state, False
         if state.building.status == "running" or state.data is None:
             return  # a step is not complete without its model
-        is_own = state.data.is_own
-        if is_own:
-            self._show_own = partial(
-                state.change, state.data, state.settings, x=state.x, axes=state.axes
-            )
         fields = with_unset(state.links.fields(), state.course.tours)
         page = ({"theme": "dark"} if state.dark else {}) | ({"embed": "1"} if state.embed else {})
         self.entry = {
             "query": urlencode(fields | page, safe=","),
             "tab": state.tab,
             "step": _step(fields),
-            "is_own": is_own,
+            "is_own": state.data.is_own,
             "returns": self._returns,
         }
 

@@ -10,7 +10,17 @@ from lagp_engine.data import FUNCTIONS
 from .building import Model, opening_axes, opening_location
 from .course import TABLE, Course
 from .dataset import Dataset, Recipe
-from .fields import SAMPLE_FIELDS, SETTING_FIELDS, Field, integer, number, one_of, point_in, several
+from .fields import (
+    SAMPLE_FIELDS,
+    SETTING_FIELDS,
+    Field,
+    integer,
+    number,
+    one_of,
+    point_in,
+    several,
+    url_key,
+)
 from .formula import Formula
 
 MODELS = {"paper": lg.Settings.paper(), "auto": lg.Settings()}
@@ -22,6 +32,19 @@ _OF_TEST_FUNCTIONS = {"function", "formula", "lesson", *SAMPLE_FIELDS}
 def view_only(fields: Mapping[str, str]) -> dict[str, str]:
     """A model's file may have been saved during a lesson, which its data do not continue."""
     return {key: text for key, text in fields.items() if key not in ("lesson", "part")}
+
+
+def point_of(data: Dataset) -> Field:
+    """A table's x may lie anywhere, but for a category, which is at the position of a label."""
+    anywhere = several(number(), data.dimension, data.dimension)
+
+    def convert(text: str) -> tuple[float, ...]:
+        if data.placed(x := anywhere.convert(text)) != x:
+            raise ValueError
+        return x
+
+    positions = ", and for a category a label's position from 0" * bool(data.labels)
+    return Field(convert, anywhere.expects + positions)
 
 
 class Destination(NamedTuple):
@@ -36,6 +59,8 @@ class LinkReader:
     def __init__(self, fields: Mapping[str, str]) -> None:
         self.left = {key: str(text) for key, text in fields.items()}
         self.faults: list[str] = []
+        if SETTING_FIELDS["response"].takes(self.left.get("response", "")):  # a word, not a column
+            self.left[url_key("response")] = self.left.pop("response")
 
     def take(self, key: str, field: Field, default: Any) -> Any:
         if key in self.left:
@@ -70,11 +95,10 @@ class LinkReader:
         )
 
     def place(
-        self, usual: tuple[float, ...], point: Field | None = None, axes: tuple[int, ...] = (0, 1)
+        self, usual: tuple[float, ...], point: Field, axes: tuple[int, ...] = (0, 1)
     ) -> dict[str, Any]:
-        """Without a field for the `point`, x may lie anywhere."""
         d, plotted = len(usual), min(len(usual), 2)
-        x = self.take("x", point or several(number(), d, d), usual)
+        x = self.take("x", point, usual)
         chosen = self.take("axes", several(integer(1, d), plotted, plotted), ())
         if len(set(chosen)) < len(chosen):
             self.faults.append("the two axes must differ.")
@@ -82,7 +106,7 @@ class LinkReader:
         return {"x": x, "axes": tuple(axis - 1 for axis in chosen) or axes[:plotted]}
 
     def _in_table(self, model: Model) -> Destination:
-        place = self.place(opening_location(model), axes=opening_axes(model))
+        place = self.place(opening_location(model), point_of(model.data), opening_axes(model))
         return Destination(model.data, self._settings(model.settings), place)
 
     def _function(self, names: list[str]) -> str | Formula:
@@ -110,9 +134,9 @@ class LinkReader:
     def _settings(self, usual: lg.Settings) -> lg.Settings:
         settings = MODELS.get(self.take("model", one_of(MODELS), ""), usual)
         changes = {
-            key: self.take(key, field, getattr(settings, key))
-            for key, field in SETTING_FIELDS.items()
-            if key in self.left
+            name: self.take(url_key(name), field, getattr(settings, name))
+            for name, field in SETTING_FIELDS.items()
+            if url_key(name) in self.left
         }
         try:
             return settings.replace(**changes)

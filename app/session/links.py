@@ -14,9 +14,9 @@ import lagp_engine as lg
 from .building import Model, opening_axes, opening_location
 from .course import TABLE, Course
 from .dataset import Dataset, Recipe
-from .fields import SETTING_FIELDS, Field, field_for, to_text
+from .fields import SETTING_FIELDS, Field, field_for, to_text, url_key
 from .formula import Formula
-from .link_reading import DATA_FIELDS, MODELS, Destination, LinkReader, view_only
+from .link_reading import DATA_FIELDS, MODELS, Destination, LinkReader, point_of, view_only
 
 __all__ = ["MODELS", "Links", "nearest_model"]
 
@@ -32,6 +32,10 @@ def nearest_model(settings: lg.Settings) -> tuple[str, dict[str, Any]]:
 def _differences(settings: lg.Settings, base: lg.Settings) -> dict[str, Any]:
     values = {name: getattr(settings, name) for name in SETTING_FIELDS}
     return {name: value for name, value in values.items() if value != getattr(base, name)}
+
+
+def _for_url(settings: dict[str, Any]) -> dict[str, Any]:
+    return {url_key(name): value for name, value in settings.items()}
 
 
 class Linked(Protocol):
@@ -116,7 +120,8 @@ class Links(param.Parameterized):
         """Switch to `data`, seen as the fields from `view` say."""
         self._state.notices = []
         with self._reading(view_only(fields)) as reader:
-            destination = Destination(data, settings, reader.place(data.opening_location))
+            place = reader.place(data.opening_location, point_of(data))
+            destination = Destination(data, settings, place)
             view = self._values(self._state, reader)
         self._go(destination, view | options, reader.left)
 
@@ -127,7 +132,7 @@ class Links(param.Parameterized):
         del reader.left["lesson"]
         for key, link in self._links.items():
             reader.take(key, link.field, link.default)
-        known = [*DATA_FIELDS, "model", *SETTING_FIELDS, *self._links]
+        known = [*DATA_FIELDS, "model", *map(url_key, SETTING_FIELDS), *self._links]
         for key in reader.left:
             hint = "".join(
                 f" Is it {one}?" for one in get_close_matches(key, known, 1) if one != key
@@ -151,13 +156,13 @@ class Links(param.Parameterized):
             key: value for key, value in vars(recipe).items() if value != getattr(usual, key)
         }
         model, differences = nearest_model(self._state.settings)
-        return values | ({} if model == "paper" else {"model": model}) | differences
+        return values | ({} if model == "paper" else {"model": model}) | _for_url(differences)
 
     def _of_table(self, served: Model) -> dict[str, Any]:
         """The settings count from those that the server was started with."""
         response = self._state.course.models.index(served) + 1
         values = {"function": TABLE} | ({"response": response} if response > 1 else {})
-        return values | _differences(self._state.settings, served.settings)
+        return values | _for_url(_differences(self._state.settings, served.settings))
 
     def _with_views(self, values: dict[str, Any]) -> dict[str, str]:
         for key, link in self._links.items():

@@ -11,7 +11,6 @@ import panel as pn
 import param
 
 import lagp_engine as lg
-from lagp_engine.limits import MAX_ROWS
 from lagp_engine.results import Target
 from lagp_engine.settings import MAX_LOCAL_SIZE
 
@@ -19,7 +18,8 @@ from ..runtime.jobs import Job
 from .building import Builder, Model, opening_axes, opening_location, within_domain
 from .course import Course
 from .dataset import Dataset, Recipe
-from .fields import Field
+from .dossier import DEFAULTS, Dossier, TableParameters
+from .fields import BOUNDS, LEVELS, RULE, Field
 from .links import Links
 from .provenance import OPENED, Opened, Provenance
 
@@ -48,13 +48,13 @@ _OPENING = _Wanted(Recipe.default(), lg.Settings.paper(), {})
 class Belongings(NamedTuple):
     """What no link brings back to a visitor. Nothing in it leads to their page."""
 
-    own: tuple[Dataset, ...]
+    dossiers: tuple[Dossier, ...]
     builder: Builder  # with their fitted models
     shown: _Wanted | None  # if that is their own data; its view is in a link's fields
     awaited: _Wanted | None
 
 
-class State(param.Parameterized):
+class State(TableParameters):
     """Assign to `x`, `axes`, `tab`, `step` and `interval`; use `change` for data and settings.
 
     `data`, `settings` and `emulator` always belong together: they change in one update, and
@@ -66,20 +66,10 @@ class State(param.Parameterized):
     )
     settings = param.Parameter(doc="As asked for; `emulator.settings` has them resolved.")
     emulator = param.Parameter()
-    own: param.Parameter[tuple[Dataset, ...]] = param.Parameter(
-        (), doc="The visitor's upload, once for each response. It stays behind a test function."
+    own_dossier: param.Parameter[Dossier | None] = param.Parameter(
+        doc="The visitor's table. It stays behind a test function, until an upload replaces it."
     )
 
-    x: param.Parameter[tuple[float, ...]] = param.Parameter(
-        (), doc="The location: a tuple with a value for each input."
-    )
-    axes: param.Parameter[tuple[int, ...]] = param.Parameter(
-        (0, 1), doc="The inputs that are plotted: two, or (0,) for one."
-    )
-    leave_out = param.Integer(
-        None, bounds=(0, MAX_ROWS), doc="A row that the designs must not use; see `left_out`."
-    )
-    as_case = param.Boolean(False, doc="Nor any that validation withholds along with that row.")
     opened: param.Parameter[Opened] = param.Parameter(
         (), doc="What made the prediction that was clicked, until x or the model changes."
     )
@@ -114,15 +104,26 @@ class State(param.Parameterized):
         self.served = bool(pn.state.curdoc and pn.state.curdoc.session_context)
         self._builder = Builder(course.models)
         self._wanted = _OPENING
+        self._dossier: Dossier | None = None  # of the data on show
+        self._dossiers: tuple[Dossier, ...] = ()  # that one, and those to come back to
         self._on_refusal: Callable[[str], None] = self.notify
         for name in ("tab", "step", "interval", "leave_out", "as_case", "compare_nugget"):
             self.link(self, name)
-        self.link(self, "opened", field=OPENED)
+        self.link(self, "fractions")
+        self.link(self, "without_result")
+        written = {"opened": OPENED, "bounds": BOUNDS, "levels": LEVELS, "where": RULE}
+        for name, field in written.items():
+            self.link(self, name, field=field)
         self.param.watch(self._close_if_moved, ["x", "opened"])
         if data is None:
             self.apply(fields or {})
         else:
             self.change(data, settings or data.usual_settings)
+
+    @property
+    def own(self) -> tuple[Dataset, ...]:
+        """The visitor's table, once for each response."""
+        return self.own_dossier.datasets if self.own_dossier else ()
 
     @property
     def left_out(self) -> int | None:
@@ -146,7 +147,8 @@ class State(param.Parameterized):
         """Switch data, settings and `view` (x, axes, tab...) at once, or not at all.
 
         A served page builds a slow model in the background; `then` runs once it is in place.
-        The reason for a failure goes to `on_refusal`, or else into the notices.
+        The reason for a failure goes to `on_refusal`, or else into the notices. With a new table,
+        `own` holds it once for each response.
         """
         earlier = self._wanted
         source, settings = data or earlier.source, settings or earlier.settings
@@ -208,19 +210,37 @@ class State(param.Parameterized):
         self._builder.keep(Model(data, emulator.requested, emulator))
         self.links.apply_view(data, emulator.requested, view, own=(data,))
 
+    def show_own(self, **view: Any) -> None:
+        """Come back to the visitor's table, as they left it."""
+        if own := self.own_dossier:
+            self.change(own.shown, own.settings, **view)
+
+    def show_served(self) -> None:
+        """Come to the table that every visitor has; or back to it, as they left it."""
+        data, settings, _ = self.course.models[0]
+        left = self._dossier_of(data) or Dossier(data, settings)
+        self.change(left.shown, left.settings)
+
     def belongings(self) -> Belongings | None:
         """For `take_over`; None if the page's address says all."""
         if self.data is None:
             return None
+        self._note_values()
         shown = _Wanted(self.data, self.settings, self.links.view()) if self.data.is_own else None
         awaited = self._wanted if self.building.status == "running" else None
         is_uploading = awaited and isinstance(awaited.source, Dataset) and awaited.source.is_own
-        belongings = Belongings(self.own, self._builder, shown, awaited)
-        return belongings if self.own or shown or is_uploading else None
+        has_more = self.own or self.field_data is not None or len(self._dossiers) > 1
+        belongings = Belongings(self._dossiers, self._builder, shown, awaited)
+        return belongings if has_more or is_uploading else None
 
     def take_over(self, belongings: Belongings) -> None:
         """Go on from where another page of this visitor lost its connection."""
-        self.own, self._builder, shown, awaited = belongings
+        dossiers, self._builder, shown, awaited = belongings
+        same = next((one for one in dossiers if self.data and one.holds(self.data)), None)
+        self._dossiers += tuple(one for one in dossiers if one is not same)
+        self.own_dossier = next((one for one in dossiers if one.shown.is_own), None)
+        if same:  # The address has brought the rest of it.
+            self.field_data = same.values["field_data"]
         if shown and isinstance(shown.source, Dataset):
             self.links.apply_view(shown.source, shown.settings, shown.view)
         if awaited:
@@ -229,7 +249,7 @@ class State(param.Parameterized):
     def choose_response(self, data: Dataset) -> None:
         """Show another of `own`. The location stays."""
         is_alike = data.has_response == self.data.has_response
-        self._vary(data, self.settings if is_alike else data.usual_settings, self.own)
+        self.change(data, self.settings if is_alike else data.usual_settings, leave_out=None)
 
     def refit_without(self, rows: Iterable[int]) -> None:
         """Fit again without these rows of `data.X`, beside those that are omitted already."""
@@ -282,21 +302,20 @@ class State(param.Parameterized):
             self.opened = ()
 
     def _swap(self, data: Dataset) -> None:
-        own = tuple(data if other is self.data else other for other in self.own)
-        self._vary(data, self.settings, own)
-
-    def _vary(self, data: Dataset, settings: lg.Settings, own: tuple[Dataset, ...]) -> None:
-        """Other rows or another response, in the same space of inputs."""
-        self.change(data, settings, own=own, x=self.x, axes=self.axes, leave_out=None)
+        self.change(data, self.settings, leave_out=None)
 
     def _commit(self, then: Callable[[], None] | None, model: Model) -> None:
-        data, view = model.data, self._wanted.view
-        if self.data is None or not _same_space(self.data, data):
-            view = {
-                "x": opening_location(model),
-                "axes": view.get("axes") or opening_axes(model),
-                **view,
-            }
+        data, view = model.data, dict(self._wanted.view)
+        own = view.pop("own", (data,) if data.is_own else ())
+        dossier = self._dossier_of(data) or Dossier(data, model.settings, own)
+        if dossier is not self._dossier:
+            opening = {"x": opening_location(model), "axes": view.get("axes")}
+            opening["axes"] = opening["axes"] or opening_axes(model)
+            view = DEFAULTS | opening | dossier.values | view
+            self._enter(dossier, data)
+        dossier.show(data, model.settings)
+        if data.is_own:
+            view["own_dossier"] = dossier
         if model.emulator is not self.emulator:
             view = (
                 {"opened": ()}
@@ -308,6 +327,24 @@ class State(param.Parameterized):
         self.param.update(**model._asdict(), **view)
         if then:
             then()
+
+    def _dossier_of(self, data: Dataset) -> Dossier | None:
+        return next((one for one in self._dossiers if one.holds(data)), None)
+
+    def _enter(self, dossier: Dossier, data: Dataset) -> None:
+        """One upload and the served table can be returned to. A test function is forgotten."""
+        self._note_values()
+        kept = [
+            one
+            for one in self._dossiers
+            if one is not dossier
+            and (one.shown.is_served or (one.shown.is_own and not data.is_own))
+        ]
+        self._dossier, self._dossiers = dossier, (dossier, *kept)
+
+    def _note_values(self) -> None:
+        if self._dossier is not None:
+            self._dossier.values = {name: getattr(self, name) for name in DEFAULTS}
 
     def _report_failure(self, event: param.parameterized.Event) -> None:
         if event.new:
@@ -327,7 +364,3 @@ class State(param.Parameterized):
             self.param.trigger("refused")
         elif self._wanted._replace(view={}) != _OPENING:
             self.change(_OPENING.source, _OPENING.settings)
-
-
-def _same_space(old: Dataset, new: Dataset) -> bool:
-    return old is new or (old.truth is not None and old.truth == new.truth)

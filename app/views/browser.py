@@ -39,7 +39,7 @@ class Browser(Component):
         super().__init__(entry=entry, has_host=state.embed, locker_key=key, margin=0)
         self._state, self._history = state, history
         history.param.watch(lambda event: setattr(self, "entry", json.dumps(event.new)), "entry")
-        state.param.watch(lambda event: setattr(self, "holds_upload", bool(event.new)), "own")
+        state.param.watch(lambda event: setattr(self, "holds_upload", True), "own_dossier")
 
     def _handle_msg(self, data: Any) -> None:
         match data:

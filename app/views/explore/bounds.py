@@ -9,10 +9,9 @@ import numpy as np
 import param
 
 from lagp_engine.analysis.region import region_of
-from lagp_engine.limits import MAX_INPUTS
 
 from ...plots.profiles import short
-from ...session.fields import number, one_of, several
+from ...session.fields import number
 from ...session.state import State
 from ..controls import (
     Control,
@@ -29,11 +28,6 @@ from ..controls import (
 
 
 class BoundsEditor(param.Parameterized):
-    ends: param.Parameter[tuple[float | None, ...]] = param.Parameter(
-        (), doc="Low and high of each input in turn. None, or no ends at all, is the runs' own."
-    )
-    fractions = param.Boolean(False)
-
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
@@ -41,28 +35,26 @@ class BoundsEditor(param.Parameterized):
         self._fractions = switch(
             "Allow fractions",
             "Inputs that look like counts or switches are otherwise kept to whole numbers.",
-            partial(setattr, self, "fractions"),
+            partial(setattr, state, "fractions"),
         )
         self.fold = Fold("Bounds, and inputs to hold fixed", self._contents)
         self.summary = Note(style="body", css_class="bounds-summary")
-        state.link(self, "ends", "bounds", several(one_of([None]) | number(), 0, 2 * MAX_INPUTS))
-        state.link(self, "fractions")
         state.param.watch(self._follow_data, "data")
-        self.param.watch(self._show, ["ends", "fractions"])
+        state.param.watch(self._show, ["bounds", "fractions"], precedence=0.5)
         self._show()
 
     @property
     def arguments(self) -> dict[str, Any]:
         """For the engine's functions; None where the default serves."""
-        pairs = tuple(zip(self.ends[::2], self.ends[1::2], strict=False))
+        pairs = tuple(zip(self._state.bounds[::2], self._state.bounds[1::2], strict=False))
         return {
             "bounds": pairs if self._are_set else None,
-            "whole_numbers": False if self.fractions else None,
+            "whole_numbers": False if self._state.fractions else None,
         }
 
     @property
     def _are_set(self) -> bool:
-        return len(self.ends) == 2 * self._state.data.dimension
+        return len(self._state.bounds) == 2 * self._state.data.dimension
 
     @property
     def _own(self) -> np.ndarray:
@@ -71,14 +63,10 @@ class BoundsEditor(param.Parameterized):
 
     @property
     def _box(self) -> np.ndarray:
-        given = np.array(self.ends, float).reshape(-1, 2) if self._are_set else np.nan
+        given = np.array(self._state.bounds, float).reshape(-1, 2) if self._are_set else np.nan
         return np.where(np.isnan(given), self._own, given)
 
     def _follow_data(self, event: param.parameterized.Event) -> None:
-        """Bounds outlast another response or sample, but not another table."""
-        old, new = event.old, event.new
-        is_kept = (old.name, old.input_names) == (new.name, new.input_names)
-        self.ends = self.ends if is_kept else ()
         if self.fold.objects:
             self.fold.objects = self._contents()
         self._show()
@@ -98,7 +86,7 @@ class BoundsEditor(param.Parameterized):
             self._rows.append((low, high, hold))
             cells.append(toolbar(title, low, high, hold, label=name, width=472))
         self._fractions.visible = bool(region_of(state.emulator).whole.any())
-        reset = button("Reset to the runs' range", partial(setattr, self, "ends", ()))
+        reset = button("Reset to the runs' range", partial(setattr, state, "bounds", ()))
         self._show()
         return [toolbar(*cells, spaced=True), toolbar(reset, self._fractions)]
 
@@ -118,7 +106,7 @@ class BoundsEditor(param.Parameterized):
         box[axis] = pair
         ends = zip(box.ravel().tolist(), self._own.ravel(), strict=True)
         given = tuple(None if end == own else end for end, own in ends)
-        self.ends = () if set(given) == {None} else given
+        self._state.bounds = () if set(given) == {None} else given
 
     def _show(self, *events: Any) -> None:
         box, names = self._box, self._state.data.input_names
@@ -126,7 +114,7 @@ class BoundsEditor(param.Parameterized):
             low.display(short(start, (start, end), 5))
             high.display(short(end, (start, end), 5))
             hold.display(start == end)
-        self._fractions.display(self.fractions)
+        self._fractions.display(self._state.fractions)
         changed = [
             f"{name} = {low:g}" if low == high else f"{name} from {low:g} to {high:g}"
             for name, (low, high), own in zip(names, box, self._own, strict=True)

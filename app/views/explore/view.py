@@ -71,11 +71,10 @@ class ExploreView(pn.viewable.Viewer):
         self._csv = ResultDownload("CSV", "", self._columns, self.inquiry)
         for name in self._controls:
             state.link(self, name)
-        state.param.watch(self._refresh, ["emulator", "tab"], precedence=1)
+        state.param.watch(self._refresh, ["emulator", "tab", "bounds", "fractions"], precedence=1)
         state.param.watch(self._draw, ["interval", "axes"], precedence=2)
         self.inquiry.param.watch(self._draw, "caveat")
         self.param.watch(self._refresh, list(self._controls))
-        self.bounds.param.watch(self._refresh, ["ends", "fractions"])
         self._refresh()
 
     def __panel__(self) -> pn.Column:

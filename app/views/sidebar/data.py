@@ -38,7 +38,6 @@ class DataPanel(Group):
     def __init__(self, state: State, open_upload: Callable[[], None]) -> None:
         super().__init__()
         self._state = state
-        self._own: tuple[Dataset, Any] | None = None  # kept, so that a visitor can return to it
         self._controls: dict[str, Control] = {}
         self._source = choice(
             "Function or table",
@@ -64,21 +63,20 @@ class DataPanel(Group):
             self._sample,
             pair(upload, self._save),
         ]
-        state.param.watch(self._show, ["data", "settings", "refused"])
+        state.param.watch(self._show, ["data", "settings", "refused", "own_dossier"])
         self._show()
 
     def _sources(self) -> dict[str, str]:
         functions = {f"Table: {model.data.name}": TABLE for model in self._state.course.models[:1]}
         functions |= {function.title: name for name, function in FUNCTIONS.items()}
         functions["Type a formula…"] = FORMULA
-        return functions | ({"Your own data": OWN} if self._own else {})
+        return functions | ({"Your own data": OWN} if self._state.own else {})
 
     def _choose_source(self, name: str) -> None:
-        if self._own is not None and name == OWN:
-            self._state.change(*self._own)
+        if name == OWN:
+            self._state.show_own()
         elif name == TABLE:
-            served = self._state.course.models[0]
-            self._state.change(served.data, served.settings)
+            self._state.show_served()
         elif name == FORMULA:
             self._formula.open()
         else:
@@ -107,13 +105,13 @@ class DataPanel(Group):
         )
         self._show_responses()
         if data.recipe is None or data.truth is None:
-            if data.is_own:
-                self._own = data, self._state.settings
             self._source.display(OWN if data.is_own else TABLE, options=self._sources())
             self._summary.set_lines(_describe_table(data))
             return
         is_formula = isinstance(data.recipe.function, Formula)
-        self._source.display(FORMULA if is_formula else data.recipe.function)
+        self._source.display(
+            FORMULA if is_formula else data.recipe.function, options=self._sources()
+        )
         about = f"{PLANS[data.recipe.plan]}, N = {len(data.y):,}."
         if not is_formula:  # whose boxes say what it is
             about = f"{data.truth.summary} {about}"

@@ -39,8 +39,8 @@ def test_a_link_asks_its_question_and_the_script_gives_the_same_answer():
 
 
 def test_bad_bounds_are_explained_and_leave_no_old_answer():
-    view = settled(ExploreView(State(SMALL)))
-    view.bounds.ends = (1.0, -1.0, 0.0, 1.0)
+    view = settled(ExploreView(state := State(SMALL)))
+    state.bounds = (1.0, -1.0, 0.0, 1.0)
     view.job.wait(120)
     assert "lower bound of x1" in view.job.error
     assert view.answer is None
