@@ -2,43 +2,64 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from lagp_engine import InputError
-from lagp_engine.data.tables import Design, Table, select_designs
+from lagp_engine.data.tables import Caution, Design, Table, select_designs
+from lagp_engine.data.tables.queries import absent_categories
+from lagp_engine.data.tables.references import any_column
 from lagp_engine.data.tables.table import list_lines, list_names, quote
 
 
 def group_column(table: Table, reference: str) -> str:
     """The name of the column that the user means, by its name or by its number from 1."""
-    if (name := _column(table, reference)) is None:
+    try:
+        return any_column(table, reference)
+    except InputError:
         raise InputError(
             f"{table.name} has no column {quote(reference)} to take groups from. Choose from "
             f"{list_names(table.names, 30)}, by name or by number from 1."
-        )
-    return name
+        ) from None
 
 
 def designs_beside(
-    table: Table, column: str | None, inputs: Sequence[str] | None, responses: Sequence[str] | None
+    table: Table,
+    column: str | None,
+    inputs: Sequence[str] | None,
+    responses: Sequence[str] | None,
+    points: Table | None = None,
+    *,
+    aside: Sequence[str] = (),
+    **options: Any,
 ) -> list[Design]:
-    """As `select_designs`, but the groups' `column` is an input only if `inputs` says so."""
-    if column is None:
-        return select_designs(table, inputs, responses)
-    # Numbers become names now, since they count the column that is about to be hidden.
-    inputs, responses = _names(table, inputs), _names(table, responses)
-    named = list_names([column])
-    if column in (responses or ()):
-        raise InputError(
-            f"{named} names the groups, so it cannot be a response too. Choose another column."
-        )
-    rest = table if column in (inputs or ()) else _without(table, column)
-    note = f"Rows with the same value in {named} are held out together."
-    return [
-        replace(design, table_names=tuple(table.names), notes=(*design.notes, note))
-        for design in select_designs(rest, inputs, responses)
-    ]
+    """As `select_designs`, but the groups' `column` is an input only if `inputs` says so.
+
+    Neither is a category that would merely be preset, if the query `points` lack it.
+    """
+    notes = []
+    if column is not None:
+        named = list_names([column])
+        if column in [any_column(table, one) for one in responses or ()]:
+            raise InputError(
+                f"{named} names the groups, so it cannot be a response too. Choose another column."
+            )
+        aside = [*aside, column]
+        notes.append(f"Rows with the same value in {named} are held out together.")
+    designs = select_designs(table, inputs, responses, aside=aside, **options)
+    absent = [] if points is None else absent_categories(points, designs[0])
+    if points is not None and 0 < len(absent) < len(designs[0].input_names):
+        designs = select_designs(table, inputs, responses, aside=[*aside, *absent], **options)
+        notes.append(fitted_without(absent, points.name))
+    return [replace(design, notes=(*design.notes, *notes)) for design in designs]
+
+
+def fitted_without(categories: Sequence[str], source: str) -> Caution:
+    return Caution(
+        f"Fitted without {list_names(categories)}, which {source} does not give. The predictions "
+        "blend all labels; give the label to tell them apart."
+    )
 
 
 def labels_of(table: Table, column: str | None, design: Design) -> np.ndarray | None:
@@ -61,27 +82,3 @@ def labels_of(table: Table, column: str | None, design: Design) -> np.ndarray | 
             "Choose a column with two or more labels, or none."
         )
     return labels.to_numpy()
-
-
-def _without(table: Table, column: str) -> Table:
-    return replace(table, frame=table.frame.drop(columns=column))
-
-
-def _names(table: Table, references: Sequence[str] | None) -> list[str] | None:
-    """One that fits no column is kept, for `select_designs` to refuse."""
-    if references is None:
-        return None
-    return [one if (name := _column(table, one)) is None else name for one in references]
-
-
-def _column(table: Table, reference: str) -> str | None:
-    """A name counts before a number, and may differ in case and spacing."""
-
-    def folded(name: str) -> str:
-        return "".join(name.casefold().split())
-
-    if reference in table.names:
-        return reference
-    alike = [name for name in table.names if folded(name) == folded(reference)]
-    numbered = {str(number): name for number, name in enumerate(table.names, 1)}
-    return alike[0] if len(alike) == 1 else numbered.get(reference.strip())

@@ -37,6 +37,11 @@ def as_inert_text(text: str) -> str:
     return f"'{text}" if text.lstrip().startswith(FORMULA_STARTS) else text
 
 
+def without_guard(text: str) -> str:
+    """Undo `as_inert_text`."""
+    return text[1:] if text[:1] == "'" and text[1:].lstrip().startswith(FORMULA_STARTS) else text
+
+
 def _blocks(columns: Columns) -> Iterator[bytes]:
     arrays = [np.asarray(columns[name]) for name in columns]
     yield _encode([[as_inert_text(str(name)) for name in columns]])

@@ -7,7 +7,8 @@ import numpy as np
 from ... import limits
 from ...errors import InputError
 from .cells import is_number, is_run_together
-from .layout import COMMENT, Layout
+from .header import ANY_SEPARATORS
+from .layout import COMMENT, SEPARATORS, Layout
 from .records import BLANKS, Records, find_records, split_cells
 from .table import count_of, list_lines, quote
 
@@ -20,6 +21,7 @@ def find_rows(data: bytes, layout: Layout, word: str) -> tuple[Records, list[str
     start = 0
     for _ in range(first_line - 1):
         start = data.find(b"\n", start) + 1 or len(data)
+    _check_lines_above(data[:start], layout, word)
     data, skipped = data[start:], list(layout.skipped)
     if layout.has_comments and any(mark in data for mark in (b"#", b"%", b"!", b"/")):
         data, comments = _without_comments(data, first_line)
@@ -75,11 +77,49 @@ def _without_blank_rows(records: Records, layout: Layout) -> Records:
 
 def _is_footer(record: Records, layout: Layout) -> bool:
     cells = _cells(record, layout)[0]
-    if any(map(is_run_together, cells)):
+    text = record.text().decode().strip()
+    if any(map(is_run_together, cells)) or _other_separator(text, layout) or _is_numbers(text):
         return False
     if layout.separator == BLANKS:
         return len(cells) != layout.header.width and sum(map(is_number, cells)) * 2 < len(cells)
     return len(cells) < layout.header.width and not any(map(is_number, cells))
+
+
+def _is_numbers(text: str) -> bool:
+    words = [word for word in ANY_SEPARATORS.split(text) if word]
+    return 4 * sum(map(is_number, words)) > 3 * len(words)
+
+
+def _other_separator(text: str, layout: Layout, least: int = 1) -> str | None:
+    """One that makes the line a row of this table, with at least `least` numbers."""
+    width = layout.header.width
+    for separator in SEPARATORS:
+        cells = text.split(None if separator == BLANKS else separator)
+        numbers = sum(map(is_number, cells))
+        is_full = len(cells) == width > 1 and numbers >= least
+        if separator == BLANKS:  # Any sentence has spaces.
+            is_row = is_full and 2 * numbers > width
+        else:
+            is_row = is_full or (least == 1 and numbers > 1 and len(cells) >= width - 1)
+        if is_row and separator != layout.separator:
+            return separator
+    return None
+
+
+def _check_lines_above(head: bytes, layout: Layout, word: str) -> None:
+    """If most rows were appended with another separator, the first ones pass for titles."""
+    lines = head.decode().split("\n")
+    texts = {n: lines[n - 1] for n in layout.skipped if not re.match(COMMENT, lines[n - 1])}
+    found = {n: _other_separator(text, layout, least=2) for n, text in texts.items()}
+    if len(rows := [(n, separator) for n, separator in found.items() if separator]) > 1:
+        raise _mixed_separators(*rows[0], layout, word)
+
+
+def _mixed_separators(line: int, separator: str, layout: Layout, word: str) -> InputError:
+    return InputError(
+        f"{word.capitalize()} {line} has {SEPARATORS[separator]} between its values, but other "
+        f"rows have {SEPARATORS[layout.separator]}. Write all with one separator and decimal mark."
+    )
 
 
 def _check_widths(records: Records, layout: Layout, word: str) -> None:
@@ -93,6 +133,8 @@ def _check_widths(records: Records, layout: Layout, word: str) -> None:
         block = odd[start : start + _CHECKED_AT_ONCE]
         for line, cells in zip(block.lines, _cells(block, layout), strict=True):
             if len(cells) < width or any(cells[width:]):
+                if other := _other_separator(layout.separator.join(cells), layout):
+                    raise _mixed_separators(line, other, layout, word)
                 raise InputError(
                     f"{word.capitalize()} {line} has {count_of(len(cells), 'value')} but the "
                     f"table has {count_of(width, 'column')}. {_remedy(cells, width)}"

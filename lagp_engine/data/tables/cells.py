@@ -6,10 +6,11 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
-MISSING_WORDS = ("", "NA", "NaN", "nan", "-nan", "N/A", "n/a", "#N/A", "<NA>", "NULL", "None")
+MISSING_WORDS = ("", "NA", "NaN", "nan", "-nan", "N/A", "n/a", "#N/A", "<NA>", "NULL")
+NONE = "none"  # missing among numbers, but a label among words, as for no catalyst
 SWAP_MARKS = str.maketrans(",.", ".,")
 
-_MISSING = {word.lower() for word in MISSING_WORDS}
+_MISSING = {word.lower() for word in (*MISSING_WORDS, NONE)}
 _PLAIN = re.compile(r"[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?", re.ASCII)
 # Fortran writes D for E, and drops the letter when the exponent needs three digits.
 _FORTRAN = re.compile(
@@ -45,6 +46,12 @@ def is_number(cell: str) -> bool:
     return parse_number(cell, ".") is not None or parse_number(cell, ",") is not None
 
 
+def unambiguous(number: str, decimal: str) -> str:
+    """An extra zero keeps a true 1.234 from ever being taken for a grouped number."""
+    is_doubtful = number[-4:-3] == "." and "e" not in number
+    return (number + "0" * is_doubtful).replace(".", decimal)
+
+
 def is_grouped(cell: str, decimal: str) -> bool:
     return _GROUPED.fullmatch(_in_point_notation(cell, decimal)) is not None
 
@@ -78,12 +85,12 @@ def _in_point_notation(cell: str, decimal: str) -> str:
 class Markers:
     """What stands for a missing value: the usual words, and the user's words and numbers."""
 
-    words: frozenset[str]
+    words: frozenset[str]  # the user's
     numbers: tuple[tuple[str, float], ...]  # each with its column's name, or "" for all columns
 
     @classmethod
     def including(cls, markers: Iterable[str | float]) -> "Markers":
-        words, numbers = set(_MISSING), []
+        words, numbers = set(), []
         for marker in map(str, markers):
             column, _, value = marker.rpartition("=")
             number = parse_number(value, ".")
@@ -95,7 +102,16 @@ class Markers:
         return cls(frozenset(words), tuple(numbers))
 
     def is_missing(self, cell: str) -> bool:
+        return cell.strip().lower() in _MISSING or self.is_marked(cell)
+
+    def is_marked(self, cell: str) -> bool:
         return cell.strip().lower() in self.words
+
+    def is_label(self, cell: str) -> bool:
+        """Whether the cell says something, in a column of text."""
+        return not self.is_missing(cell) or (
+            cell.strip().lower() == NONE and not self.is_marked(cell)
+        )
 
     def is_word(self, cell: str) -> bool:
         return not self.is_missing(cell) and not is_number(cell)

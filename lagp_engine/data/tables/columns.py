@@ -11,7 +11,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .cells import MISSING_WORDS, SWAP_MARKS, Markers, is_grouped, parse_number, without_symbol
+from ..csv_output import without_guard
+from .cells import (
+    MISSING_WORDS,
+    NONE,
+    SWAP_MARKS,
+    Markers,
+    is_grouped,
+    parse_number,
+    without_symbol,
+)
 from .plain_numbers import with_plain_numbers
 from .records import BLANKS, LITERAL_QUOTE, Indices, Records
 
@@ -34,6 +43,8 @@ class Column:
     values: NDArray[Any]
     words: set[str] = field(default_factory=set)  # cells that hold no number, as written
     strays: dict[int, str] = field(default_factory=dict)  # those that are no marker, by row
+    nones: dict[int, str] = field(default_factory=dict)  # by row, too
+    marked: list[int] = field(default_factory=list)  # the rows with one of the user's words
     is_ornate: bool = False  # some numbers are written in a way that pandas does not know
     grouped: str | None = None  # an example of a number with thousands separators
 
@@ -45,13 +56,19 @@ class Column:
         """Each distinct cell is looked at once."""
         codes, distinct = pd.factorize(cells)
         if self.decimal is None:
-            words = [None if markers.is_missing(cell) else cell.strip() for cell in distinct]
+            words = [without_guard(c.strip()) if markers.is_label(c) else None for c in distinct]
             self.values[rows] = np.array(words, object)[codes]
             return
         numbers = np.array([self._number(cell, self.decimal) for cell in distinct])
         self.values[rows] = numbers[codes] / (100 if self.symbol == "%" else 1)
         is_stray = np.isnan(numbers)
         self.words.update(distinct[is_stray][:_MOST_WORDS])
+        for code in np.flatnonzero(is_stray):
+            cell = distinct[code].strip()
+            if markers.is_marked(cell) and cell not in MISSING_WORDS:
+                self.marked += rows[codes == code].tolist()
+            elif cell.lower() == NONE:
+                self.nones |= dict.fromkeys(rows[codes == code].tolist(), cell)
         is_stray[is_stray] = [not markers.is_missing(cell) for cell in distinct[is_stray]]
         found = is_stray[codes]
         self.strays.update(zip(rows[found].tolist(), map(str.strip, cells[found]), strict=True))

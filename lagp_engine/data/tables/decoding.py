@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,26 +20,35 @@ _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _HEAD = 4096
 
 
-def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
-    """Returns the text, ending in a line break, and notes."""
+class Decoded(NamedTuple):
+    text: bytes  # ends in a line break
+    encoding: str  # that the file had
+    line_end: str
+    notes: list[str]
+
+
+def to_utf8(data: bytes, encoding: str | None) -> Decoded:
     notes: list[str] = []
-    encoding = None if data.startswith(codecs.BOM_UTF8) else _wide_encoding(data) or encoding
+    has_mark = data.startswith(codecs.BOM_UTF8)
+    encoding = None if has_mark else _wide_encoding(data) or encoding
     if encoding is not None:
         data = _recode(data, encoding)
         notes.append(f"The text is in {encoding}.")
     elif not _is_utf8(data):
-        data, note = _from_unmarked(data)
+        data, encoding, note = _from_unmarked(data)
         notes.append(Caution(note))
     # Files joined end to end have a mark at each seam.
     data = (data if data.isascii() else data.replace(codecs.BOM_UTF8, b"")).rstrip(b"\x00\x1a")
     head = data[:_HEAD]
     if len(_CONTROL.findall(head)) > 2 + len(head) // 20:
         raise InputError("This is not a text table. Save it as CSV, xlsx, .npy or .npz.")
+    line_end = "\r\n" if b"\r\n" in head else "\n"
     if b"\r" in data:
         data = _with_line_feeds(data)
     # pandas would end a cell at a NUL, and so read "1<NUL>5" as 1.
     data = data.replace(b"\x00", "\ufffd".encode())
-    return data if data.endswith(b"\n") else data + b"\n", notes
+    data = data if data.endswith(b"\n") else data + b"\n"
+    return Decoded(data, encoding or ("utf-8-sig" if has_mark else "utf-8"), line_end, notes)
 
 
 def _with_line_feeds(data: bytes) -> bytes:
@@ -67,17 +77,22 @@ def _is_utf8(data: bytes) -> bool:
         return False
 
 
-def _from_unmarked(data: bytes) -> tuple[bytes, str]:
+def _from_unmarked(data: bytes) -> tuple[bytes, str, str]:
     """Text in a code page is hardly ever valid UTF-8 by chance, so much of that means UTF-8."""
     text = data.decode(errors="replace")
     broken = text.count("\ufffd")
     sound = len(text) - len(text.encode("ascii", "ignore")) - broken
     if sound > 2 * broken:
         line = text.count("\n", 0, text.index("\ufffd")) + 1
-        return text.encode(), f"The text is UTF-8 with damaged characters, first on line {line}."
-    return data.decode("cp1252", "replace").encode(), (
-        "The text is not UTF-8 and was read as Windows-1252. Numbers are unaffected; "
-        "if names look wrong, give the encoding."
+        note = f"The text is UTF-8 with damaged characters, first on line {line}."
+        return text.encode(), "utf-8", note
+    return (
+        data.decode("cp1252", "replace").encode(),
+        "cp1252",
+        (
+            "The text is not UTF-8 and was read as Windows-1252. Numbers are unaffected; "
+            "if names look wrong, give the encoding."
+        ),
     )
 
 

@@ -48,7 +48,7 @@ def _repeated_headers(
     words = zip(*(map(column.strays.get, rows) for column in numeric.values()), strict=True)
     repeats = []
     for row, cells in zip(rows, words, strict=True):
-        if cells[1:] == names[1:] and cells[0].lstrip("#% ") == names[0]:
+        if cells[1:] == names[1:] and cells[0].lstrip("#% ") == names[0].lstrip("#% "):
             repeats.append(row)
         elif len(set(cells)) == len(cells) and 0 < row < len(lines) - 1:
             above = np.array([column.values[row - 1] for column in numeric.values()])

@@ -26,6 +26,19 @@ def is_laid_out(values: Floats) -> bool:
     return is_uniform(values) or is_planned(values)
 
 
+def is_normalised(values: Floats) -> bool:
+    """Positive, with a mean or a sum of 1."""
+    if not 0 <= values.min() <= values.max() <= len(values) or is_planned(values):
+        return False
+    return bool(min(abs(values.mean() - 1), abs(values.sum() - 1)) < 1e-3)
+
+
+def are_apart(ranges: Floats) -> bool:
+    """Whether no two of the ranges (k, 2) overlap, as those of a grade's classes do not."""
+    ordered = ranges[np.argsort(ranges[:, 0])]
+    return bool((ordered[1:, 0] >= ordered[:-1, 1]).all())
+
+
 def follows(values: Floats, others: Floats) -> bool:
     """Whether a parabola in each column of `others` explains a third of the values' variance."""
     table = np.column_stack([others, values])[:: 1 + len(values) // _MOST_ROWS]

@@ -1,44 +1,66 @@
 """A first guess at a table's response and inputs, from the columns' names and values."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from itertools import islice
 
 import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
 from ... import limits
 from ...arrays import Floats
+from ...categories import encoded
 from ...errors import InputError
-from .plans import follows, is_laid_out, is_planned
+from .labelled import category_candidates, cells_of, is_prose_or_dates
+from .outcomes import holds_states
+from .plans import are_apart, follows, is_laid_out, is_normalised, is_planned
+from .second_results import find_second_results
 from .table import ROW_NAMES, Caution, Table, list_names, quote
 from .tool_exports import AX, PLAN, export_of, matching
+from .uncertainties import measured_by
 
 _ID = re.compile(
-    r"(?i:(?:.*[_ .])?id|id[_ .].*|identif.*|unnamed: 0|row[_ .]?names?|#)|.*[a-z]I[dD]"
+    r"(?i:(?:.*[_ .])?id|id[_ .].*|identif.*|unnamed: 0|row[_ .]?names?|#|fid"
+    r"|(?:.*[_ .])?file[_ .]?(?:no|nr|num(?:ber)?|index|name|#)?\.?)|.*[a-z]I[dD]"
 )
 _COUNTER = re.compile(
     r"(?i)(?:run|row|case|sample|trial|obs|record|index|idx|no|nr|number|exp(?:eriment)?|job"
     r"|sim(?:ulation)?|eval(?:uation)?|.*id)(?:[_ .]?(?:no|nr|num(?:ber)?|index|#))?\.?"
 )
 _AXIS = re.compile(r"(?i)[xyzt]_?\d*|time")
-_UNCERTAINTY = re.compile(r"(?i)(.+)[_ .](?:sd|se|sem|std|stdev|err|error|var)")
+_REMARKS = r"notes?|comments?|remarks?"
 _RESPONSE = r"(?:response|obj_fn|least_sq_term|nln_\w+_con|target|output|objective)(?:[_ ]?fn)?"
 _RESPONSE += r"[_ ]?\d*"
 _NUMBERED_X, _NUMBERED_Y = r"x_?\d+", r"y_?\d*"
-_WEIGHTS = r"weights|wts|(?:case|sample|obs|row|fit|freq)[_ .]?weights?"
+_WEIGHTS = r"weights|wts|(?:case|sample|obs|row|fit|freq)[_ .]?weights?|.*declus.*"
 _WEIGHT = r"w|wt|wgt|weight"  # or a mass
 _QUANTITY = re.compile(r"[-+]?[\d.,]*\d\s*((?:°|[^\W\d_])\S{0,9})")
 _SAMPLED_CELLS = 100
+_MOST_INDICATORS = 60
+_MOST_UNLABELLED = 0.1  # of the runs, which a preset category may cost
 
 
 class Presets:
     """The roles of one table's columns. `notes` grows by each doubt about what is asked for."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(
+        self,
+        table: Table,
+        takes_text: bool = False,
+        categories: Collection[str] = (),
+        aside: Collection[str] = (),
+    ) -> None:
+        """`categories` are inputs on the user's word; the columns `aside` get no role."""
         self._table, self._export = table, export_of(table.names)
-        self._records = matching(self._export.records, table.names)
-        self._unused = {name: why for name in table.names if (why := self._why_unusable(name))}
-        self._usable = [name for name in table.names if name not in self._unused]
         self._declared = matching(self._export.inputs, table.names)
+        self._records = matching(self._export.records, table.names)
+        names = [name for name in table.names if name not in (*categories, *aside)]
+        self._repeating = category_candidates(table) if takes_text else []
+        self._unused = {name: why for name in names if (why := self._why_unusable(name))}
+        self._usable = [n for n in names if n not in self._unused and n in table.number_names]
+        self._texts = [n for n in names if n not in self._unused and n in self._repeating]
+        self._categories = list(categories)
         self.notes: list[str] = []
         self._outputs = self._find_outputs()
 
@@ -62,7 +84,8 @@ class Presets:
         name = self._last_measured(free)
         if inputs is not None:
             return name
-        if len(free) == 1 or self._has_empty_response() or self._is_a_plan(name, free):
+        is_alone = len(free) == 1 and not (self._texts or self._categories)
+        if is_alone or self._has_empty_response() or self._is_a_plan(name, free):
             return None
         later = self._table.names[self._table.names.index(name) + 1 :]
         if empty := [other for other in later if self._is_mostly_empty(other)]:
@@ -99,7 +122,78 @@ class Presets:
         if sparse:
             self._unused |= dict.fromkeys(sparse, "often empty")
             self._doubt(f"Too often empty to be an input unless chosen: {list_names(sparse)}.")
-        return [name for name in names if name not in sparse]
+        numbers = [name for name in names if name not in sparse]
+        runs = self._table.frame[answered][~lost]
+        categories = [
+            name for name in self._texts if self._is_category(name, runs, numbers, responses)
+        ]
+        categories += self._categories
+        if not self._declared:
+            results = self._second_results(runs, numbers, categories, responses)
+            numbers = [name for name in numbers if name not in results]
+        return [name for name in self._table.names if name in (*numbers, *categories)]
+
+    def _is_category(
+        self, name: str, runs: pd.DataFrame, numbers: list[str], responses: Sequence[str]
+    ) -> bool:
+        groups = runs.groupby(runs[name].str.strip().str.casefold())
+        is_later = bool(responses) and self._table.names.index(name) > self._table.names.index(
+            responses[0]
+        )
+        if runs[name].isna().mean() > _MOST_UNLABELLED:
+            self._unused[name] = "often empty"
+            self._doubt(f"Too often empty to be an input unless chosen: {quote(name)}.")
+        elif len(groups) < 2:
+            self._unused[name] = "constant"
+        elif numbers and groups[numbers].nunique().to_numpy().max() == 1 and not self._declared:
+            self._unused[name] = "a name for the other inputs' values"
+        elif (
+            is_later
+            and not self._declared
+            and are_apart(groups[responses[0]].agg(["min", "max"]).to_numpy())
+        ):
+            self._unused[name] = "a second result"
+            self._doubt(f"{quote(name)} is not used, as it seems to grade the response.")
+        return name not in self._unused
+
+    def _second_results(
+        self,
+        runs: pd.DataFrame,
+        numbers: list[str],
+        categories: list[str],
+        responses: Sequence[str],
+    ) -> list[str]:
+        """Those that are plain. Coordinates along a track follow each other too."""
+        runs = runs.dropna(subset=list(responses[:1]))
+        if not (responses and numbers and len(runs)) or len(numbers) > limits.MAX_INPUTS:
+            return []
+        plain, doubtful = find_second_results(
+            {name: runs[name].to_numpy(float) for name in numbers},
+            self._indicators(categories)[runs.index],
+            runs[responses[0]].to_numpy(float),
+        )
+        why = "follows from the other inputs, or the response is worked out from it"
+        for name in plain:
+            self._unused[name] = "a second result"
+            self._doubt(
+                f"{quote(name)} is taken as a second result, and not as an input: it {why}."
+            )
+        if doubtful:
+            self._doubt(
+                f"Taken as input, though it may be a second result: {list_names(doubtful)}. Each "
+                f"{why}. A result must not be an input: if it is one, name the inputs."
+            )
+        return plain
+
+    def _indicators(self, categories: Sequence[str]) -> NDArray[np.bool_]:
+        """A column for each label."""
+        found = [encoded(cells_of(self._table, name), repr(name)) for name in categories]
+        columns = (one.positions == k for one in found for k in range(len(one.labels)))
+        return (
+            np.array([*islice(columns, _MOST_INDICATORS)], bool)
+            .reshape(-1, len(self._table.frame))
+            .T
+        )
 
     def unused_notes(self, used: Sequence[str]) -> list[str]:
         by_reason: dict[str, list[str]] = {}
@@ -120,7 +214,7 @@ class Presets:
         if name == ROW_NAMES:
             return "an id"
         if self._table.frame[name].dtype != np.float64:
-            return "text"
+            return self._why_no_category(name)
         present = self._present(name)
         if not len(present):
             return "empty"
@@ -130,9 +224,26 @@ class Presets:
             return "bookkeeping"
         if self._is_id(name, present):
             return "an id"
-        if (measured := _UNCERTAINTY.fullmatch(name)) and measured[1] in self._table.frame:
+        if name not in self._declared and measured_by(self._table, name) is not None:
             return "an uncertainty"
-        return "weights" if matching(_WEIGHTS, [name]) else None
+        # Weights of the runs average 1, or add up to 1, as a mass hardly does.
+        if matching(_WEIGHTS, [name]) or (
+            matching(rf"(?:.*[_ .])?(?:{_WEIGHT})s?", [name]) and is_normalised(present)
+        ):
+            return "weights"
+        return None
+
+    def _why_no_category(self, name: str) -> str | None:
+        if name not in self._repeating:
+            return "text"
+        if name in self._declared:
+            return None
+        if self._declared or name in self._records or holds_states(self._table, name):
+            return "bookkeeping"
+        if _ID.fullmatch(name):
+            return "an id"
+        is_free = matching(_REMARKS, [name]) or is_prose_or_dates(self._table.frame[name])
+        return "text" if is_free else None
 
     def _is_id(self, name: str, values: Floats) -> bool:
         if (values != np.round(values)).any():
@@ -224,7 +335,9 @@ class Presets:
 
     def _follows(self, name: str, names: Sequence[str]) -> bool:
         others = [other for other in names if other != name][: limits.MAX_INPUTS]
-        return follows(self._values(name), self._table.frame[others].to_numpy(float))
+        indicators = self._indicators([*self._texts, *self._categories])
+        columns = np.column_stack([self._table.frame[others].to_numpy(float), indicators])
+        return follows(self._values(name), columns)
 
     def _doubt(self, note: str) -> None:
         if note not in self.notes:

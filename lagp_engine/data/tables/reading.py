@@ -111,15 +111,17 @@ def read_file(
     elif data.startswith(_NPY):
         table = read_npy(data)
     else:
-        data, notes = to_utf8(data, encoding)
-        table = read_text(data, markers, decimal, header)
+        data, found, line_end, notes = to_utf8(data, encoding)
+        table = read_text(data, markers, decimal, header).written(encoding=found, line_end=line_end)
         table = dataclasses.replace(table, notes=(*notes, *table.notes))
 
     given = {"sheet": sheet, "missing": missing or None, "decimal": decimal}
     given |= {"encoding": encoding, "header": header}
+    marked, notes = _blank_marked_values(table, markers)
     return dataclasses.replace(
         table,
-        notes=(*table.notes, *_blank_marked_values(table, markers)),
+        notes=(*table.notes, *notes),
+        marked=marked,
         name=name,
         options={key: value for key, value in given.items() if value is not None},
     )
@@ -159,8 +161,10 @@ def _refuse_other_formats(start: bytes) -> None:
             raise InputError(f"The file is {kind}. Save the table as CSV, xlsx, .npy or .npz.")
 
 
-def _blank_marked_values(table: Table, markers: Markers) -> list[str]:
+def _blank_marked_values(table: Table, markers: Markers) -> tuple[dict[str, list[int]], list[str]]:
+    """Returns the rows in each column that the user's markers stand in, and notes."""
     notes: list[str] = []
+    rows = dict(table.marked)
     for column, marker in dict.fromkeys((("", GSLIB_MISSING), *markers.numbers)):
         names = [name for name in table.number_names if column.casefold() in ("", name.casefold())]
         if column and not names:
@@ -174,12 +178,14 @@ def _blank_marked_values(table: Table, markers: Markers) -> list[str]:
             if marked.any():
                 counts[name] = int(marked.sum())
                 table.frame[name] = np.where(marked, np.nan, values)
+                if (column, marker) in markers.numbers:
+                    rows[name] = [*rows.get(name, []), *np.flatnonzero(marked).tolist()]
         if counts:
             notes.append(
                 f"{marker:g} marks {count_of(sum(counts.values()), 'missing value')} "
                 f"in {list_names(counts)}."
             )
-    return notes
+    return rows, notes
 
 
 def _is_marker(values: NDArray[np.float64], marker: float) -> NDArray[np.bool_]:

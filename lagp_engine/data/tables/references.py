@@ -6,6 +6,7 @@ import unicodedata
 import numpy as np
 
 from ...errors import InputError
+from ..csv_output import without_guard
 from .table import Table, list_names, quote
 
 
@@ -30,10 +31,10 @@ def column_like(table: Table, name: str) -> str | None:
 
 
 def _folded(name: str) -> str:
-    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return "".join(unicodedata.normalize("NFKC", without_guard(name)).casefold().split())
 
 
-def number_column(table: Table, reference: str) -> str:
+def any_column(table: Table, reference: str) -> str:
     name = column_like(table, reference)
     if name is None:
         name = {str(i): name for i, name in enumerate(table.names, 1)}.get(reference.strip())
@@ -42,6 +43,11 @@ def number_column(table: Table, reference: str) -> str:
             f"{table.name} has no column {quote(reference)}. Choose from "
             f"{list_names(table.names, 30)}, by name or by number from 1."
         )
+    return name
+
+
+def number_column(table: Table, reference: str) -> str:
+    name = any_column(table, reference)
     if table.frame[name].dtype != np.float64:
         row = int(table.frame[name].notna().to_numpy().argmax())
         raise InputError(

@@ -1,92 +1,90 @@
 """From a table and a choice of columns to the arrays that an emulator takes."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+import pandas as pd
 
 from ... import limits
 from ...arrays import Floats
-from ...categories import LabelsByInput
+from ...categories import Labels, LabelsByInput, are_labels, encoded
 from ...errors import InputError
+from .design import Design as Design  # pickles of earlier releases name this module
+from .labelled import cells_of, input_values
 from .marker_hints import marker_hints
+from .outcomes import Mask, Outcomes, check_without_result, find_outcomes, outcome_notes
 from .presets import Presets, no_response
-from .references import column_like, number_column
+from .queries import Queries as Queries
+from .references import any_column, number_column
 from .table import Caution, Table, count_of, list_lines, list_names
+from .uncertainties import measured_by, offered_errors
 
 
-@dataclass(frozen=True, eq=False)
-class Design:
-    """Without a response, `y` is NaN and `response_name` is empty."""
-
-    X: Floats
-    y: Floats
-    input_names: tuple[str, ...]
-    response_name: str
-    rows: NDArray[np.int64]  # of the table's frame
-    notes: tuple[str, ...]
-    name: str
-    options: Mapping[str, Any]  # for `read_table`
-    table_names: tuple[str, ...]
-    has_names: bool
-    lines: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))  # in the file
-    line_word: str = "line"
-    has_response: bool = True
-    labels: LabelsByInput = field(default_factory=dict)  # of categories; X holds their positions
-    errors: Floats | None = None  # the known SD of each run's noise
-    # The inputs of the runs without a result, as in X.
-    failed: Floats | None = None
-    pending: Floats | None = None
-
-    def __setstate__(self, fields: dict[str, Any]) -> None:
-        """A pickle of an earlier release lacks the last fields, which get their defaults."""
-        vars(self).update(vars(Design(**fields)))
-
-
-@dataclass(frozen=True, eq=False)
-class Queries:
-    X: Floats  # one row per row of the table, NaN where a value is missing
-    y: Floats | None
-    complete: NDArray[np.bool_]  # the rows that have every input
-    notes: tuple[str, ...]
-    name: str
-    options: Mapping[str, Any]
-    input_names: tuple[str, ...]  # the columns of this table that were matched
-    response_name: str | None
-    lines: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))  # of each row
-    line_word: str = "line"
-
-    @property
-    def summary(self) -> str:
-        kind = "query point" if self.y is None else "test point"
-        return f"{self.name}: {count_of(int(self.complete.sum()), kind)}."
+class _Inputs(NamedTuple):
+    names: Sequence[str]
+    X: Floats  # of every row of the table
+    labels: LabelsByInput
 
 
 def select_design(
-    table: Table, inputs: Sequence[str] | None = None, response: str | None = None
+    table: Table,
+    inputs: Sequence[str] | None = None,
+    response: str | None = None,
+    *,
+    categories: bool | Sequence[str] = False,
+    errors: str | None = None,
+    without_result: str = "auto",
 ) -> Design:
     """Columns are named, or numbered from 1; those not given are preset.
 
+    categories: if True, text with repeated labels can be an input. A list does the same, and
+        makes its columns categories, even if they hold numbers.
+    errors: the column with the SD of each run's noise.
+    without_result: take runs without a result as "failed" or "pending", or "ignore" them. With
+        "auto", a word, a marker or a failed state means failed, and a gap at the end pending.
+
     Rows that lack one of the chosen columns are dropped, with a note.
     """
-    [design] = select_designs(table, inputs, None if response is None else [response])
+    [design] = select_designs(
+        table,
+        inputs,
+        None if response is None else [response],
+        categories=categories,
+        errors=errors,
+        without_result=without_result,
+    )
     if not design.has_response:
         raise no_response(table)
     return design
 
 
 def select_designs(
-    table: Table, inputs: Sequence[str] | None = None, responses: Sequence[str] | None = None
+    table: Table,
+    inputs: Sequence[str] | None = None,
+    responses: Sequence[str] | None = None,
+    *,
+    categories: bool | Sequence[str] = False,
+    errors: str | None = None,
+    without_result: str = "auto",
+    aside: Collection[str] = (),
 ) -> list[Design]:
-    """`select_design` for each response, on the same inputs. No response is an input.
+    """`select_design` for each response, on the same inputs and labels. No response is an input.
 
     If `responses` is empty, or is None and the table holds inputs alone, there is one design
-    whose `has_response` is False.
+    whose `has_response` is False. The columns in `aside` are never preset. `errors` belong to the
+    response that they are named after, or else to the first.
     """
-    presets = Presets(table)
-    chosen = None if inputs is None else [number_column(table, name) for name in inputs]
+    check_without_result(without_result)
+    takes_text = categories is not False
+    listed = [categories] if isinstance(categories, str) else categories
+    declared = [] if isinstance(listed, bool) else [any_column(table, name) for name in listed]
+    sds = None if errors is None else number_column(table, errors)
+    presets = Presets(table, takes_text, declared, [*aside, *([] if sds is None else [sds])])
+    chosen = (
+        None if inputs is None else [_input(table, name, takes_text, declared) for name in inputs]
+    )
     if responses is None:
         preset = presets.response(chosen)
         answers = [] if preset is None else [preset]
@@ -97,13 +95,76 @@ def select_designs(
         chosen = presets.inputs(answers)
         notes = presets.unused_notes([*chosen, *answers])
     _check_choice(chosen, answers, notes)
+    _check_special_roles(chosen, answers, declared, sds)
     notes += presets.notes
+    if idle := [name for name in declared if name not in chosen]:
+        notes.append(Caution(f"Declared a category, but not among the inputs: {list_names(idle)}."))
+    numbers = [name for name in chosen if name in table.number_names and name not in declared]
     if responses is None:
         notes += _hints_at_lost_responses(table, [*chosen, *answers])
     elif inputs is None and not presets.knows_inputs:
-        notes += _hints_at_results_among_inputs(table, chosen, answers)
-    designs = [_design(table, chosen, answer, notes) for answer in answers]
-    return designs or [_design(table, chosen, None, notes)]
+        notes += _hints_at_results_among_inputs(table, numbers, answers)
+
+    outcomes = {name: find_outcomes(table, name, chosen, without_result) for name in answers}
+    labels, label_notes = _labels(table, chosen, numbers, outcomes)
+    values, notes = (
+        _Inputs(chosen, input_values(table, chosen, labels), labels),
+        notes + label_notes,
+    )
+    owner = next((n for n in answers if sds and measured_by(table, sds) == n), [*answers, ""][0])
+    designs = [
+        _design(table, values, name, outcomes[name], sds if name == owner else None, notes)
+        for name in answers
+    ]
+    guessed = [name for name in chosen if inputs is None and name not in (*numbers, *declared)]
+    return [
+        replace(design, preset_categories=tuple(guessed))
+        for design in designs or [_design(table, values, None, None, None, notes)]
+    ]
+
+
+def select_other(table: Table, design: Design, column: str) -> Design:
+    """Another column of the design's table as the response, on the same inputs and labels."""
+    name, inputs = number_column(table, column), design.input_names
+    _check_choice(list(inputs), [name], [])
+    values = _Inputs(inputs, input_values(table, inputs, design.labels), design.labels)
+    other = _design(table, values, name, find_outcomes(table, name, inputs, "auto"), None, [])
+    return replace(other, preset_categories=design.preset_categories)
+
+
+def _input(table: Table, reference: str, takes_text: bool, declared: list[str]) -> str:
+    name = any_column(table, reference)
+    if not takes_text or name in table.number_names:
+        return number_column(table, reference)
+    if name not in declared and not are_labels(table.frame[name]):
+        raise InputError(
+            f"Column {list_names([name])} of {table.name} holds text that hardly repeats, as ids "
+            f"and comments do, or has over {limits.MAX_LABELS} labels. Leave it out."
+        )
+    return name
+
+
+def _labels(
+    table: Table, inputs: list[str], numbers: list[str], outcomes: dict[str, Outcomes]
+) -> tuple[dict[int, Labels], list[str]]:
+    """Those of the runs that will be fitted: of any other label, nothing can be learned."""
+    cells = {k: cells_of(table, name) for k, name in enumerate(inputs) if name not in numbers}
+    if not cells:
+        return {}, []
+    is_run = table.frame[numbers].notna().all(axis=1).to_numpy()
+    is_run = is_run & np.all([~pd.isna(column) for column in cells.values()], axis=0)
+    if outcomes:
+        is_run &= np.any([_has_result(table, *one) for one in outcomes.items()], axis=0)
+    found = {axis: encoded(column[is_run], repr(inputs[axis])) for axis, column in cells.items()}
+    counts = [
+        f"{list_names([inputs[k]])} ({count_of(len(f.labels), 'label')})" for k, f in found.items()
+    ]
+    notes = [f"Categories: {', '.join(counts)}.", *(n for one in found.values() for n in one.notes)]
+    return {axis: one.labels for axis, one in found.items()}, notes
+
+
+def _has_result(table: Table, response: str, outcomes: Outcomes) -> Mask:
+    return table.frame[response].notna().to_numpy() & ~np.any(outcomes, axis=0)
 
 
 def _hints_at_results_among_inputs(
@@ -118,87 +179,95 @@ def _hints_at_results_among_inputs(
     return [Caution(f"{doubt} A result must not be an input: if it is one, name the inputs.")]
 
 
-def _design(table: Table, inputs: list[str], response: str | None, remarks: list[str]) -> Design:
-    used = inputs if response is None else [*inputs, response]
-    values = table.frame[used].to_numpy(float)
-    complete = ~np.isnan(values).any(axis=1)
-    if not complete.any():
-        raise InputError(f"No row has a value in all of {list_names(used)}. Choose other columns.")
-    values = values[complete]
+def _design(
+    table: Table,
+    inputs: _Inputs,
+    response: str | None,
+    outcomes: Outcomes | None,
+    errors: str | None,
+    remarks: list[str],
+) -> Design:
+    results = [name for name in (response, errors) if name is not None]
+    is_placed = ~np.isnan(inputs.X).any(axis=1)
+    outcomes = outcomes or Outcomes(*np.zeros((3, len(is_placed)), bool))
+    kept = (
+        is_placed & table.frame[results].notna().all(axis=1).to_numpy() & ~np.any(outcomes, axis=0)
+    )
+    if not kept.any():
+        finished = "finished run" if np.any(outcomes) else "row"
+        raise InputError(
+            f"No {finished} has a value in all of {list_names([*inputs.names, *results])}. "
+            "Choose other columns."
+        )
+    failed, pending = outcomes.failed & is_placed, outcomes.pending & is_placed
+    X = inputs.X[kept]
+    y = np.full(len(X), np.nan) if response is None else table.frame[response].to_numpy(float)[kept]
+
     answer = "No response" if response is None else f"Response {list_names([response])}"
-    notes = [f"{answer}; inputs {list_names(inputs)}; {count_of(len(values), 'row')}.", *remarks]
-    if not complete.all():
-        dropped = table.lines[~complete]
+    notes = [f"{answer}; inputs {list_names(inputs.names)}; {count_of(len(X), 'row')}.", *remarks]
+    if response is not None:
+        notes += _errors_notes(table, response, errors)
+        notes += outcome_notes(table, response, Outcomes(failed, pending, outcomes.stopped))
+    if len(dropped := table.lines[~(kept | failed | pending | outcomes.stopped)]):
         what = f"{count_of(len(dropped), 'row')} with a missing value in a chosen column"
+        what += ", or a label that no finished run has" * bool(inputs.labels)
         notes.append(Caution(f"Dropped {what}: {list_lines(dropped, table.line_word)}."))
-    for name, column in zip(used, values.T, strict=True):
-        notes += marker_hints(name, column, name == response)
+    for axis, name in enumerate(inputs.names):
+        notes += [] if axis in inputs.labels else marker_hints(name, X[:, axis], False)
+    notes += [] if response is None else marker_hints(response, y, True)
     return Design(
-        X=np.ascontiguousarray(values[:, : len(inputs)]),
-        y=np.full(len(values), np.nan) if response is None else values[:, -1].copy(),
-        input_names=tuple(inputs),
+        X=X,
+        y=y,
+        input_names=tuple(inputs.names),
         response_name=response or "",
-        rows=np.flatnonzero(complete),
+        rows=np.flatnonzero(kept),
         notes=tuple(notes),
         name=table.name,
         options=table.options,
         table_names=tuple(table.names),
         has_names=table.has_names,
-        lines=table.lines[complete],
+        lines=table.lines[kept],
         line_word=table.line_word,
         has_response=response is not None,
+        labels=inputs.labels,
+        errors=None if errors is None else _errors(table, errors, kept),
+        failed=inputs.X[failed] if failed.any() else None,
+        pending=inputs.X[pending] if pending.any() else None,
+        failed_lines=table.lines[failed],
+        pending_lines=table.lines[pending],
+        errors_name=errors or "",
+        notation=table.notation,
     )
 
 
-def select_queries(table: Table, design: Design) -> Queries:
-    """The design's inputs, and its response if present, by name or else by position."""
-    notes = []
-    if table.has_names and (design.has_names or set(design.input_names) <= set(table.names)):
-        matches = {name: column_like(table, name) for name in design.table_names}
-    else:
-        matches = _match_by_position(table, design)
-        notes.append(f"{table.name}: a file has no header, so columns are matched by position.")
-    if absent := [name for name in design.input_names if matches.get(name) is None]:
+def _errors(table: Table, name: str, kept: Mask) -> Floats:
+    sds = table.frame[name].to_numpy(float)
+    if len(lines := table.lines[kept & (sds < 0)]):
         raise InputError(
-            f"{table.name} lacks the input {list_names(absent)}; it has {list_names(table.names)}. "
-            "Name its columns as in the design, or choose other inputs."
+            f"Column {list_names([name])} is negative on {list_lines(lines, table.line_word)}, so "
+            "it cannot hold errors. Give each run the standard deviation of its noise."
         )
-    names = [number_column(table, str(matches[name])) for name in design.input_names]
-    X = table.frame[names].to_numpy(float)
-    complete = ~np.isnan(X).any(axis=1)
-    if not complete.all():
-        lines = table.lines[~complete]
-        what = f"no prediction for {count_of(len(lines), 'row')} with a missing input"
-        notes.append(Caution(f"{table.name}: {what}: {list_lines(lines, table.line_word)}."))
-    response = matches.get(design.response_name) if design.has_response else None
-    y = table.frame[response].to_numpy(float) if response in table.number_names else None
-    if y is not None and np.isnan(y[complete]).all():
-        y = None
-    if y is None and design.has_response:
-        notes += _hints_at_unread_response(table, design, matches)
-    response = None if y is None else response
-    for name in names if response is None else [*names, response]:
-        hints = marker_hints(name, table.frame[name].to_numpy(float), name == response)
-        notes += [Caution(f"{table.name}: {hint}") for hint in hints]
-    source = table.name, table.options, tuple(names), response, table.lines, table.line_word
-    return Queries(X, y, complete, tuple(notes), *source)
+    return np.asarray(sds[kept])
 
 
-def _hints_at_unread_response(
-    table: Table, design: Design, matches: Mapping[str, str | None]
-) -> list[str]:
-    """A test file without its response passes for query points, and silently gets no scores."""
-    wanted, column = list_names([design.response_name]), matches.get(design.response_name)
-    strangers = [name for name in table.number_names if name and name not in matches.values()]
-    if column is not None and column not in table.number_names:
-        doubt = f"column {list_names([column])} holds text. Write its values as plain numbers"
-    elif column is not None:
-        doubt = f"column {list_names([column])} has no values. To test the model, fill it in"
-    elif strangers:
-        doubt = f"no column is named {wanted}. If it is among {list_names(strangers)}, rename it"
-    else:
-        return []
-    return [Caution(f"{table.name} gives no scores for {wanted}: {doubt}.")]
+def _errors_notes(table: Table, response: str, errors: str | None) -> list[str]:
+    noise = f"the SD of each run's noise in {list_names([response])}"
+    if errors is not None:
+        return [f"{list_names([errors])} is taken as {noise}."]
+    if offered := offered_errors(table, response):
+        return [f"If {list_names([offered])} is {noise}, choose it as the errors."]
+    return []
+
+
+def _check_special_roles(
+    inputs: list[str], responses: list[str], categories: list[str], errors: str | None
+) -> None:
+    if both := [name for name in categories if name in responses]:
+        raise InputError(f"{list_names(both[:1])} is the response, so it cannot be a category too.")
+    if errors is not None and errors in (*inputs, *responses):
+        raise InputError(
+            f"{list_names([errors])} holds the errors, so it cannot be an input or a response too."
+        )
 
 
 def _check_choice(inputs: list[str], responses: list[str], unused: list[str]) -> None:
@@ -219,15 +288,3 @@ def _hints_at_lost_responses(table: Table, used: list[str]) -> list[str]:
     columns = {n: table.frame[n].to_numpy() for n in table.number_names if n not in used}
     constant = {name: values for name, values in columns.items() if (values == values[0]).all()}
     return [hint for name, values in constant.items() for hint in marker_hints(name, values, True)]
-
-
-def _match_by_position(table: Table, design: Design) -> dict[str, str | None]:
-    """The table has the design's columns, or its inputs, or its inputs and then its response."""
-    inputs = design.input_names
-    for order in (design.table_names, inputs, (*inputs, design.response_name)):
-        if len(order) == len(table.names):
-            return dict(zip(order, table.names, strict=True))
-    raise InputError(
-        f"{table.name} has {count_of(len(table.names), 'column')}, which cannot be matched to "
-        f"{count_of(len(inputs), 'input')} without names. Give both files a header."
-    )

@@ -1,8 +1,8 @@
 """A table as it was understood, and the wording that its notes share."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,28 @@ from numpy.typing import NDArray
 from ...errors import InputError
 
 ROW_NAMES = ""  # R's name for its column of row names
+
+
+class ColumnNotation(NamedTuple):
+    name: str | None  # in the frame; None for an empty column that was passed over
+    heading: str  # as written
+    decimal: str | None = "."  # None for text
+    symbol: str = ""  # the % or currency sign on its numbers
+    symbol_leads: bool = False
+
+
+class Notation(NamedTuple):
+    """How a table is written, so that more rows can be written like it."""
+
+    columns: tuple[ColumnNotation, ...]
+    kind: str = "text"  # or "gslib" or "workbook"
+    separator: str = ","
+    encoding: str = "utf-8"
+    line_end: str = "\n"
+
+    @classmethod
+    def plain(cls, names: Iterable[str]) -> "Notation":
+        return cls(tuple(ColumnNotation(name, name) for name in names))
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +51,18 @@ class Table:
     name: str = ""
     sheets: tuple[str, ...] = ()
     options: Mapping[str, Any] = field(default_factory=dict)  # as given to `read_table`
+    notation: Notation | None = None  # None for arrays
+    # What lies behind the gaps in columns of numbers, by column and by row of the frame.
+    words: Mapping[str, Mapping[int, str]] = field(default_factory=dict)
+    marked: Mapping[str, list[int]] = field(default_factory=dict)  # by the user's markers
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        """A pickle of an earlier release lacks the last fields, which get their defaults."""
+        vars(self).update(vars(Table(**fields)))
+
+    def written(self, **changes: str) -> "Table":
+        """With these changes to its notation."""
+        return replace(self, notation=self.notation and self.notation._replace(**changes))
 
     @property
     def names(self) -> list[str]:

@@ -2,12 +2,14 @@
 
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from ...errors import InputError
+from ..csv_output import without_guard
 from .body import find_rows
 from .cells import Markers, parse_number, without_symbol
 from .columns import Column, fill_columns
@@ -18,6 +20,8 @@ from .plain_numbers import with_spaces_before_signs
 from .records import Indices, Records, split_cells
 from .table import (
     Caution,
+    ColumnNotation,
+    Notation,
     Table,
     count_of,
     list_lines,
@@ -71,7 +75,42 @@ def read_text(
         notes += _finish(name, columns[i], is_run, records.lines, word)
         values[name] = columns[i].values if is_run.all() else columns[i].values[is_run]
     frame = pd.DataFrame(values, copy=False)
-    return Table(frame, tuple(notes), records.lines[is_run], given is not None, word)
+    named = dict(zip(kept, names, strict=True))
+    notation = _notation(layout, named, columns, sample)
+    table = Table(frame, tuple(notes), records.lines[is_run], given is not None, word)
+    numeric = {name: columns[i] for i, name in named.items() if name in table.number_names}
+    words, marked = _behind_gaps(numeric, is_run)
+    return replace(table, notation=notation, words=words, marked=marked)
+
+
+def _notation(
+    layout: Layout, names: dict[int, str], columns: Sequence[Column], sample: Sequence[list[str]]
+) -> Notation:
+    headings = layout.header.names or [""] * len(columns)
+    written = []
+    for i, column in enumerate(columns):
+        leads = bool(column.symbol) and any(cell.startswith(column.symbol) for cell in sample[i])
+        decimal = column.decimal if column.values.dtype == float else None
+        heading = without_guard(headings[i])
+        written.append(ColumnNotation(names.get(i), heading, decimal, column.symbol, leads))
+    is_gslib = layout.header.names is not None and layout.header.line is None
+    return Notation(tuple(written), "gslib" if is_gslib else "text", layout.separator)
+
+
+def _behind_gaps(
+    columns: dict[str, Column], is_run: NDArray[np.bool_]
+) -> tuple[dict[str, dict[int, str]], dict[str, list[int]]]:
+    """The words and the marked cells, by the rows that are left."""
+    place = np.cumsum(is_run) - 1
+    words = {
+        name: {int(place[row]): w for row, w in (one.strays | one.nones).items() if is_run[row]}
+        for name, one in columns.items()
+    }
+    marked = {
+        name: [int(place[row]) for row in one.marked if is_run[row]]
+        for name, one in columns.items()
+    }
+    return words, marked
 
 
 def _sample(records: Records, layout: Layout) -> tuple[list[list[str]], Indices]:
@@ -110,7 +149,7 @@ def _empty_columns(
 
 def _tidy(name: str) -> str:
     printable = "".join(c for c in name if c.isprintable() or c.isspace())
-    return " ".join(unicodedata.normalize("NFC", printable).split())
+    return " ".join(unicodedata.normalize("NFC", without_guard(printable)).split())
 
 
 def _header_notes(layout: Layout, names: Sequence[str], width: int, word: str) -> list[str]:
@@ -149,7 +188,8 @@ def _finish(
     rows = np.fromiter(column.strays, np.int64, len(column.strays))
     rows = rows[is_run[rows]]
     if len(rows) and np.isnan(column.values).all():
-        column.values = np.array([column.strays.get(row) for row in range(len(lines))], object)
+        cells = {row: without_guard(cell) for row, cell in (column.strays | column.nones).items()}
+        column.values = np.array([cells.get(row) for row in range(len(lines))], object)
     elif len(rows):
         words = list_names(dict.fromkeys(map(column.strays.__getitem__, rows.tolist())), 3)
         what = f"{count_of(len(rows), 'cell')} with no finite number, read as missing"

@@ -5,9 +5,17 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 _LOSS = r"(?:loss|accuracy|r?mse|mae|auc|perplexity|reward)"
-_METRIC = rf"(?:{_LOSS}|acc|score|error|f1|r2)"  # in other tables, R2 is a resistor
+# In other tables, R2 is a resistor.
+_METRIC = rf"(?:{_LOSS}|acc|score|error|f1|r2|recall|bleu|wer|[am]?iou)"
 _HELD_OUT_METRIC = rf"(?:metrics\.)?(?:best.)?(?:val(?:id(?:ation)?)?|eval|test)[_/. ].*{_METRIC}"
-_METRICS = (_HELD_OUT_METRIC, rf"(?:.*[_/. ])?{_METRIC}|(?:train|val|eval|test)/.+")
+# As in "loss_val" and "accuracy_top5"; but "loss_weight" is a setting.
+_QUALIFIER = r"(?:[_/. @-]+\(?(?:top.?\d+|\d+|min|max|mean|best|last|epoch|train|val|test)\)?)*"
+_LOGGED = r"(?:train(?:ing)?|val(?:id(?:ation)?)?|eval|test|summary|system|charts|metrics)/.+"
+_METRICS = (
+    _HELD_OUT_METRIC,
+    rf"(?:.*[_/. ])?{_METRIC}{_QUALIFIER}|{_LOGGED}|metrics\..+|(?:best|final)[_/. ].+"
+    r"|(?:train|val|eval|test)[_. ]precision",
+)
 _CLOCKS = r"_.+|runtime|duration|created|updated|(?:start|end)[_ ]time|timestamp|time_.+_s"
 _STEPS = r"(?:.*/)?(?:epoch|(?:global_)?step)|training_iteration|iterations_since_restore|pid"
 
@@ -20,13 +28,14 @@ class Export(NamedTuple):
     inputs: str = ""  # where it is given, the other columns are results
     outputs: tuple[str, ...] = ()  # the likeliest response first
     records: str = ""  # the tool's own bookkeeping
+    budget: str = ""  # a run that got less of it than others was stopped early
 
 
 AX = Export(
     "Ax",
     ("arm_name|trial_status|generation_(?:method|node)",),
     outputs=_METRICS,
-    records=r"arm_name|trial_index|is_feasible|.+_sem",
+    records=r"arm_name|trial_index|is_feasible|.+_sem|generation_(?:method|node)",
 )
 _PLAN_RECORDS = r"std|(?:std|run)[_ .]?order|pt ?type|center ?pt|(?:random )?blocks?|whole plots"
 _FITTED = r"(?:fits|s?resi?)\d*|(?:pred formula|predicted|residual) .+"
@@ -35,15 +44,27 @@ PLAN = Export(
     (r"(?:std|run)[_ .]?order|pattern|pt ?type",),
     records=f"{_PLAN_RECORDS}|pattern|{_FITTED}",
 )
-_TRACKER = Export("an experiment tracker", (), outputs=_METRICS, records=f"{_CLOCKS}|{_STEPS}")
+_WHOSE = (
+    r"(?:run |source |experiment )?(?:name|type)|user|sweep|group|tags(?:\..+)?|job type|hostname"
+)
+_TRACKER = Export(
+    "an experiment tracker",
+    (),
+    outputs=_METRICS,
+    records=f"{_CLOCKS}|{_STEPS}|{_WHOSE}",
+    budget="training_iteration",
+)
+_VALUE, _PARAMETER = "value|values?[_ ].+", "params?[_ ].+"
 _EXPORTS = (
-    Export("Optuna", ("params_.+", "value|values_.+"), "params_.+", ("value|values_.+",), "number"),
+    Export("Optuna", ("params_.+", _VALUE), "params_.+", (_VALUE,), "number"),
+    Export("Optuna", ("number|trial", _PARAMETER, _VALUE), _PARAMETER, (_VALUE,), "number|trial"),
     Export(
         "scikit-learn's search",
         ("mean_test_.+", "param_.+"),
         "param_.+",
         ("mean_test_.+",),
-        r"(?:split\d+|std|rank)_.+",
+        r"(?:split\d+|std|rank)_.+|iter|n_resources",
+        "n_resources",
     ),
     Export(
         "MLflow",
@@ -55,7 +76,9 @@ _EXPORTS = (
     AX,
     _TRACKER._replace(marks=("config[/.].+",), inputs="config[/.].+"),
     _TRACKER._replace(marks=(rf"_(?:step|runtime|wandb)|(?:train|val|eval)[_/.](?:{_LOSS}|acc)",)),
+    _TRACKER._replace(marks=(r"metrics\..+",)),
     _TRACKER._replace(marks=("state", "sweep")),
+    _TRACKER._replace(marks=("state|status", "runtime|duration", "name|run id|run name|created")),
     _TRACKER._replace(marks=("state|status", "runtime|duration|created", rf"(?:.*[_/.])?{_LOSS}")),
     Export(
         "Design-Expert",
@@ -64,6 +87,7 @@ _EXPORTS = (
         records=_PLAN_RECORDS,
     ),
     PLAN,
+    Export("a search", (r"trial(?:[_ ]?(?:id|no|number))?", "value"), outputs=("value",)),
 )
 _NO_TOOL = Export("", ())
 

@@ -9,7 +9,7 @@ from typing import Any
 from python_calamine import CalamineError, CalamineWorkbook
 
 from ...errors import InputError
-from .cells import Markers
+from .cells import Markers, unambiguous
 from .table import OptionError, Table, list_names, quote
 from .text import read_text
 
@@ -45,7 +45,9 @@ def read_workbook(
     except InputError as error:
         option = error.option if isinstance(error, OptionError) else "sheet" * bool(others)
         raise OptionError(f"{error} {note}", option, sheets) from None
-    return dataclasses.replace(table, notes=(note, *table.notes), sheets=sheets)
+    return dataclasses.replace(
+        table.written(kind="workbook"), notes=(note, *table.notes), sheets=sheets
+    )
 
 
 def _choose(sheets: tuple[str, ...], sheet: str | int | None) -> str:
@@ -66,6 +68,4 @@ def _choose(sheets: tuple[str, ...], sheet: str | int | None) -> str:
 def _as_text(value: Any, decimal: str) -> str:
     if not isinstance(value, float):
         return " ".join(str(value).replace("\x00", " ").split())
-    text = repr(value).removesuffix(".0")
-    # The extra zero keeps a true 1.234 from ever being taken for a grouped number.
-    return (text + "0" if text[-4:-3] == "." and "e" not in text else text).replace(".", decimal)
+    return unambiguous(repr(value).removesuffix(".0"), decimal)

@@ -57,7 +57,8 @@ def test_only_the_chosen_columns_drop_rows(read):
     design = select_design(table, ["a"], "y")
     assert design.X.tolist() == [[1], [5]]
     assert design.y.tolist() == [2, 7]
-    assert "Dropped 2 rows with a missing value in a chosen column: lines 4, 5." in design.notes
+    assert "Dropped 1 row with a missing value in a chosen column: line 4." in design.notes
+    assert design.failed_lines.tolist() == [5]
 
 
 def test_a_likely_marker_of_failed_runs_is_pointed_out(read):

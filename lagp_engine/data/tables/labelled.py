@@ -1,0 +1,63 @@
+"""Columns of labels: which of them can be inputs, and their values as positions."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ...arrays import Floats
+from ...categories import Labels, are_labels, encoded, label_of, positions_in
+from .cells import parse_number
+from .table import Table
+
+_MOMENT = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ T].*)?|\d\d?:\d\d(?::[\d.]+)?")
+_MOST_WORDS = 5  # of a usual label
+
+
+def category_candidates(table: Table) -> list[str]:
+    """The text columns whose labels repeat, and are not all the same."""
+    texts = [name for name in table.names if name and name not in table.number_names]
+    repeating = [name for name in texts if are_labels(table.frame[name])]
+    return [name for name in repeating if len(encoded(table.frame[name], name).labels) > 1]
+
+
+def is_prose_or_dates(cells: pd.Series) -> bool:
+    distinct = cells.dropna().unique()
+    odd = sum(len(c.split()) > _MOST_WORDS or bool(_MOMENT.fullmatch(c)) for c in distinct)
+    return 2 * odd > len(distinct)
+
+
+def cells_of(table: Table, name: str) -> NDArray[np.object_]:
+    """A column of numbers gets back the words that stood among them."""
+    cells = table.frame[name].to_numpy(object, copy=True)
+    words = table.words.get(name, {})
+    cells[list(words)] = list(words.values())
+    return cells
+
+
+def input_values(table: Table, names: Sequence[str], labels: Mapping[int, Labels]) -> Floats:
+    """The inputs of every row; NaN where a value is missing, or a label is not among `labels`."""
+    X = np.empty((len(table.frame), len(names)))
+    for axis, name in enumerate(names):
+        if axis in labels:
+            X[:, axis] = _known_positions(cells_of(table, name), labels[axis])
+        else:
+            X[:, axis] = table.frame[name].to_numpy(float)
+    return X
+
+
+def query_positions(table: Table, name: str, labels: Labels) -> Floats:
+    """An unknown label is refused. Among numbers alone, the label "007" was read as 7."""
+    spelled = {parse_number(label, "."): label for label in labels}
+    spelled.pop(None, None)
+    cells = pd.Series(cells_of(table, name), dtype=object).map(lambda c: spelled.get(c, c))
+    return positions_in(cells, labels, f"{name!r} of {table.name}")
+
+
+def _known_positions(cells: NDArray[np.object_], labels: Labels) -> Floats:
+    codes, distinct = pd.factorize(cells)
+    place = {label.casefold(): position for position, label in enumerate(labels)}
+    found = [place.get(label_of(cell).strip().casefold(), np.nan) for cell in distinct]
+    return np.array([*found, np.nan], float)[codes]
