@@ -523,7 +523,11 @@ class Emulator:
         if left_out is None:
             return request
         data = self._model.data
-        return request._replace(held_out=data.sites.of_row[left_out], rest=data.without(left_out))
+        return request._replace(
+            held_out=data.sites.of_row[left_out],
+            rest=data.without(left_out),
+            noise_shares=data.noise_shares(left_out),
+        )
 
     def _predict(
         self,

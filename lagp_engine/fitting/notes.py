@@ -17,6 +17,7 @@ _KERNEL_WORDS = {
 }
 # The rivals were compared at these settings' defaults. With others, the figure would be untrue.
 _TRIED_AT = ("n", "method", "nugget", "theta", "mean")
+_FAR_LESS_NOISE = -2 * np.log(3)  # of the log variance: a third of the SD
 _WORTH_A_WORD = 1.1  # a ratio of errors; the comparison itself is good to about half of that
 
 
@@ -38,6 +39,11 @@ def design_notes(model: Model) -> list[str]:
         notes.append(
             f"The runs scatter by more than their errors say. A further noise SD of about {size} "
             "was added to each."
+        )
+    if data.errors and model.intervals and model.intervals.log_noise_factor < _FAR_LESS_NOISE:
+        notes.append(
+            "The runs scatter far less than their errors say, and the intervals follow the runs. "
+            "Check that the errors are SDs, in the units of the response."
         )
     if np.ptp(runs.y) == 0:
         notes.append("The response is constant.")

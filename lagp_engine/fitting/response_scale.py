@@ -56,7 +56,7 @@ def may_help(data: Data, seed: int, effort: Effort) -> bool:
 
 
 def helps(logged: Learned, plain: Learned, effort: Effort) -> bool:
-    """Whether typical errors are clearly smaller, and large ones no worse; near the runs and far."""
+    """Whether typical errors are clearly smaller and large ones no worse, both near and far."""
     # Logs of the inputs may differ too, and with them the cases.
     has_same_cases = np.array_equal(logged.holdout.rows, plain.holdout.rows)
     with_logs, without = (_held_out(one, has_same_cases, effort) for one in (logged, plain))

@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Integers
 from ..kernels.tree import nearest_distances, points_of
 from ..model.data import Data
 from ..model.holdout import SLAB, Holdout, only
@@ -47,7 +47,16 @@ def support_of(data: Data, holdout: Holdout, settings: Settings) -> Support:
         constant=constant,
         constant_range=values + np.outer([-1, 1], _SAME_VALUE * np.abs(values)),
         ties=ties_of(data, sample),
+        unused_labels=_unused_labels(data),
     )
+
+
+def _unused_labels(data: Data) -> Integers | None:
+    """Their axes. The runs that had them may have been dropped, or have no result yet."""
+    if (marks := data.inputs.marks) is None:
+        return None
+    pairs = zip(data.inputs.columns, marks, strict=True)
+    return np.flatnonzero([mark >= 0 and mark not in data.runs.X[:, k] for k, mark in pairs])
 
 
 def _quantile(distances: Floats, share: float) -> float:

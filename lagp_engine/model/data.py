@@ -118,6 +118,10 @@ class Data:
         """Of these rows, on the model's scale."""
         return self.response.on_model_scale(self.runs.y[rows])
 
+    def noise_shares(self, rows: Integers) -> Floats | None:
+        """Their noise variances over the typical one, if those are known."""
+        return 1 / self.errors.weights[rows] if self.errors else None
+
     def shares_of_site(self, rows: Integers) -> Floats:
         """Each row's part in the mean of its site."""
         there = self.sites.observed[self.sites.of_row[rows]]

@@ -46,6 +46,7 @@ def _add_what_version_3_has(model: dict[str, Any]) -> None:
     data = model["learned"]["data"]
     for settings in (model["requested"], model["settings"], model["learned"]["under"]):
         settings["response"] = "none"
+    model["learned"]["support"]["unused_labels"] = None
     data["runs"] |= {"errors": None, "input_labels": None, "notes": ()}
     data["errors"], data["inputs"]["marks"], data["response"]["logged"] = None, None, False
 

@@ -75,6 +75,7 @@ class Support:
     constant: Annotated[Integers, Array("constant", numbers="inputs")]
     constant_range: Annotated[Floats, Array(2, "constant"), Within(-1e151, 1e151)]
     ties: Ties | None
+    unused_labels: Annotated[Integers, Array(None, numbers="axes")] | None  # that no run has
 
     def around(self, locations: Floats, unit: Floats, gap: Floats) -> Surroundings:
         """`unit` has the locations in [0, 1], and `gap` their distances from the nearest site."""
@@ -84,6 +85,8 @@ class Support:
         fixed = locations[:, self.constant]
         lacking = (gap > self.reach) | (outside > self.margin).any(axis=1) | (unseen > 0)
         lacking |= (fixed != np.clip(fixed, *self.constant_range)).any(axis=1)
+        if self.unused_labels is not None:
+            lacking |= unit[:, self.unused_labels].any(axis=1)
 
         from_box = np.linalg.norm(outside, axis=1)
         beyond = from_box - self.near_box

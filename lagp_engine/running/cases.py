@@ -45,6 +45,7 @@ def request_for_rows(
 ) -> Request:
     data = model.data
     request = request_at(solver, data.runs.X[rows], data.sites.of_row[rows], model.nugget, cases)
+    request = request._replace(noise_shares=data.noise_shares(rows))
     if len(data.sites) > 1:
         return request
     # The one site's replicates are all that there is to predict from.

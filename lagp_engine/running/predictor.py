@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..kernels.predict import Batch
-from ..kernels.problem import REPLICATES, WEIGHT
+from ..kernels.problem import REPLICATES
 from ..kernels.tree import nearest_distances
 from ..model.data import Response, Sites
 from ..model.fitted import Model
@@ -41,7 +41,6 @@ class Predictor(Solver):
     response: Response
     support: Support
     noise: NoiseField | None
-    has_known_errors: bool
     intervals: Intervals | None
     as_fitted: "Predictor | None" = None  # if this is a variant of that, with other lengthscales
 
@@ -57,7 +56,6 @@ class Predictor(Solver):
             response=data.response,
             support=model.learned.support,
             noise=fit.noise if fit else None,
-            has_known_errors=data.errors is not None,
             intervals=model.intervals,
         ).with_anchors(model.anchors)
 
@@ -124,11 +122,8 @@ class Predictor(Solver):
         elif self.intervals and self.intervals.levels:
             off_levels = self.intervals.levels.off(unit)
         noise_share = self.noise.shares(unit) if self.noise else np.ones(1)
-        if self.has_known_errors and batch is not None and (batch.held_out >= 0).all():
-            left_out = self.sites.observed[batch.held_out] - batch.rest  # has a noise of its own
-            noise_share = np.maximum(left_out[:, REPLICATES], 1) / np.maximum(
-                left_out[:, WEIGHT], 1e-30
-            )
+        if request and request.noise_shares is not None:
+            noise_share = request.noise_shares
         return Whereabouts(self.support.around(locations, unit, gap), noise_share, off_levels)
 
     def moments(

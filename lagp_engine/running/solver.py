@@ -37,6 +37,7 @@ class Request(NamedTuple):
     rest: Floats | None = None
     sites: Integers | None = None  # that each design begins with, then -1
     cases: Integers | None = None  # of the solver's holdout, which says what else to do without
+    noise_shares: Floats | None = None  # of runs with known errors that are predicted again
 
     def part(self, which: slice | Integers) -> "Request":
         return Request._make(None if values is None else values[which] for values in self)

@@ -92,7 +92,9 @@ def trace_of(
     final_nugget = solver.anchoring.gp.nugget if solver.anchoring else nugget
     at = solver.whereabouts(path, batch, request)
     parts = solver.moments(mean, psi, df, share, final_nugget, at)
-    parts = Moments._make(np.mean(np.broadcast_arrays(*parts), axis=2)).in_user_units(solver.response)
+    parts = Moments._make(np.mean(np.broadcast_arrays(*parts), axis=2)).in_user_units(
+        solver.response
+    )
 
     pool, squared = _pool(solver, request, batch, work)
     order = np.lexsort((pool, squared))

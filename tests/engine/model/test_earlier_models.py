@@ -47,7 +47,10 @@ def test_version_1(kind):
 
 def test_version_1_keeps_its_names_settings_extras_and_noise():
     emulator = lg.load_emulator(SAVED / "model-version-1.lagp")
-    assert (emulator.input_names, emulator.requested) == (("a", "<b>"), lg.Settings(n=20))
+    assert (emulator.input_names, emulator.requested) == (
+        ("a", "<b>"),
+        lg.Settings(n=20, response="none"),
+    )
     assert (len(emulator.anchors), emulator.validation.held_out) == (49, "levels")
     Q = [[0.3, 0.41], [0.77, 0.12]]
     assert_allclose(emulator.predict(Q).mean, emulator.extras["mean"][:2], rtol=1e-7)

@@ -44,13 +44,14 @@ def bytes_of(emulator):
 
 
 @cache
-def stored():
-    with np.load(io.BytesIO(bytes_of(rich()))) as archive:
+def stored(labelled=False):
+    file = SAVED / "model-version-3.lagp" if labelled else io.BytesIO(bytes_of(rich()))
+    with np.load(file) as archive:
         return dict(archive)
 
 
-def members():
-    arrays = {name: values.copy() for name, values in stored().items()}
+def members(labelled=False):
+    arrays = {name: values.copy() for name, values in stored(labelled).items()}
     return json.loads(arrays.pop("header").item()), arrays
 
 
@@ -119,6 +120,16 @@ def test_the_kept_samples_of_version_2(kind):
     assert emulator.validation.withheld(0).tolist() == said["withheld"]
 
 
+def test_the_kept_samples_with_labels_errors_and_a_log_response():
+    emulator = lg.load_emulator(SAVED / "model-version-3.lagp")
+    saved = lg.load_prediction(SAVED / "version-5.npz")
+    assert emulator.categories == {"metal": ("<b>", "iron", "zinc")}
+    assert (emulator.log_response, saved.log_response) == (True, True)
+    assert_allclose(emulator.errors, 0.05 * emulator.y * np.tile([1, 4], 12))
+    pd.testing.assert_frame_equal(emulator.predict(saved.to_frame()).to_frame(), saved.to_frame())
+    assert emulator.grow(saved, 15).size.tolist() == [15] * 3
+
+
 def test_a_failed_save_keeps_the_old_file(tmp_path):
     (path := tmp_path / "model.lagp").write_text("old")
     with pytest.raises(lg.InputError, match="extras cannot be saved"):
@@ -128,8 +139,8 @@ def test_a_failed_save_keeps_the_old_file(tmp_path):
 
 def test_newer_oversized_pickled_and_foreign_files_are_refused():
     header, arrays = members()
-    with pytest.raises(lg.InputError, match=r"version 3.*Upgrade"):
-        forged(header | {"version": 3}, arrays)
+    with pytest.raises(lg.InputError, match=r"version 4.*Upgrade"):
+        forged(header | {"version": 4}, arrays)
     np.savez(file := io.BytesIO(), **stored() | {"learned.data.runs.X": np.array([print], object)})
     with pytest.raises(lg.InputError, match="damaged"):
         lg.load_emulator(file)
@@ -199,9 +210,9 @@ def test_a_missing_array_or_a_changed_value_fails_the_digest():
 
 
 @settings(max_examples=250, derandomize=True, deadline=None)
-@given(data=st.data())
-def test_a_forged_array(data):
-    header, arrays = members()
+@given(data=st.data(), labelled=st.booleans())
+def test_a_forged_array(data, labelled):
+    header, arrays = members(labelled)
     name = data.draw(st.sampled_from(sorted(name for name in arrays if arrays[name].size)))
     values, how = arrays.pop(name), data.draw(st.integers(0, 5))
     if how > 2:

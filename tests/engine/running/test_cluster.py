@@ -4,6 +4,7 @@ import gc
 import os
 import socket
 import time
+from pathlib import Path
 
 import psutil
 import pytest
@@ -63,6 +64,11 @@ def test_other_methods_give_the_same_bits(emulator, client, changes):
     emulator = emulator.replace(n=15, **changes)
     here = emulator.predict(Q[:200], keep_sites=True)
     assert_same_bits(emulator.predict(Q[:200], keep_sites=True, client=client), here)
+
+
+def test_labels_errors_and_a_log_response_give_the_same_bits(client):
+    emulator = lg.load_emulator(Path(__file__).parents[1] / "saved" / "model-version-3.lagp")
+    assert_same_bits(emulator.leave_one_out(client=client), emulator.leave_one_out())
 
 
 def test_a_worker_without_the_design_gets_it_and_all_let_go_at_the_end(emulator, client):
