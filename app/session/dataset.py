@@ -17,7 +17,9 @@ from lagp_engine.data.checked import Checked
 from lagp_engine.frames import Declared
 
 from ..runtime.cache import shared
+from .fields import Levels
 from .formula import Formula
+from .roles import Roles
 
 EXAMPLE_FILE = "heat-sink.csv"  # among the assets
 EXAMPLE_NAME = "Heat sink (example)"
@@ -85,6 +87,8 @@ class Dataset:
     errors: np.ndarray | None = None  # the known SD of each run's noise
     recipe: Recipe | None = None  # None for a table or arrays
     design: Any = None  # for an upload, how it was read
+    table: Any = None  # and from what, for the other columns that a rule may name
+    roles: Roles = field(default_factory=Roles)  # that the visitor gave the columns
     queries: Any = None  # for an upload, the optional query or test points
     source_file: str = ""  # in which `lines` count, also once a model is reopened; or none
     source_notes: tuple[str, ...] = ()  # on how that file was read
@@ -111,6 +115,7 @@ class Dataset:
             labels=design.labels,
             errors=design.errors,
             design=design,
+            table=table,
             queries=queries,
             source_file=(table or design).name if len(design.lines) else "",
             source_notes=table.notes if table else (),
@@ -198,6 +203,24 @@ class Dataset:
         if not self.has_response and (settings.learns or not is_geometric):
             raise lg.InputError(f"{NEEDS_RESPONSE} Choose a test function as the response.")
 
+    def runs_without_result(self, counted_as: str) -> tuple[np.ndarray, np.ndarray]:
+        """The inputs of the failed runs, and of the pending ones."""
+        none = np.empty((0, self.dimension))
+        read = (getattr(self.design, kind, None) for kind in ("failed", "pending"))
+        failed, pending = (none if rows is None else rows for rows in read)
+        every = np.vstack([failed, pending])
+        alike = {"failed": (every, none), "pending": (none, every), "ignore": (none, none)}
+        return alike.get(counted_as, (failed, pending))
+
+    def named_levels(self, levels: Levels) -> dict[int, list[Any]]:
+        """With labels for their positions. What a link says of other data is passed over."""
+        named: dict[int, list[Any]] = {}
+        for axis, values in levels:
+            labels = enumerate(self.labels.get(axis, ()))
+            chosen = [label for position, label in labels if position in values]
+            named[axis] = chosen if axis in self.labels else list(values)
+        return {axis: values for axis, values in named.items() if values and axis < self.dimension}
+
     def name_rows(self, rows: Iterable[int]) -> str:
         """Rows of X as a user finds them: "lines 7, 12" of the file, or else "rows 5, 10"."""
         from lagp_engine.data.tables.table import list_lines  # and with it pandas
@@ -273,11 +296,16 @@ class Dataset:
         return self.recipe.known if self.recipe else self.given_truth
 
     @cached_property
+    def extent(self) -> np.ndarray:
+        """Lowest and highest value of each input among the runs, (d, 2)."""
+        return np.column_stack([self.X.min(axis=0), self.X.max(axis=0)])
+
+    @cached_property
     def bounds(self) -> np.ndarray:
-        """Lowest and highest value of each input, (d, 2); never of zero width."""
+        """The function's box, or else the `extent`; never of zero width."""
         if self.truth:
             return self.truth.bounds
-        low, high = self.X.min(axis=0), self.X.max(axis=0)
+        low, high = self.extent.T
         pad = np.where(low == high, np.maximum(np.abs(low), 1) / 2, 0)
         return np.column_stack([low - pad, high + pad])
 

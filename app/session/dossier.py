@@ -37,6 +37,7 @@ class TableParameters(param.Parameterized):
         (), doc="Low and high of each input in turn. None, or no ends at all, is the runs' own."
     )
     fractions = param.Boolean(False, doc="Whether counts may take values between whole numbers.")
+    mixtures = param.Boolean(True, doc="Whether inputs with a constant sum keep it.")
     levels: param.Parameter[Levels] = param.Parameter(
         (), doc="For some inputs, the only values that a run can have."
     )

@@ -164,7 +164,8 @@ def _write_levels(levels: Levels) -> str:
     return ";".join(f"{axis + 1}:{to_text(values)}" for axis, values in levels)
 
 
-BOUNDS = several(one_of([None]) | number(), 0, 2 * MAX_INPUTS)
+BOUND = one_of([None]) | number()
+BOUNDS = several(BOUND, 0, 2 * MAX_INPUTS)
 LEVEL_LIST = several(number(), 0, MAX_LABELS)
 LEVELS = Field(_read_levels, "inputs' numbers with their values, as 1:2,4,6;3:0,1", _write_levels)
 RULE = Field(str, "a rule")  # It is parsed when it is used, and the answer's place says its fault.

@@ -109,8 +109,8 @@ class State(TableParameters):
         self._on_refusal: Callable[[str], None] = self.notify
         for name in ("tab", "step", "interval", "leave_out", "as_case", "compare_nugget"):
             self.link(self, name)
-        self.link(self, "fractions")
-        self.link(self, "without_result")
+        for name in ("fractions", "mixtures", "without_result"):
+            self.link(self, name)
         written = {"opened": OPENED, "bounds": BOUNDS, "levels": LEVELS, "where": RULE}
         for name, field in written.items():
             self.link(self, name, field=field)

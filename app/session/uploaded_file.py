@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import param
 
 from lagp_engine import InputError, is_saved_emulator
-from lagp_engine.data.tables import Table
+from lagp_engine.data.tables import Table, category_candidates
 from lagp_engine.data.tables.reading import read_file
 from lagp_engine.data.tables.table import OptionError
 
@@ -21,6 +21,7 @@ class Reading(NamedTuple):
     error: str = ""
     doubted_option: str = ""
     saved: Saved | None = None
+    labelled: tuple[str, ...] = ()
 
 
 class UploadedFile(param.Parameterized):
@@ -48,6 +49,7 @@ class UploadedFile(param.Parameterized):
     table = param.Parameter()
     saved = param.Parameter(doc="If the file is a model. Its runs are then the table.")
     sheets = param.Parameter(())
+    labelled = param.Parameter((), doc="The columns of text that can be inputs.")
     error = param.String()
     doubted_option = param.String(doc="The option that may settle the error.")
 
@@ -113,4 +115,4 @@ def _read(
         return Reading(None, error.sheets or sheets, f"{spool.name}: {error}", error.option)
     except InputError as error:
         return Reading(None, sheets, f"{spool.name}: {error}")
-    return Reading(table, table.sheets)
+    return Reading(table, table.sheets, labelled=tuple(category_candidates(table)))

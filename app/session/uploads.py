@@ -20,6 +20,7 @@ from lagp_engine.data.tables.plans import is_laid_out
 from ..runtime.jobs import Job
 from .dataset import EXAMPLE_FILE, EXAMPLE_NAME, Dataset
 from .groups import designs_beside, labels_of
+from .roles import Roles
 from .saved import Saved
 from .spool import Spool
 from .state import State
@@ -42,15 +43,16 @@ class Choice(NamedTuple):
 class Upload(param.Parameterized):
     """The runs, the optional query points, and the choice of columns."""
 
-    inputs = param.Parameter(doc="Column names, or None for the preset.")
-    responses = param.Parameter(doc="Likewise. With none, the table holds inputs alone.")
-    group_column = param.Parameter(doc="The column whose labels name the groups, or None.")
+    roles: param.Parameter[Roles] = param.Parameter(Roles(), doc="Those of the table of runs.")
+    are_roles_kept = param.Boolean(False, doc="Whether they were given for an earlier file.")
+    without_result = param.String("auto", doc="What the runs without a result count as.")
 
     designs = param.Parameter(())
     groups = param.Parameter(())
     queries = param.Parameter(())
     error = param.String()
     is_in_sight = param.Boolean(True, doc="While the dialog is closed, failures become notices.")
+    is_fitting = param.Boolean(False, doc="Whether all that is here now is on its way to the page.")
     used = param.Event(doc="The dashboard now shows this table.")
 
     def __init__(self, state: State) -> None:
@@ -60,16 +62,21 @@ class Upload(param.Parameterized):
         self.choosing = Job()
         self._is_wanted = False
         self._announced: list[str] = []
+        self._given = Roles()  # the last that the visitor gave here, for whichever table
+        self._spent_points: Spool | None = None  # went with a table to the page
         self.choosing.param.watch(self._report_failure, "error")
         for job in self.jobs:
             job.param.watch(lambda event: self._use_if_wanted(), "status")
         for file in (self.runs, self.points):
             file.param.watch(lambda event: self._use_if_wanted(), "is_arriving")
             file.param.watch(self._announce_failures, "error")
+            file.param.watch(self._follow_change, ["spool", "is_arriving"])
+            file.reading.param.watch(self._follow_change, "status")
         self.param.watch(self._announce_failures, ["error", "is_in_sight"])
         self.runs.param.watch(self._follow_table, "table")
-        self.runs.param.watch(lambda event: self._forget_choice(), "spool")
+        self.runs.param.watch(self._start_clean, ["spool", "sheet"])
         self.points.param.watch(lambda event: self._choose(), "table")
+        state.param.watch(self._follow_change, "refused")
 
     @property
     def jobs(self) -> tuple[Job, ...]:
@@ -95,20 +102,23 @@ class Upload(param.Parameterized):
         notes += [note for queries in self.queries for note in queries.notes]
         return [note for note in dict.fromkeys(notes) if isinstance(note, Caution)]
 
-    def pick(self, inputs: list[str], responses: list[str]) -> None:
+    def pick(
+        self, inputs: Sequence[str], responses: Sequence[str], categories: Sequence[str] = ()
+    ) -> None:
         if not responses:  # A former response that is spread like an input becomes one.
             former = [design for design in self.designs if design.has_response]
-            inputs = inputs + [one.response_name for one in former if is_laid_out(one.y)]
-        self.param.update(inputs=[n for n in inputs if n not in responses], responses=responses)
-        self._choose()
+            inputs = [*inputs, *(one.response_name for one in former if is_laid_out(one.y))]
+        self._give(self.roles.with_ticks(inputs, responses, categories))
 
     def group_by(self, column: str | None) -> None:
         """The column loses any other role. It can be ticked as an input afterwards."""
-        if column in (self.responses or ()):
-            self.param.update(inputs=None, responses=None)
-        elif self.inputs is not None:
-            self.inputs = [name for name in self.inputs if name != column]
-        self.group_column = column
+        self._give(replace(self.roles.freed(column), group_column=column))
+
+    def take_errors_from(self, column: str | None) -> None:
+        self._give(replace(self.roles.freed(column), error_column=column))
+
+    def count_as(self, without_result: str) -> None:
+        self.without_result = without_result
         self._choose()
 
     def use(self) -> None:
@@ -131,20 +141,34 @@ class Upload(param.Parameterized):
         self._is_wanted = False
         if not self.is_usable:
             return
-        table, column = self.runs.table, self.group_column
+        table, saved = self.runs.table, self.runs.saved
+        roles = Roles.of_model(saved.design) if saved else self.roles
+        shared = {"group_column": roles.group_column, "roles": roles, "table": table}
         datasets = [
-            Dataset.from_upload(design, queries, table, groups=groups, group_column=column)
+            Dataset.from_upload(design, queries, groups=groups, **shared)
             for design, queries, groups in zip_longest(self.designs, self.queries, self.groups)
         ]
-        if saved := self.runs.saved:
+        self._spent_points, self.is_fitting = self.points.spool, True
+        if saved:
             self._state.use_saved(datasets[0], saved.emulator, saved.view)
-            self.param.trigger("used")
+            self._finish()
         else:
-            self._state.use_own(
-                datasets,
-                then=partial(self.param.trigger, "used"),
-                on_refusal=lambda message: self.param.update(error=message),
-            )
+            self._state.use_own(datasets, then=self._finish, on_refusal=self._refuse)
+
+    def _finish(self) -> None:
+        """What came here during the fit is still to be used, so the dialog must stay."""
+        if self.is_fitting:
+            self.is_fitting = False
+            self.param.trigger("used")
+
+    def _refuse(self, message: str) -> None:
+        if self.is_fitting:
+            self._spent_points, self.error = None, message
+        else:  # It is not about what is here now.
+            self._state.notify(message)
+
+    def _follow_change(self, *events: Any) -> None:
+        self.is_fitting = False
 
     def _announce_failures(self, *events: Any) -> None:
         state, failures = self._state, [] if self.is_in_sight else self.failures
@@ -161,43 +185,60 @@ class Upload(param.Parameterized):
         if event.new:
             self._show(Choice(error=event.new))
 
-    def _forget_choice(self) -> None:
+    def _start_clean(self, *events: Any) -> None:
+        """Another file, or another sheet: nothing of the last table stays, but its roles may."""
         self.choosing.stop()
-        self.param.update(inputs=None, responses=None, group_column=None, **Choice()._asdict())
+        self.param.update(without_result="auto", roles=Roles(), **Choice()._asdict())
+        if self._spent_points is not None and self._spent_points is self.points.spool:
+            self.points.clear()
 
     def _follow_table(self, event: param.parameterized.Event) -> None:
-        if event.old is None or event.new is None or event.old.names != event.new.names:
-            self._forget_choice()
+        columns = frozenset(event.new.names if event.new and not self.runs.saved else ())
+        if columns != self.roles.columns or not columns:
+            self.choosing.stop()
+            earlier = [self._given, *(data.roles for data in self._state.own[:1])]
+            roles = next((one for one in earlier if one.columns == columns), Roles())
+            kept = {"roles": roles, "are_roles_kept": bool(roles.columns)}
+            self.param.update(**kept, **Choice()._asdict())
         self._choose()
 
+    def _give(self, roles: Roles) -> None:
+        if self.runs.table is not None:
+            self._given = replace(roles, columns=frozenset(self.runs.table.names))
+            self.param.update(roles=self._given, are_roles_kept=False)
+            self._choose()
+
     def _choose(self) -> None:
+        self.is_fitting = False
         if self.runs.table is not None:
             runs = self.runs.saved or self.runs.table
-            roles = self.group_column, self.inputs, self.responses
             points = self.points.table
             if self.points.saved:  # its table goes by the name of the file that was fitted
                 points = replace(points, name=self.points.saved.design.name)
-            choose = partial(_choose, runs, points, *roles)
+            choose = partial(_choose, runs, points, self.roles, self.without_result)
             self.choosing.start(lambda run: choose(), self._show, urgent=True)
 
     def _show(self, choice: Choice) -> None:
         self.param.update(**choice._asdict())
 
 
-def _choose(
-    runs: Table | Saved,
-    points: Table | None,
-    column: str | None,
-    inputs: list[str] | None,
-    responses: list[str] | None,
-) -> Choice:
+def _choose(runs: Table | Saved, points: Table | None, roles: Roles, without_result: str) -> Choice:
     designs, groups = [], []
     try:
         if isinstance(runs, Saved):
             designs = [runs.design]
         else:
-            designs = designs_beside(runs, column, inputs, responses)
-            groups = [labels_of(runs, column, design) for design in designs]
+            designs = designs_beside(
+                runs,
+                roles.group_column,
+                roles.inputs,
+                roles.responses,
+                points,
+                categories=roles.categories,
+                errors=roles.error_column,
+                without_result=without_result,
+            )
+            groups = [labels_of(runs, roles.group_column, design) for design in designs]
     except InputError as error:
         return Choice(designs, error=str(error))
     try:

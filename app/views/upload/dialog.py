@@ -1,6 +1,6 @@
 """The upload: a table of runs, an optional table of points, and the button that uses them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -9,7 +9,7 @@ import panel_material_ui as pmui
 import param
 
 from lagp_engine import limits
-from lagp_engine.data.tables import Caution, Design, Queries
+from lagp_engine.data.tables import Caution, Design, Queries, offered_errors
 from lagp_engine.data.tables.table import count_of
 
 from ...runtime.faults import FAILED
@@ -19,8 +19,9 @@ from ...session.uploads import POINTS, Upload
 from ..controls import Control, Form, choice, short_label, toolbar
 from ..progress import JobProgress
 from ..text import PlainText
+from ..without_result import COUNTED_AS, WITHOUT_RESULT_HELP
 from .file_drop import FileDrop
-from .table_preview import TablePreview
+from .table_preview import Pick, TablePreview
 
 RUNS_HELP = (
     "One row for each run, with its inputs and any responses: text, a workbook or NumPy arrays. "
@@ -35,6 +36,8 @@ GROUPS_HELP = (
     "Optional: a column whose labels name rows that stand or fall together, such as the steps of "
     "one simulation. Validation then predicts each group without any of its rows."
 )
+ERRORS_HELP = "Optional: a column with the standard deviation of each run's noise."
+ROLES_KEPT = "The columns are those of your last table, so they keep the roles that you gave."
 _NOTES = {"font-size": "13px", "line-height": "1.4", "max-height": "96px", "overflow-y": "auto"}
 _WIDE = {"sizing_mode": "stretch_width", "margin": 0}
 
@@ -47,7 +50,12 @@ class UploadView(pn.viewable.Viewer):
         self._state = state
         self.upload = upload = Upload(state)
         self._groups = choice("Held out together", GROUPS_HELP, {}, upload.group_by, width=170)
-        self._runs = _FileView(upload.runs, "Table of runs", RUNS_HELP, upload.pick, self._groups)
+        self._errors = choice("Known errors", ERRORS_HELP, {}, upload.take_errors_from, width=170)
+        self._unfinished = choice(
+            "Runs without a result", WITHOUT_RESULT_HELP, COUNTED_AS, upload.count_as, width=190
+        )
+        choices = self._groups, self._errors, self._unfinished
+        self._runs = _FileView(upload.runs, "Table of runs", RUNS_HELP, upload.pick, *choices)
         self._points = _FileView(upload.points, "Table of points", POINTS_HELP)
         self._tabs = pmui.TabMenu(items=["Runs", f"{POINTS} (optional)"], **_WIDE)
         self._choice = PlainText(margin=(6, 0, 0, 0), styles=_NOTES, css_classes=["upload-choice"])
@@ -69,7 +77,7 @@ class UploadView(pn.viewable.Viewer):
         self._layout = pn.Column(self._tabs, self._runs, self._points, *notes, buttons, **_WIDE)
         self._tabs.active = 0
         self._tabs.param.watch(self._refresh, "active")
-        upload.param.watch(self._refresh, ["designs", "queries", "error", "group_column"])
+        upload.param.watch(self._refresh, ["designs", "queries", "error", "roles", "is_fitting"])
         for file in (upload.runs, upload.points):
             file.param.watch(self._refresh, ["table", "error"], precedence=1)
         state.building.param.watch(self._refresh, "status")
@@ -84,32 +92,53 @@ class UploadView(pn.viewable.Viewer):
         designs, queries = upload.designs, upload.queries
         self._runs.layout.visible = not self._tabs.active
         self._points.layout.visible = bool(self._tabs.active)
-        if upload.inputs is None:
-            self._runs.preview.mark(*_roles(designs))
-        else:
-            self._runs.preview.mark(upload.inputs, upload.responses)
-        names = upload.runs.table.names if upload.runs.table else []
-        # Numbered, since long names are cut short and may then be equal.
-        columns = {
-            f"{k}. {short_label(name or '(row names)')}": name for k, name in enumerate(names, 1)
-        }
-        self._groups.display(
-            upload.group_column, options={"No groups": None} | columns, visible=bool(names)
-        )
-        self._points.preview.mark(*_roles(queries))
-        notes = [note for design in designs for note in design.notes]
+        self._show_choices()
+        self._points.preview.mark(*_ticks(queries))
+        notes = [ROLES_KEPT] * upload.are_roles_kept + self._offer()
+        notes += [note for design in designs for note in design.notes]
         for points in queries:
             notes += [points.summary, *points.notes]
         self._choice.set_lines(dict.fromkeys(_plain(notes)))
         self._cautions.set_lines(upload.cautions)
         has_fault = FAILED in self._state.notices  # those lie behind the dialog
         self._error.set_lines(dict.fromkeys(upload.failures + [FAILED] * has_fault))
-        is_fitting = self._state.building.status == "running"
-        self._fitting.visible = is_fitting
+        self._fitting.visible = is_busy = self._state.building.status == "running"
         self._use.param.update(
-            disabled=is_fitting or not upload.is_usable,
+            disabled=(is_busy and upload.is_fitting) or not upload.is_usable,
             label="Open this model" if upload.runs.saved else "Use this table",
         )
+
+    def _show_choices(self) -> None:
+        upload, table = self.upload, self.upload.runs.table
+        roles, designs = upload.roles, upload.designs
+        if roles.inputs is None or roles.responses is None:
+            self._runs.preview.mark(*_ticks(designs))
+        else:
+            self._runs.preview.mark(roles.inputs, roles.responses, roles.categories)
+        names, numbers = (table.names, table.number_names) if table else ([], [])
+        # Numbered, since long names are cut short and may then be equal.
+        columns = {
+            f"{k}. {short_label(name or '(row names)')}": name for k, name in enumerate(names, 1)
+        }
+        self._groups.display(
+            roles.group_column, options={"No groups": None} | columns, visible=bool(names)
+        )
+        sds = {label: name for label, name in columns.items() if name in numbers}
+        self._errors.display(roles.error_column, options={"None": None} | sds, visible=bool(sds))
+        has_some = any(one.failed is not None or one.pending is not None for one in designs)
+        self._unfinished.display(
+            upload.without_result, visible=has_some or upload.without_result != "auto"
+        )
+
+    def _offer(self) -> list[str]:
+        upload, table = self.upload, self.upload.runs.table
+        if upload.roles.error_column or upload.runs.saved or table is None:
+            return []
+        return [
+            f"If “{column}” is the SD of each “{name}”, choose it under “Known errors”."
+            for name in _ticks(upload.designs)[1]
+            if (column := offered_errors(table, name))
+        ]
 
 
 class _FileView(pn.viewable.Viewer):
@@ -120,7 +149,7 @@ class _FileView(pn.viewable.Viewer):
         file: UploadedFile,
         label: str,
         explanation: str,
-        on_pick: Callable[[list[str], list[str]], None] | None = None,
+        on_pick: Pick | None = None,
         *more_options: Control,
     ) -> None:
         super().__init__()
@@ -159,7 +188,7 @@ class _FileView(pn.viewable.Viewer):
 
     def _show_table(self, *events: Any) -> None:
         file = self._file
-        self.preview.display(file.table, is_fixed=file.saved is not None)
+        self.preview.display(file.table, file.labelled, is_fixed=file.saved is not None)
         self._notes.text = " ".join(_plain(file.table.notes)) if file.table else ""
         sheets = {name: name for name in file.sheets}
         self._controls["sheet"].param.update(options=sheets, visible=len(sheets) > 1)
@@ -193,10 +222,13 @@ def _option(file: UploadedFile, name: str) -> Control:
     return choice(*words, getattr(parameter, "names", {}), choose, width=150)
 
 
-def _roles(parts: Sequence[Design | Queries]) -> tuple[Sequence[str], list[str]]:
-    """The inputs that the parts share, and their responses."""
+def _ticks(parts: Sequence[Design | Queries]) -> tuple[Sequence[str], list[str], list[str]]:
+    """The inputs that the parts share, their responses, and the categories among the inputs."""
+    if not parts:
+        return (), [], []
+    inputs, labels = parts[0].input_names, getattr(parts[0], "labels", ())
     responses = [part.response_name for part in parts if part.response_name]
-    return parts[0].input_names if parts else (), responses
+    return inputs, responses, [inputs[axis] for axis in labels]
 
 
 def _plain(notes: Sequence[str]) -> list[str]:

@@ -11,8 +11,11 @@ from lagp_engine.data.tables import Table
 
 from ...runtime.panel_internals import Component
 
-SHOWN_ROWS = 4
+SHOWN_ROWS = 3
 LONGEST_CELL = 60
+_ROLES = ("input", "response", "category")
+
+Pick = Callable[[list[str], list[str], list[str]], None]
 
 _STYLE = """
 .frame { overflow-x: auto; font-size: 13px; color: var(--mui-palette-text-primary); }
@@ -46,45 +49,46 @@ input { width: 16px; height: 16px; margin: 2px 0; vertical-align: middle; cursor
 
 class TablePreview(Component):
     content = param.Dict({})
-    roles = param.Dict({}, doc="The positions of the inputs and of the responses.")
+    roles = param.Dict({}, doc="For each role, the positions of its columns.")
 
     _esm = (Path(__file__).parent / "js" / "table_preview.js").read_text(encoding="utf-8")
     _stylesheets = [_STYLE]  # noqa: RUF012
 
-    def __init__(
-        self, on_pick: Callable[[list[str], list[str]], None] | None = None, **params: Any
-    ) -> None:
+    def __init__(self, on_pick: Pick | None = None, **params: Any) -> None:
         super().__init__(**params)
         self._on_pick = on_pick
         self._names: list[str] = []
 
-    def display(self, table: Table | None, is_fixed: bool) -> None:
+    def display(self, table: Table | None, labelled: Sequence[str], is_fixed: bool) -> None:
+        """Of the columns of text, those that are `labelled` can be inputs."""
         self._names = table.names if table else []
         has_pickers = self._on_pick is not None and not is_fixed
-        content = _content(table) | {"hasPickers": has_pickers} if table else {}
+        content = _content(table, labelled) | {"hasPickers": has_pickers} if table else {}
         self.param.update(content=content, visible=table is not None)
 
-    def mark(self, inputs: Sequence[str], responses: Sequence[str]) -> None:
+    def mark(self, *columns: Sequence[str]) -> None:
+        """Takes the inputs, the responses and the categories."""
         self.roles = {
             role: [position for position, name in enumerate(self._names) if name in names]
-            for role, names in (("inputs", inputs), ("responses", responses))
+            for role, names in zip(_ROLES, columns, strict=True)
         }
 
     def _handle_msg(self, data: Any) -> None:
-        match data:
-            case {"inputs": list(inputs), "responses": list(responses)} if self._on_pick:
-                self._on_pick(self._named(inputs), self._named(responses))
+        ticked = [data.get(role) for role in _ROLES] if isinstance(data, dict) else []
+        if self._on_pick and ticked and all(isinstance(one, list) for one in ticked):
+            self._on_pick(*map(self._named, ticked))
 
     def _named(self, positions: list[Any]) -> list[str]:
         return [name for position, name in enumerate(self._names) if position in positions]
 
 
-def _content(table: Table) -> dict[str, Any]:
+def _content(table: Table, labelled: Sequence[str]) -> dict[str, Any]:
     head, numeric = table.frame.head(SHOWN_ROWS), set(table.number_names)
     columns = [
         {
             "name": name or "(row names)",
             "numeric": name in numeric,
+            "labelled": name in labelled,
             "cells": [_cell(value) for value in head[name]],
         }
         for name in table.names

@@ -63,7 +63,7 @@ def test_options_read_the_file_again_and_keep_the_choice():
     settle(upload)
     assert upload.designs[0].X.tolist() == [[3], [4]]
 
-    drop(upload, upload.runs, "a,b,y\n1,5,-1\n2,3,0.5\n4,4,0.75\n")
+    drop(upload, upload.runs, "a,c,y\n1,5,-1\n2,3,0.5\n4,4,0.75\n")
     assert upload.designs[0].X.shape == (3, 2)
 
 

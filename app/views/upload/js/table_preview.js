@@ -17,8 +17,9 @@ export function render({model}) {
   new ResizeObserver(hintAtMore).observe(frame)
 
   function report() {
-    const ticked = (kind) => boxes[kind].flatMap((box, i) => (box?.checked ? [i] : []))
-    model.send_msg({inputs: ticked("input"), responses: ticked("response")})
+    // A column of text is a category without being declared one.
+    const ticked = (kind) => boxes[kind].flatMap((box, i) => (box?.checked && !box.disabled ? [i] : []))
+    model.send_msg({input: ticked("input"), response: ticked("response"), category: ticked("category")})
   }
 
   function clearInputs() {
@@ -32,10 +33,16 @@ export function render({model}) {
     if (kind === "input") {
       Object.assign(add(label, "button", "clear"), {title: "Untick every input", onclick: clearInputs})
     }
-    boxes[kind] = model.content.columns.map((column) => {
+    if (kind === "category") label.title = "An input whose values are labels, with no order and nothing between them"
+    boxes[kind] = model.content.columns.map((column, i) => {
       const cell = add(row, "td")
-      if (!column.numeric) return void (cell.textContent = kind === "input" ? "text" : "")
-      const box = Object.assign(add(add(cell, "label"), "input"), {type: "checkbox", onchange: report})
+      const canTake = column.numeric || (column.labelled && kind !== "response")
+      if (!canTake) return void (cell.textContent = kind === "input" ? "text" : "")
+      const box = Object.assign(add(add(cell, "label"), "input"), {type: "checkbox"})
+      box.onchange = () => {
+        if (kind === "category" && box.checked) boxes.input[i].checked = true
+        report()
+      }
       box.setAttribute("aria-label", `${title}: ${column.name}`)
       return box
     })
@@ -44,7 +51,7 @@ export function render({model}) {
   function draw() {
     const {columns, corner, lines, hasPickers} = model.content
     frame.replaceChildren()
-    boxes = {input: [], response: []}
+    boxes = {input: [], response: [], category: []}
     if (!columns) return
     const table = add(frame, "table")
     const head = add(table, "thead")
@@ -53,6 +60,7 @@ export function render({model}) {
     for (const column of columns) add(names, "th", column.name, "name").title = column.name
     if (hasPickers) {
       addPickers(head, "Input", "input")
+      addPickers(head, "Category", "category")
       addPickers(head, "Response", "response")
     }
     const body = add(table, "tbody")
@@ -66,13 +74,17 @@ export function render({model}) {
   }
 
   function mark() {
-    const {inputs = [], responses = []} = model.roles
+    const {input: inputs = [], response: responses = [], category: categories = []} = model.roles
     for (const row of frame.querySelectorAll("tr")) {
       [...row.cells].slice(1).forEach((cell, i) => {
         cell.dataset.role = responses.includes(i) ? "response" : inputs.includes(i) ? "input" : ""
       })
     }
     boxes.input.forEach((box, i) => box && Object.assign(box, {checked: inputs.includes(i), disabled: responses.includes(i)}))
+    boxes.category.forEach((box, i) => {
+      const isText = !model.content.columns[i].numeric
+      if (box) Object.assign(box, {checked: isText ? inputs.includes(i) : categories.includes(i), disabled: isText || responses.includes(i)})
+    })
     boxes.response.forEach((box, i) => box && (box.checked = responses.includes(i)))
   }
 
