@@ -23,7 +23,10 @@ if TYPE_CHECKING:
 REPETITIONS = 10
 TEST_SIZE = 500
 _OF_FUNCTIONS = ("plan", "size", "noise")
-_OF_TABLES = ("response", "inputs", "groups", "sheet", "missing", "decimal", "encoding", "header")
+_OF_TABLES = (
+    *("response", "inputs", "categories", "errors", "without_result", "groups"),
+    *("sheet", "missing", "decimal", "encoding", "header"),
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -174,7 +177,9 @@ def _own(args: argparse.Namespace) -> tuple[list[Experiment], list[str]]:
     for source in sources:
         design, groups, saved = source.design, source.groups, source.saved
         title = design.name + f", {design.response_name}" * (len(sources) > 1)
-        problem = problems.from_table(design.X, design.y, groups=groups, **split)
+        problem = problems.from_table(
+            design.X, design.y, groups=groups, labels=design.labels, errors=design.errors, **split
+        )
         local = rules(saved.requested if saved else lg.Settings())
         experiments.append(
             Experiment(title, design.input_names, problem, USUAL, local, REPETITIONS)

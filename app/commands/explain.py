@@ -1,19 +1,23 @@
 """`lagp explain`: the runs that make one prediction, and their weights."""
 
 import argparse
+import csv
 import re
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 import lagp_engine as lg
+from lagp_engine.categories import positions_in
 from lagp_engine.data.csv_output import Columns, beside_inputs
 
-from .models import Model, add_model_arguments, fit_all, open_sources
+from .models import Model, add_model_arguments, fit_all, open_sources, without_categories
 from .questions import axis_named, by_response, warn
 from .running import check_output, interruptibly, write_output
 
 if TYPE_CHECKING:
+    from lagp_engine.data.tables import Design
+
     from ..session.dataset import Dataset
 
 NOTABLE = 0.01  # of the SD: a smaller offset is not worth a word
@@ -26,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="X",
         action="append",
         help="the location: a value for each input in order, as 0.3,12; or by name, as "
-        "speed=0.3,load=12; repeatable, for its parts. Write --at=-1,2 for a leading minus",
+        "speed=0.3,alloy=steel; repeatable, for its parts. Write --at=-1,2 for a leading minus",
     )
     where.add_argument(
         "--line",
@@ -48,6 +52,9 @@ def run(args: argparse.Namespace) -> int:
 
     def work() -> list[tuple[Model, Columns]]:
         sources = open_sources(args)
+        if args.at:
+            absent = _absent_categories(",".join(args.at), sources[0].design)
+            sources = without_categories(sources, absent, "--at", args)
         # Checked now, since fitting may take a while.
         places = [_place(args, source.data) for source in sources]
         found = []
@@ -71,32 +78,56 @@ def _place(args: argparse.Namespace, data: "Dataset") -> tuple[np.ndarray, int |
     return data.X[rows[0]], int(rows[0])
 
 
+def _parts(text: str) -> tuple[list[str], list[str]]:
+    """The names, if any, and the values. A name may hold commas; a label only within quotes."""
+    pairs = re.findall(r'(.+?)=("[^"]*"|[^,=]*)(?:,|$)', text)
+    if not pairs:
+        return [], next(csv.reader([" ".join(text.splitlines())]), [])
+    stray = re.sub(r'"[^"]*"', "", text).rpartition("=")[2].rstrip(",").split(",")[1:]
+    return [name for name, _ in pairs], [*(value.strip('"') for _, value in pairs), *stray]
+
+
+def _absent_categories(text: str, design: "Design") -> list[str]:
+    """Those that were merely preset, and that the location does not give."""
+    (names, words), preset = _parts(text), list(design.preset_categories)
+    if not names:
+        return preset if len(words) == len(design.input_names) - len(preset) else []
+    given = [design.input_names[axis_named(name, design, "--at")] for name in names]
+    return [name for name in preset if name not in given]
+
+
 def _location(text: str, data: "Dataset") -> np.ndarray:
     from lagp_engine.data.tables.table import list_names
 
-    # A name may hold commas, and a value may not.
-    pairs = re.findall(r"(.+?)=([^,=]*)(?:,|$)", text)
-    axes = [axis_named(name, data.design, "--at") for name, _ in pairs] or range(data.dimension)
-    words = [value for _, value in pairs] or text.split(",")
-    try:
-        values = np.array([word.replace("−", "-") for word in words], float)
-    except ValueError:
-        values = np.zeros(0)
-    has_stray = bool(pairs) and "," in text.rpartition("=")[2].rstrip(",")
-    is_whole = (
-        not has_stray
-        and sorted(axes) == list(range(data.dimension))
-        and len(values) == data.dimension
-    )
-    if not (is_whole and np.isfinite(values).all()):
+    names, words = _parts(text)
+    axes = [axis_named(name, data.design, "--at") for name in names] or range(data.dimension)
+    x = np.full(data.dimension, np.nan)
+    if sorted(axes) == list(range(data.dimension)) and len(words) == data.dimension:
+        for axis, word in zip(axes, words, strict=True):
+            x[axis] = _value(word, axis, data)
+    if not np.isfinite(x).all():
         raise lg.InputError(
-            f"--at {text} is no location. Give one number, with a decimal point, for each of "
-            f"{list_names(data.input_names, 30)}."
+            f"--at {text} is no location. Give one number, with a decimal point,"
+            f"{' or one label' * bool(data.labels)} for each of {list_names(data.input_names, 30)}."
         )
-    return values[np.argsort(axes)]
+    return x
+
+
+def _value(word: str, axis: int, data: "Dataset") -> float:
+    """NaN if it is no number."""
+    try:
+        number = float(word.replace("−", "-"))
+    except ValueError:
+        number = np.nan
+    if (labels := data.labels.get(axis)) is None:
+        return number
+    cell = word if word.strip() in labels or np.isnan(number) else number
+    return float(positions_in([cell], labels, repr(data.input_names[axis]))[0])
 
 
 def _explained(model: Model, x: np.ndarray, row: int | None) -> lg.Explanation:
+    from lagp_engine.analysis.plausibility import bound_warnings
+
     from ..analyses.designs import holding_out  # and with it Numba
 
     emulator, data, notes = model.emulator, model.data, []
@@ -109,10 +140,15 @@ def _explained(model: Model, x: np.ndarray, row: int | None) -> lg.Explanation:
         notes.append(f"Predicted without {without}. Its response is {data.y[row]:.7g}.")
     found = emulator.explain(x, **options)
     (mean,), (sd,), count = found.prediction.mean, found.prediction.sd, len(found.rows)
+    if emulator.log_response:
+        said = f"The median is {mean:.7g}, with SD {sd:.4g}. Its log is the sum of weight × log"
+    else:
+        said = f"The mean is {mean:.7g}, with SD {sd:.4g}. It is the sum of weight ×"
+    is_notable = abs(found.offset) > NOTABLE * found.prediction.on_model_scale().sd[0]
     notes.append(
-        f"The mean is {mean:.7g}, with SD {sd:.4g}. It is the sum of weight × response over "
+        f"{said} response over "
         f"{count:,} runs, whose weights add up to {found.weights.sum():.4g}"
-        + f", plus an offset of {found.offset:.4g}" * bool(abs(found.offset) > NOTABLE * sd)
+        + f", plus an offset of {found.offset:.4g}" * bool(is_notable)
         + "."
     )
     if emulator.is_exact:
@@ -123,6 +159,7 @@ def _explained(model: Model, x: np.ndarray, row: int | None) -> lg.Explanation:
             "sites the rest."
         )
     model.say(notes)
+    warn(model, bound_warnings(emulator, found.prediction.mean))
     warn(model, ["The runs do not support this location."] * bool(found.prediction.extrapolated[0]))
     return found
 
@@ -133,4 +170,4 @@ def _columns(data: "Dataset", found: lg.Explanation, top: int | None) -> Columns
     del own["row"]
     results = {data.line_title: data.lines[rows]} | own | {"anchor": own["anchor"].astype(int)}
     runs = np.column_stack([data.X[rows], data.y[rows]])
-    return beside_inputs([*data.input_names, data.response_name], runs, results)
+    return beside_inputs([*data.input_names, data.response_name], runs, results, data.labels)

@@ -22,7 +22,7 @@ from ..session.fields import changed_settings
 from ..session.saved import SUFFIX, open_saved
 from .running import check_threads, progress_bar
 from .setting_options import add_setting_arguments, setting_changes, settings_from
-from .table_options import add_table_arguments, chosen_inputs, load_table, print_notes
+from .table_options import add_table_arguments, chosen_roles, load_table, print_notes
 
 if TYPE_CHECKING:
     import numpy as np
@@ -42,6 +42,7 @@ class Source(NamedTuple):
     saved: lg.Emulator | None = None
     group_column: str | None = None
     view: dict[str, str] | None = None  # that the dashboard saved with the model
+    start: lg.Settings | None = None  # of a saved model, from which the flags count
 
     @property
     def data(self) -> Dataset:
@@ -88,41 +89,94 @@ def open_sources(args: argparse.Namespace) -> list[Source]:
 
 def read_sources(path: str, args: argparse.Namespace) -> list[Source]:
     """Needs only the table's flags, and --threads."""
-    from lagp_engine.data.tables import split_names
-    from lagp_engine.data.tables.presets import no_response
-
-    from ..session.groups import designs_beside, group_column, labels_of
-
     if _is_model(path):
         return [_saved_source(path, args)]
-    table, notes = load_table(path, args, sheet=args.sheet, header=args.header)
-    responses = None if args.response is None else split_names(table, args.response)
+    table, _ = load_table(path, args, sheet=args.sheet, header=args.header)
+    return _table_sources(table, args)
+
+
+def without_categories(
+    sources: list[Source], absent: Sequence[str], giver: str, args: argparse.Namespace
+) -> list[Source]:
+    """Leave out categories that were merely preset, and that `giver` has no labels for."""
+    from ..session.groups import fitted_without
+
+    first = sources[0]
+    if not 0 < len(absent) < len(first.design.input_names):
+        return sources
+    if first.saved is None:
+        sources = _table_sources(first.table, args, absent)
+    else:
+        design, start = _narrowed(first.design, absent), first.saved.requested
+        sources = [first._replace(design=design, saved=None, start=start)]
+    return [one._replace(notes=[*one.notes, fitted_without(absent, giver)]) for one in sources]
+
+
+def other_sources(source: Source, names: Iterable[str]) -> list[Source]:
+    """Other columns of the source's table as responses, on the same inputs and labels."""
+    from lagp_engine.data.tables import select_other
+
+    if (names := list(names)) and source.saved is not None:
+        raise lg.InputError(
+            f"{source.design.name} holds no other response than {source.design.response_name}. "
+            "Give the table."
+        )
+    table, column = source.table, source.group_column
+    others = [select_other(table, source.design, name) for name in names]
+    return [_source(table, design, column)._replace(notes=list(design.notes)) for design in others]
+
+
+def _table_sources(
+    table: Table, args: argparse.Namespace, aside: Sequence[str] = ()
+) -> list[Source]:
+    from lagp_engine.data.tables.presets import no_response
+
+    from ..session.groups import designs_beside, group_column
+
     column = None if args.groups is None else group_column(table, args.groups)
-    designs = designs_beside(table, column, chosen_inputs(table, args), responses)
+    designs = designs_beside(table, column, aside=aside, **chosen_roles(table, args))
     if not designs[0].has_response:
         raise lg.InputError(f"{no_response(table)} (--response COL)")
-    return [
-        Source(
-            design,
-            table,
-            [*notes, *design.notes],
-            labels_of(table, column, design),
-            group_column=column,
-        )
-        for design in designs
-    ]
+    return [_source(table, design, column) for design in designs]
+
+
+def _source(table: Table, design: Design, column: str | None) -> Source:
+    from ..session.groups import labels_of
+
+    notes = [*table.named_notes, *design.notes]
+    return Source(design, table, notes, labels_of(table, column, design), group_column=column)
+
+
+def _narrowed(design: Design, absent: Sequence[str]) -> Design:
+    kept = [axis for axis, name in enumerate(design.input_names) if name not in absent]
+    runs = {name: getattr(design, name) for name in ("X", "failed", "pending")}
+    return replace(
+        design,
+        input_names=tuple(design.input_names[axis] for axis in kept),
+        labels={k: design.labels[axis] for k, axis in enumerate(kept) if axis in design.labels},
+        preset_categories=tuple(name for name in design.preset_categories if name not in absent),
+        **{name: X[:, kept] for name, X in runs.items() if X is not None},
+    )
 
 
 def fit_all(
-    sources: Sequence[Source], args: argparse.Namespace, notes: Sequence[str] = ()
+    sources: Sequence[Source],
+    args: argparse.Namespace,
+    notes: Sequence[str] = (),
+    labelled: bool = False,
 ) -> list[Model]:
-    """`notes` are the command's own, and follow those on the table."""
+    """`notes` are the command's own, and follow those on the table.
+
+    If `labelled`, or if there are several, each model's notes name its response.
+    """
+    if not sources:
+        return []
     print_notes(dict.fromkeys([*(note for source in sources for note in source.notes), *notes]))
     if not lg.is_compiled(_settings(sources[0], args)):
         print_notes(["First run: compiling the engine for this computer. That happens once."])
     models = []
     for source in sources:
-        label = f"{source.design.response_name}: " * (len(sources) > 1)
+        label = f"{source.design.response_name}: " * (labelled or len(sources) > 1)
         models.append(model := Model(source.data, _fit(source, args), label))
         model.say(_findings(model))
     return models
@@ -134,7 +188,9 @@ def _is_model(path: str) -> bool:
 
 
 def _saved_source(path: str, args: argparse.Namespace) -> Source:
-    for flag in ("inputs", "groups", "sheet", "header"):
+    from lagp_engine.data.tables.outcomes import retaken
+
+    for flag in ("inputs", "categories", "errors", "groups", "sheet", "header"):
         if getattr(args, flag) is not None:
             raise lg.InputError(
                 f"--{flag} does not apply to a saved model, which keeps its runs as they were "
@@ -146,24 +202,26 @@ def _saved_source(path: str, args: argparse.Namespace) -> Source:
             f"{path} is a model of {design.response_name}. Leave --response out, or give the table."
         )
     notes = [*design.notes, *table.named_notes]
-    return Source(design, table, notes, emulator.groups, emulator, view=view)
+    if args.without_result not in (None, "auto"):
+        design = retaken(design, args.without_result)
+        notes.append(design.notes[-1])
+    return Source(
+        design, table, notes, emulator.groups, emulator, view=view, start=emulator.requested
+    )
 
 
 def _settings(source: Source, args: argparse.Namespace) -> lg.Settings:
-    """The flags count from a saved model's own settings."""
-    if source.saved is None or args.paper:
+    if source.start is None or args.paper:
         return settings_from(args)
-    return source.saved.requested.replace(**setting_changes(args))
+    return source.start.replace(**setting_changes(args))
 
 
 def _fit(source: Source, args: argparse.Namespace) -> lg.Emulator:
-    design, saved, settings = source.design, source.saved, _settings(source, args)
+    saved, settings = source.saved, _settings(source, args)
     with progress_bar("Fitting") as progress:
         how: dict[str, Any] = {"threads": args.threads, "progress": progress}
         if saved is None:
-            return lg.Emulator(
-                design.X, design.y, settings, names=design.input_names, groups=source.groups, **how
-            )
+            return source.data.fit(settings, **how)
         changes = changed_settings(saved.requested, settings)
         return saved.replace(**how, **changes) if changes else saved
 

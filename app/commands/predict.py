@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from contextlib import ExitStack
+from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from lagp_engine import limits
 from lagp_engine.data import sample
 from lagp_engine.data.csv_output import Columns, beside_inputs
 
-from .models import Model, Source, add_model_arguments, fit_all, open_sources
+from .models import Model, Source, add_model_arguments, fit_all, open_sources, without_categories
 from .running import check_output, interruptibly, progress_bar, write_output
 from .table_options import load_table
 
@@ -41,7 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=int,
         nargs="?",
         const=GRID_LEVELS,
-        help=f"a grid over the first two inputs, the rest at their medians ({GRID_LEVELS} levels)",
+        help="a grid over the first two inputs that hold numbers, the rest at their medians "
+        f"({GRID_LEVELS} levels)",
     )
     where.add_argument(
         "--leave-one-out", action="store_true", help="each run, predicted from the others"
@@ -78,8 +80,7 @@ def _check_arguments(args: argparse.Namespace) -> None:
 
 
 def _predict(args: argparse.Namespace) -> Columns:
-    sources = open_sources(args)
-    targets = _targets(args, sources)
+    sources, targets = _targets(args, open_sources(args))
     results: dict[str, np.ndarray] = {}
     with ExitStack() as stack:
         client = stack.enter_context(_connect(args.scheduler)) if args.scheduler else None
@@ -93,12 +94,16 @@ def _predict(args: argparse.Namespace) -> Columns:
             results |= {prefix + name: values for name, values in found.items()}
     if args.leave_one_out:
         results[sources[0].data.line_title] = sources[0].table.lines
-    return beside_inputs(sources[0].design.input_names, targets[0].locations, results)
+    design = sources[0].design
+    return beside_inputs(design.input_names, targets[0].locations, results, design.labels)
 
 
 def _results(
     model: Model, target: _Targets, args: argparse.Namespace, client: Any
 ) -> dict[str, np.ndarray]:
+    from lagp_engine.analysis.plausibility import bound_warnings
+    from lagp_engine.data.tables import Caution
+
     emulator = model.emulator
     with progress_bar("Predicting", " points") as progress:
         how = {"threads": args.threads, "progress": progress, "client": client}
@@ -112,6 +117,7 @@ def _results(
         results[name][target.rows] = values
     notes = [note for note in prediction.notes if note not in emulator.notes]
     notes += _extrapolation_warning(target, prediction.extrapolated)
+    notes += map(Caution, bound_warnings(emulator, prediction.mean))
     validation = emulator.validation if args.leave_one_out else None
     if target.truth is not None:
         tells_coverage = validation is None or validation.can_tell
@@ -122,22 +128,30 @@ def _results(
     return results
 
 
-def _targets(args: argparse.Namespace, sources: list[Source]) -> list[_Targets]:
-    """For each response. The locations are the same for all."""
+def _targets(
+    args: argparse.Namespace, sources: list[Source]
+) -> tuple[list[Source], list[_Targets]]:
+    """For each response, what to fit and where. The locations are the same for all."""
+    from lagp_engine.data.tables.queries import absent_categories
+
     if args.leave_one_out:
-        return [_runs(source) for source in sources]
+        return sources, [_runs(source) for source in sources]
     if args.at is None:
-        return [_grid(sources[0].design, args.grid)] * len(sources)
+        return sources, [_grid(sources[0], args.grid)] * len(sources)
     points, notes = load_table(
         args.at, args, sheet=args.at_sheet, header=args.at_header, prefix="at-"
     )
-    return [_queries(points, source.design, notes) for source in sources]
+    absent = absent_categories(points, sources[0].design)
+    sources = without_categories(sources, absent, points.name, args)
+    return sources, [_queries(points, source.design, notes) for source in sources]
 
 
 def _runs(source: Source) -> _Targets:
     """Dropped runs keep their places, so that the output lines up with the file."""
+    from lagp_engine.data.tables.labelled import input_values
+
     design, frame = source.design, source.table.frame
-    X = frame[list(design.input_names)].to_numpy(float)
+    X = input_values(source.table, design.input_names, design.labels)
     return _Targets(X, design.rows, frame[design.response_name].to_numpy(float), [], source.table)
 
 
@@ -149,19 +163,32 @@ def _queries(points: Table, design: Design, notes: list[str]) -> _Targets:
     return _Targets(queries.X, rows, queries.y, [*notes, *queries.notes], points)
 
 
-def _grid(design: Design, levels: int) -> _Targets:
-    plotted = design.X[:, :2]
-    count = levels ** plotted.shape[1]
+def _grid(source: Source, levels: int) -> _Targets:
+    """A category is spanned only for want of a second input with numbers."""
+    from lagp_engine.data.tables.table import list_names
+
+    design, labels = source.design, source.design.labels
+    axes = sorted(range(design.X.shape[1]), key=labels.__contains__)[:2]
+    spanned = [axis for axis in axes if axis not in labels]
+    positions = [range(len(labels[axis])) for axis in axes if axis in labels]
+    combinations = np.array([*product(*positions)], float)
+    count = levels ** len(spanned) * len(combinations)
     if count > limits.MAX_ROWS:
-        most = int(limits.MAX_ROWS ** (1 / plotted.shape[1]))
+        most = int((limits.MAX_ROWS / len(combinations)) ** (1 / len(spanned)))
         raise lg.InputError(
             f"--grid {levels} makes {count:,} locations, more than the limit of "
             f"{limits.MAX_ROWS:,}. Give the levels of each input: {most:,} at most."
         )
-    locations = np.tile(np.median(design.X, axis=0), (count, 1))
-    bounds = np.column_stack([plotted.min(axis=0), plotted.max(axis=0)])
-    locations[:, :2] = sample("grid", bounds, count)
-    held = "The grid spans the first two inputs; the others are held at their medians."
+    locations = np.tile(source.data.opening_location, (count, 1))
+    each = count // len(combinations)
+    locations[:, axes[len(spanned) :]] = np.repeat(combinations, each, axis=0)
+    if spanned:
+        bounds = np.column_stack([design.X.min(axis=0), design.X.max(axis=0)])[spanned]
+        locations[:, spanned] = np.tile(sample("grid", bounds, each), (len(combinations), 1))
+    held = (
+        f"The grid spans {list_names(design.input_names[axis] for axis in axes)}; the other inputs "
+        f"are held at their medians{' or commonest labels' * bool(labels)}."
+    )
     return _Targets(locations, np.arange(count), None, [held] * (design.X.shape[1] > 2))
 
 

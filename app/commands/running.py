@@ -6,13 +6,16 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import ExitStack, contextmanager
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from tqdm import tqdm
 
 from lagp_engine import InputError
-from lagp_engine.atomic import write_refusal
+from lagp_engine.atomic import atomic_write, write_refusal
 from lagp_engine.data.csv_output import Columns, stream_csv, write_csv
+
+if TYPE_CHECKING:
+    from lagp_engine.data.tables import TableFile
 
 T = TypeVar("T")
 
@@ -46,6 +49,18 @@ def write_output(path: str | None, columns: Columns) -> None:
         sys.stdout.buffer.flush()
     else:
         write_csv(path, columns)
+
+
+def write_file(path: str | None, file: "TableFile") -> None:
+    """Likewise, for a file that is already in its own notation."""
+    if path is not None and path != "-":
+        with atomic_write(path) as output:
+            output.write(file.content)
+    elif file.is_text or not sys.stdout.isatty():
+        sys.stdout.buffer.write(file.content)
+        sys.stdout.buffer.flush()
+    else:
+        raise InputError(f"A workbook is not text. Name a file, as in -o next{file.suffix}.")
 
 
 def interruptibly(work: Callable[[], T]) -> T:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import lagp_engine as lg
 
@@ -19,6 +19,18 @@ def add_table_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading a table")
     group.add_argument("--response", metavar="COL,COL", help="one or more, by name or from 1")
     group.add_argument("--inputs", metavar="COL,COL", help="input columns, by name or from 1")
+    group.add_argument(
+        "--categories",
+        metavar="COL,COL",
+        help="inputs whose numbers are labels; text with repeated labels is a category anyway",
+    )
+    group.add_argument("--errors", metavar="COL", help="holds the known SD of each run's noise")
+    group.add_argument(
+        "--without-result",
+        choices=["auto", "failed", "pending", "ignore"],
+        help="how to take runs without a result; default: a word or a marker means failed, and a "
+        "gap at the table's end pending",
+    )
     group.add_argument(
         "--groups", metavar="COL", help="rows with the same label in it are held out together"
     )
@@ -69,10 +81,20 @@ def load_table(
     return table, table.named_notes
 
 
-def chosen_inputs(table: Table, args: argparse.Namespace) -> list[str] | None:
+def chosen_roles(table: Table, args: argparse.Namespace) -> dict[str, Any]:
+    """The flags, as arguments of `select_designs`."""
     from lagp_engine.data.tables import split_names
 
-    return None if args.inputs is None else split_names(table, args.inputs)
+    def names(text: str | None) -> list[str] | None:
+        return None if text is None else split_names(table, text)
+
+    return {
+        "inputs": names(args.inputs),
+        "responses": names(args.response),
+        "categories": names(args.categories) or True,
+        "errors": args.errors,
+        "without_result": args.without_result or "auto",
+    }
 
 
 def print_notes(notes: Iterable[str]) -> None:

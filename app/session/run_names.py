@@ -35,7 +35,7 @@ def as_json(names: RunNames, X: np.ndarray, y: np.ndarray) -> dict[str, Any]:
 
     return {
         "version": VERSION,
-        "digest": _digest(X, y),
+        "digest": digest_of(X, y),
         "file": names.source_file,
         "word": names.line_word,
         "lines": _encoded(names.lines),
@@ -53,7 +53,7 @@ def from_json(stored: Any, X: np.ndarray, y: np.ndarray) -> RunNames:
     if not (
         isinstance(stored, dict)
         and stored.get("version") == VERSION
-        and stored.get("digest") == _digest(X, y)
+        and stored.get("digest") == digest_of(X, y)
     ):
         return RunNames.of_rows(len(y))
     notes = _notes(stored.get("notes"))
@@ -64,7 +64,7 @@ def from_json(stored: Any, X: np.ndarray, y: np.ndarray) -> RunNames:
     return RunNames.of_rows(len(y), notes)
 
 
-def _digest(X: np.ndarray, y: np.ndarray) -> str:
+def digest_of(X: np.ndarray, y: np.ndarray) -> str:
     digest = hashlib.sha256(np.ascontiguousarray(X + 0.0, "<f8").data)  # −0 counts as 0
     digest.update(np.ascontiguousarray(y + 0.0, "<f8").data)
     return digest.hexdigest()

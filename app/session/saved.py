@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,8 +11,9 @@ from typing import IO, TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 import lagp_engine as lg
+from lagp_engine.categories import with_labels
 
-from . import run_names
+from . import run_names, saved_roles
 from .run_names import RunNames
 
 if TYPE_CHECKING:
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from .dataset import Dataset
 
 SUFFIX = ".lagp"
+_ROOM = 900_000  # of the megabyte that the extras may take; the rest is for the rules
 
 
 class Saved(NamedTuple):
@@ -41,7 +44,11 @@ def extras_of(data: Dataset, view: Mapping[str, str] | None = None) -> dict[str,
     design, names = data.design, RunNames(data.lines, data.line_word, data.source_file, data.notes)
     table = {"columns": list(design.table_names), "has_names": design.has_names} if design else {}
     runs = run_names.as_json(names, data.X, data.y)
-    return {"response": data.response_name, **table, "view": dict(view or {}), "runs": runs}
+    extras = {"response": data.response_name, **table, "view": dict(view or {}), "runs": runs}
+    if design is None:
+        return extras
+    room = _ROOM - len(json.dumps([extras, design.notation]))
+    return extras | {"roles": saved_roles.as_json(design, data.X, data.y, room)}
 
 
 def open_saved(file: str | IO[bytes], name: str, threads: int | None = None) -> Saved:
@@ -69,7 +76,12 @@ def open_saved(file: str | IO[bytes], name: str, threads: int | None = None) -> 
     if emulator.groups is not None:
         count = len(np.unique(emulator.groups))
         notes.append(f"Its {count:,} groups of runs are each held out together.")
-    design = replace(design, name=name, notes=tuple(notes))
+    labels = dict(emulator.labels)
+    design = replace(design, name=name, notes=tuple(notes), labels=labels, errors=emulator.errors)
+    design = saved_roles.with_json(design, extra("roles", {}))
+    for axis, cells in enumerate(with_labels(emulator.X, labels)):
+        if axis in labels:
+            frame[names[axis]] = cells
     columns = tuple(map(str, extra("columns", [])))
     if set(design.input_names) <= set(columns):
         design = replace(design, table_names=columns)

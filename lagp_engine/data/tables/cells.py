@@ -20,7 +20,7 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([, '’])\d{3}(?:\1\d{3})*+(?:\.\d*+)?
 _GROUP_MARKS = str.maketrans("", "", ", '’")
 _ACCOUNTING = re.compile(r"\((\d[\d,. ]*+)\)|(\d[\d,. ]*+)-", re.ASCII)
 _RUN_TOGETHER = re.compile(r"\.\d++(?:[eEdD][+-]\d\d)?-\d*+\.\d", re.ASCII)
-_SYMBOLS = "%$€£¥₹"
+SYMBOLS = "%$€£¥₹"
 _FAILURE = re.compile(
     r"(?i)[?.*]++|[+-]?inf(?:inity)?|#[A-Z/0]++[!?]|fail(?:ed)?|crash(?:ed)?|diverged|timeout"
 )
@@ -126,7 +126,7 @@ class Markers:
         """The % or currency sign on a column's numbers: "" for plain numbers, None for text."""
         if self.holds_numbers(cells):
             return ""
-        for symbol in filter("".join(cells).__contains__, _SYMBOLS):
+        for symbol in filter("".join(cells).__contains__, SYMBOLS):
             present = {cell for cell in cells if not self.is_missing(cell)}
             if sum(is_number(without_symbol(cell, symbol)) for cell in present) * 2 >= len(present):
                 return symbol

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Collection
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 from ...errors import InputError
 from .cells import is_failure
+from .design import Design
 from .table import Caution, Table, count_of, list_lines, list_names
 from .tool_exports import export_of, matching
 
@@ -48,7 +50,7 @@ def find_outcomes(
 ) -> Outcomes:
     has_value = table.frame[response].notna().to_numpy()
     states = _stated(table, inputs, has_value)
-    states[(states == "") & has_value & _short_of_budget(table, inputs)] = "stopped"
+    states[(states == "") & has_value & _short_of_budget(table, response, inputs)] = "stopped"
     for row, word in table.words.get(response, {}).items():
         states[row] = states[row] or _meaning_of(word)
     states[table.marked.get(response, [])] = "failed"
@@ -66,6 +68,19 @@ def find_outcomes(
             failed, pending, (states == "stopped") | (lacking & has_value & ~(failed | pending))
         )
     return Outcomes(failed, pending, states == "stopped")
+
+
+def retaken(design: Design, without_result: str) -> Design:
+    """With the runs without a result all "failed", all "pending" or ignored; and a last note."""
+    runs = [X for X in (design.failed, design.pending) if X is not None]
+    lines = np.concatenate([design.failed_lines, design.pending_lines])
+    changes: dict[str, Any] = {"failed": None, "pending": None}
+    changes |= {"failed_lines": lines[:0], "pending_lines": lines[:0]}
+    if runs and without_result in changes:
+        changes |= {without_result: np.vstack(runs), f"{without_result}_lines": lines}
+    how = "ignored" if without_result == "ignore" else f"taken as {without_result}"
+    note = f"Now {how}, as asked: {count_of(sum(map(len, runs)), 'run')} without a result."
+    return replace(design, notes=(*design.notes, note), **changes)
 
 
 def check_without_result(choice: str) -> None:
@@ -111,11 +126,11 @@ def _stated(table: Table, inputs: Collection[str], has_value: Mask) -> NDArray[n
     return found
 
 
-def _short_of_budget(table: Table, inputs: Collection[str]) -> Mask:
-    """Unless the budget is an input, or an input sets it, as a number of epochs does."""
+def _short_of_budget(table: Table, response: str, inputs: Collection[str]) -> Mask:
+    """Unless the budget has a role, or an input sets it, as a number of epochs does."""
+    given = [name for name in (*inputs, response) if name in table.number_names]
     for name in matching(export_of(table.names).budget, table.number_names):
         spent = table.frame[name]
-        given = [one for one in inputs if one in table.number_names]
         if not any(table.frame[one].rank().equals(spent.rank()) for one in given):
             return (spent < spent.max()).to_numpy()
     return np.zeros(len(table.frame), bool)
