@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from .analysis.optimisation import Optimum, optimum
     from .analysis.profiles import Profile, profile
     from .analysis.sobol import Sensitivity, sensitivity
+    from .calibration.matching import calibrate
+    from .calibration.results import Calibration
     from .compilation import is_compiled, warm_up
     from .data.tables import read_table
     from .emulator import Emulator, load_emulator
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
     from .validation import Validation
 
 __all__ = [
+    "Calibration",
     "Emulator",
     "Explanation",
     "InputError",
@@ -32,6 +35,7 @@ __all__ = [
     "Settings",
     "Trace",
     "Validation",
+    "calibrate",
     "is_compiled",
     "is_saved_emulator",
     "load_emulator",
@@ -46,6 +50,7 @@ __all__ = [
 
 # Imported on first use: Numba and pandas take a while, and few programs need both.
 _HOMES = {
+    "Calibration": "calibration.results",
     "Emulator": "emulator",
     "Explanation": "explanation",
     "JointPrediction": "results",
@@ -55,6 +60,7 @@ _HOMES = {
     "Sensitivity": "analysis.sobol",
     "Trace": "trace",
     "Validation": "validation",
+    "calibrate": "calibration.matching",
     "is_compiled": "compilation",
     "is_saved_emulator": "model.saving",
     "load_emulator": "emulator",

@@ -18,7 +18,7 @@ FOLDERS = {"lagp_engine": ROOT / "lagp_engine", "lagp_app": ROOT / "app"}
 # From the top down. Parts that are not named are the small modules that all may share.
 LAYERS = {
     "lagp_engine": [
-        "studies",
+        "studies calibration",
         "analysis",
         "sklearn compilation emulator",
         "fitting",

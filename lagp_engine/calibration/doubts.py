@@ -1,0 +1,102 @@
+"""What a posterior leaves open, as plain sentences. Its draws come as shares of the prior."""
+
+from itertools import combinations
+
+import numpy as np
+from scipy.stats import f as f_distribution
+from scipy.stats import rankdata
+
+from ..arrays import Floats
+from .field import FieldSites
+from .sampling import ENOUGH
+
+_BINS = 40  # of equal mass
+_UNIDENTIFIED = 0.6  # of the prior's width, filled by the densest 90% of the draws
+_VALLEY = 7.0  # times less dense than the peaks on both sides
+_PILED = 0.65  # half a normal distribution has 0.61, and a uniform one 1
+_TRADING = 0.9  # a correlation
+
+
+def shape_warnings(names: list[str], shares: Floats, values: Floats) -> list[str]:
+    warnings = []
+    for name, places, own in zip(names, shares.T, values.T, strict=True):
+        widths = np.diff(np.quantile(places, np.linspace(0, 1, _BINS + 1)))
+        if np.sort(widths)[: int(0.9 * _BINS)].sum() > _UNIDENTIFIED:
+            warnings.append(
+                f"{name} is not identified: the field data allow most of its range. Its estimate "
+                "says little."
+            )
+            continue
+        if (valley := _valley(widths)) is not None:
+            first, second = np.quantile(own, [valley / 2, (1 + valley) / 2])
+            warnings.append(
+                f"{name} has separate modes: {valley:.0%} of the posterior lies near {first:.4g}, "
+                f"and the rest near {second:.4g}. Its interval spans values that do not fit."
+            )
+        for side, gaps in (("lower", places), ("upper", 1 - places)):
+            nearest, most = np.quantile(gaps, [0.2, 0.95])
+            if nearest / 0.2 < _PILED * most / 0.95 and np.quantile(gaps, 0.02) < nearest / 4:
+                warnings.append(
+                    f"{name} piles against its {side} bound. The true value may lie beyond it: "
+                    "add runs there, or suspect the simulator."
+                )
+    return warnings + _trade_offs(names, shares)
+
+
+def _valley(widths: Floats) -> float | None:
+    """The mass below the deepest one. Peaks are judged on two bins, since one may be lucky."""
+    pairs = (widths[1:] + widths[:-1]) / 2 + 1e-300
+    depths = {
+        k: widths[k] / max(pairs[: k - 1].min(), pairs[k + 1 :].min()) for k in range(2, _BINS - 2)
+    }
+    deepest = max(depths, key=depths.__getitem__)
+    return (deepest + 0.5) / _BINS if depths[deepest] > _VALLEY else None
+
+
+def _trade_offs(names: list[str], shares: Floats) -> list[str]:
+    """Pairs that move together: by rank, or with the others held, as when only a sum is known."""
+    if len(names) < 2 or not np.ptp(shares, axis=0).all():
+        return []
+    ranked = np.corrcoef(rankdata(shares, axis=0), rowvar=False)
+    precision = np.linalg.inv(np.corrcoef(shares, rowvar=False) + 1e-12 * np.eye(len(names)))
+    partial = precision / np.sqrt(np.outer(precision.diagonal(), precision.diagonal()))
+    pairs = [
+        f"{names[i]} and {names[j]}"
+        for i, j in combinations(range(len(names)), 2)
+        if max(abs(ranked[i, j]), abs(partial[i, j])) > _TRADING
+    ]
+    if not pairs:
+        return []
+    listed = "; ".join(pairs[:6]) + "; and more" * (len(pairs) > 6)
+    return [
+        f"These trade off: {listed}. The field data fix a combination better than each one, so "
+        "take their values from one sample, not from separate intervals."
+    ]
+
+
+def thinness_warnings(size: float) -> list[str]:
+    if size >= ENOUGH / 3:
+        return []
+    return [
+        f"The sample is too thin to trust: it is worth {size:.0f} independent draws, and may have "
+        "missed better values. Narrow the bounds, or hold some parameters."
+    ]
+
+
+def misfit_warnings(field: FieldSites, noise_sd: float, held_out: Floats) -> list[str]:
+    """`held_out` is each site's prediction from the others."""
+    means, repeats = field.means, field.repeats
+    if len(means) >= 5 and np.mean((field.scaled(held_out) - means) ** 2) >= means.var(ddof=1):
+        return [
+            "The fit predicts held-out field sites no better than their mean. Check that both "
+            "tables hold the same quantity in the same units."
+        ]
+    if not field.scatter:
+        return []
+    ratio = noise_sd**2 / (field.scatter / repeats)
+    if ratio < max(4.0, f_distribution.ppf(0.99, len(means), repeats)):
+        return []
+    return [
+        f"The fit misses the field data by {np.sqrt(ratio):.2g} times the scatter of their "
+        "repeats, and takes that for noise. No value of the parameters seems to match them."
+    ]

@@ -1,0 +1,221 @@
+"""What is given: which inputs are parameters, their prior, and the field data by site."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from ..analysis.region import Bounds, checked_box
+from ..arrays import Flags, Floats, Integers
+from ..checks import checked_design, checked_locations
+from ..emulator import Emulator
+from ..errors import InputError
+from ..frames import position_of
+
+MAX_PARAMETERS = 12
+MAX_FIELD_SITES = 1000  # each costs a prediction for every value that is tried
+
+
+@dataclass(frozen=True, eq=False)
+class InputRoles:
+    """An emulator's inputs, as parameters u and as the conditions x of a measurement."""
+
+    emulator: Emulator
+    parameters: Integers
+    conditions: Integers
+
+    @classmethod
+    def of(cls, emulator: Emulator, parameters: Any) -> Self:
+        if not isinstance(emulator, Emulator):
+            raise InputError(f"emulator is a {type(emulator).__name__}. Give an Emulator of runs.")
+        count = emulator.X.shape[1]
+        keys = list(parameters) if np.iterable(parameters) else [parameters]
+        keys = [parameters] if isinstance(parameters, str) else keys
+        axes = [position_of(key, emulator.input_names, count, "parameters") for key in keys]
+        if len(set(axes)) < len(axes):
+            raise InputError("parameters names an input twice. Name each once.")
+        roles = cls(emulator, np.array(axes, np.int64), np.setdiff1d(np.arange(count), axes))
+        check_parameters(roles.names(roles.parameters), [axis in emulator.labels for axis in axes])
+        return roles
+
+    def names(self, axes: Integers) -> tuple[str, ...]:
+        names = self.emulator.input_names
+        return tuple(names[axis] if names else f"x{axis + 1}" for axis in axes)
+
+    @property
+    def labels(self) -> dict[int, tuple[str, ...]]:
+        """Of the categories, by their position among the conditions."""
+        known = self.emulator.labels
+        return {k: known[axis] for k, axis in enumerate(self.conditions) if axis in known}
+
+    def checked(self, X: Any, name: str, rows: int = 1) -> Floats:
+        """Conditions as an array. If the simulator has none, X may be None, for so many `rows`."""
+        count, names = len(self.conditions), self.names(self.conditions)
+        if not count:
+            if X is not None and np.size(X) and not hasattr(X, "columns"):
+                raise InputError(f"Every input is a parameter, so {name} has no use. Give None.")
+            return np.zeros((rows if X is None or np.ndim(X) < 2 else len(X), 0))
+        if X is None or (not hasattr(X, "columns") and _width(X) not in (None, count)):
+            raise InputError(
+                f"{name} needs a column for each input that is no parameter, in this order: "
+                f"{', '.join(names)}."
+            )
+        given = names if self.emulator.input_names else None
+        return checked_locations(X, count, given, name, self.labels)
+
+    def joined(self, x: Floats, u: Floats) -> Floats:
+        """The emulator's locations for each u in turn at every x."""
+        points = np.empty((len(u), len(x), self.emulator.X.shape[1]))
+        points[:, :, self.conditions], points[:, :, self.parameters] = x, u[:, None]
+        return points.reshape(-1, points.shape[2])
+
+    def coordinates(self, x: Floats) -> Floats:
+        """For the discrepancy's distances: the runs span 1, and two labels lie 1 apart."""
+        columns = [np.zeros((len(x), 1))]
+        for axis, values in zip(self.conditions, x.T, strict=True):
+            runs = self.emulator.X[:, axis]
+            if labels := self.emulator.labels.get(axis):
+                columns.append(np.eye(len(labels))[values.astype(int)] / np.sqrt(2))
+                continue
+            if self.emulator.log_inputs[axis]:
+                values, runs = np.log(np.maximum(values, 1e-3 * runs.min())), np.log(runs)
+            span = np.ptp(runs) or abs(runs[0]) or 1.0
+            columns.append(np.clip((values - runs.min()) / span, -1e6, 1e6)[:, None])
+        return np.hstack(columns)
+
+
+def _width(X: Any) -> int | None:
+    shape = np.asarray(X, object).shape
+    return shape[1] if len(shape) == 2 else None
+
+
+def check_parameters(names: tuple[str, ...], are_categories: list[bool]) -> None:
+    if not names:
+        raise InputError("There is no parameter to fit. Name the inputs whose values are unknown.")
+    if len(names) > MAX_PARAMETERS:
+        raise InputError(
+            f"There are {len(names)} parameters, more than the limit of {MAX_PARAMETERS}. Give "
+            "those that matter least a value in the field data."
+        )
+    for name in np.array(names)[are_categories]:
+        raise InputError(
+            f"{name} is a category, and only numbers can be fitted. Give it a label in the field "
+            "data; to choose among labels, compare the held-out errors under each."
+        )
+
+
+def check_field_size(rows: int, sites: int, unknowns: int) -> None:
+    if rows < (needed := unknowns + 2):
+        raise InputError(
+            f"{rows} different field row(s) are too few for {unknowns} parameter(s) and the "
+            f"noise. Give at least {needed}, and better many."
+        )
+    if sites > MAX_FIELD_SITES:
+        raise InputError(
+            f"The field data have {sites:,} different sites, more than the limit of "
+            f"{MAX_FIELD_SITES:,}. Round their inputs, so that neighbours count as repeats of "
+            "one site, or give a sample of the rows."
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class UniformPrior:
+    """Uniform in the user's units. A share is a place from 0 to 1 in one parameter that is `free`.
+
+    Where the emulator takes a logarithm, so do the shares: the search then sees every decade.
+    """
+
+    low: Floats
+    high: Floats
+    logged: Flags
+
+    @classmethod
+    def of(cls, roles: InputRoles, bounds: Bounds) -> Self:
+        emulator, axes, names = roles.emulator, roles.parameters, roles.names(roles.parameters)
+        if isinstance(bounds, Mapping):
+            every = roles.names(np.arange(emulator.X.shape[1]))
+            given = {position_of(key, every, len(every), "bounds"): bounds[key] for key in bounds}
+            for axis in given.keys() - set(axes):
+                raise InputError(f"{every[axis]} is no parameter, so it takes no bounds.")
+            bounds = {list(axes).index(axis): pair for axis, pair in given.items()}
+        low, high = checked_box(emulator.X[:, axes], names, bounds).T
+        for name, runs, start, end in zip(names, emulator.X[:, axes].T, low, high, strict=True):
+            if not np.ptp(runs) and (start != end or start != runs[0]):
+                raise InputError(f"{name} is {runs[0]:g} in every run. Add runs that vary it.")
+        if (low == high).all():
+            raise InputError("Every parameter is held at one value. Give at least one a range.")
+        return cls(low, high, emulator.log_inputs[axes] & (low > 0))
+
+    @property
+    def free(self) -> Integers:
+        return np.flatnonzero(self.high > self.low)
+
+    def values(self, shares: Floats) -> Floats:
+        """Of all the parameters."""
+        places = np.zeros((len(shares), len(self.low)))
+        places[:, self.free] = shares
+        values = self.low + places * (self.high - self.low)
+        low, high = self.low[self.logged], self.high[self.logged]
+        values[:, self.logged] = low * (high / low) ** places[:, self.logged]
+        return np.clip(values, self.low, self.high)
+
+    def log_density(self, shares: Floats) -> Floats:
+        return np.log(self.values(shares)[:, self.logged]).sum(axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class FieldSites:
+    """The measurements, and the different values of x at which they were made.
+
+    Attributes:
+        X, y, site: A row for each measurement.
+        used: False for the copies, in a table whose every repeat is a copy.
+        logged: Whether noise and discrepancy are added to the logarithm of y.
+    """
+
+    X: Floats
+    y: Floats
+    site: Integers
+    used: Flags
+    x: Floats
+    logged: bool = False
+
+    @classmethod
+    def of(cls, roles: InputRoles, X: Any, y: Any, unknowns: int) -> Self:
+        check_field_size(np.size(np.asarray(y, object)), 0, unknowns)
+        points = roles.checked(X, "X_field", len(y))
+        try:
+            response = checked_design(np.zeros(len(points)), y)[1]
+        except InputError as error:
+            raise InputError(f"In the field data: {error}") from None
+        x, site = np.unique(points, axis=0, return_inverse=True)
+        site, used = site.ravel(), np.ones(len(points), bool)
+        firsts = np.unique(np.column_stack([site, response]), axis=0, return_index=True)[1]
+        if len(firsts) == len(x):
+            used = np.isin(np.arange(len(points)), firsts)
+        check_field_size(int(used.sum()), len(x), unknowns)
+        return cls(points, response, site, used, x)
+
+    def in_logs(self) -> Self:
+        return replace(self, logged=True)
+
+    def scaled(self, y: Floats) -> Floats:
+        return np.log(y) if self.logged else y
+
+    @property
+    def counts(self) -> Integers:
+        return np.bincount(self.site[self.used])
+
+    @property
+    def means(self) -> Floats:
+        return np.bincount(self.site[self.used], self.scaled(self.y[self.used])) / self.counts
+
+    @property
+    def scatter(self) -> float:
+        """The sum of squares within sites."""
+        return float(np.sum((self.scaled(self.y) - self.means[self.site])[self.used] ** 2))
+
+    @property
+    def repeats(self) -> int:
+        return int(self.used.sum()) - len(self.x)
