@@ -27,7 +27,7 @@ CASES = {
     "one at a time": (hard.one_at_a_time, 1, "blocks", 0.4, 0.8),
     "empty corner": (partial(hard.empty_corner, size=250), 2, "rows", 1.0, 0.85),
     "holes": (partial(hard.holes, side=50), 1, "levels", 0.5, 0.9),
-    "beam 50": (on_latin(hard.cantilever, 50, 5), 8, "rows", 0.14, 0.9),
+    "beam 50": (on_latin(hard.cantilever, 50, 5), 20, "rows", 0.08, 0.9),
     "wing 100": (on_latin(hard.wing, 100, 10), 2, "rows", 0.65, 0.9),
     "ishigami 300": (on_latin(hard.ishigami, 300, 3), 2, "rows", 0.12, 0.9),
     "wing 700": (on_latin(hard.wing, 700, 10), 1, "rows", 0.05, 0.9),
@@ -102,11 +102,12 @@ def test_just_outside_the_box_an_exact_fit_keeps_narrow_intervals():
 def test_logs_are_named_and_a_value_without_one_is_flagged():
     draw, emulator, _ = fitted("decades")
     assert emulator.log_inputs.all()
-    assert sum("logarithm" in note for note in emulator.notes) == 3
+    assert sum("logarithm" in note for note in emulator.notes) == 3 + emulator.log_response
     prediction = emulator.predict(draw.Q[:2] * [[0, 1, 1], [1, -1, 1]])
     assert prediction.extrapolated.all()
     assert np.isfinite(prediction.mean).all()
-    assert prediction.sd.min() >= 0.99 * draw.y.std()
+    modelled = np.log(draw.y) if emulator.log_response else draw.y
+    assert prediction.on_model_scale().sd.min() >= 0.99 * modelled.std()
 
 
 def test_logs_are_not_taken_where_they_hurt_or_are_refused():

@@ -162,7 +162,7 @@ def assert_refused_or_sound(loading):
         emulator = loading()
     except lg.InputError:
         return
-    prediction = emulator.predict(emulator.X[:3] * 1.1)
+    prediction = emulator.predict(emulator.X[:3] * [1 if emulator.labels else 1.1, 1.1])
     assert np.isfinite([prediction.mean, prediction.var]).all()
     assert np.all(prediction.var >= 0)
     assert emulator.summary
