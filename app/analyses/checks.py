@@ -52,10 +52,23 @@ class Check:
     def residuals(self) -> np.ndarray:
         return self.actual - self.prediction.mean
 
+    @cached_property
+    def misses(self) -> np.ndarray:
+        """The residuals on the model's scale. An actual value without a logarithm has −∞."""
+        if not self.prediction.log_response:
+            return self.residuals
+        with np.errstate(divide="ignore"):
+            return np.log(np.maximum(self.actual, 0) / self.prediction.mean)
+
     @property
     def standardised(self) -> np.ndarray:
-        """Residuals in units of the predicted SD; zero where both are zero."""
-        return self.residuals / np.maximum(self.prediction.sd, np.finfo(float).tiny ** 0.25)
+        """The misses in units of their predicted SD; zero where both are zero."""
+        sd = self.prediction.on_model_scale().sd
+        return self.misses / np.maximum(sd, np.finfo(float).tiny ** 0.25)
+
+    def known_errors(self, data: Dataset) -> np.ndarray | None:
+        """Of the runs that were predicted: each one's is part of its SD."""
+        return data.errors[self.rows] if self.left_out and data.errors is not None else None
 
     @cached_property
     def known(self) -> np.ndarray:
@@ -76,8 +89,8 @@ class Check:
         return metrics if self.tells_coverage else metrics._replace(coverage=np.nan)
 
     def worst(self, count: int) -> np.ndarray:
-        """The places of the largest residuals, the largest first."""
-        return self.known[np.argsort(-np.abs(self.residuals[self.known]), kind="stable")[:count]]
+        """The places of the largest misses, the largest first."""
+        return self.known[np.argsort(-np.abs(self.misses[self.known]), kind="stable")[:count]]
 
     def provenance(self, index: int, role: str = "") -> Provenance:
         more: dict[str, Any] = {"role": role}

@@ -32,14 +32,15 @@ def problem_for(data: Dataset, test_size: int, seed: int = 0) -> problems.Proble
             noise=recipe.noise,
             test_size=test_size,
         )
+    of_runs: dict[str, Any] = {"groups": data.groups, "labels": data.labels, "errors": data.errors}
     if has_test_values(data):
         Q, truth = data.queries.X, data.queries.y
         known = data.queries.complete & np.isfinite(truth)
         rows = np.arange(len(data.y))
         return problems.from_test_set(
-            problems.Split(data.X, data.y, Q[known], truth[known], data.groups, fitted_rows=rows)
+            problems.Split(data.X, data.y, Q[known], truth[known], fitted_rows=rows, **of_runs)
         )
-    return problems.from_table(data.X, data.y, groups=data.groups, seed=seed, test_size=test_size)
+    return problems.from_table(data.X, data.y, seed=seed, test_size=test_size, **of_runs)
 
 
 class Comparison:

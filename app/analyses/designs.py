@@ -126,6 +126,7 @@ class Designs:
     def lengths(self) -> np.ndarray:
         """One unit of the model's distance along each input; NaN where its axis has no such."""
         as_modelled = self.logged.flags == self.emulator.log_inputs
+        as_modelled[list(self.data.labels)] = False
         return np.where(as_modelled, self.emulator.lengthscales, np.nan)
 
     @cached_property
@@ -187,6 +188,10 @@ class Designs:
         remarks = [*self.subject.remarks, *[NEEDS_RESPONSE] * (not self.data.has_response)]
         if (row := self.widest.left_out) is not None:
             remarks.append(f"x is {self.data.name_rows([row])}, {self._without()}.")
+            if (errors := self.data.errors) is not None:
+                remarks.append(f"Its known error is {errors[row]:.3g}.")
+        if self.emulator.log_response:
+            remarks.append("The log of the response is modelled, so predictions are medians.")
         if (anchors := len(self.emulator.anchors)) and self.request.view != "game":
             if not self.emulator.is_exact:  # otherwise the verdict says so
                 remarks.append(f"Each prediction also uses {anchors:,} anchors.")

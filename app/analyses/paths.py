@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..session.dataset import Dataset
+from .labelled import snapped
 from .logged import LoggedInputs
 
 PATH_POINTS = 40
@@ -29,7 +30,7 @@ def path_points(
     unit = np.zeros((len(even), data.dimension))
     unit[:, plotted] = np.column_stack([np.interp(even, along, column) for column in corners.T])
     is_plotted = np.isin(np.arange(data.dimension), plotted)
-    return np.where(is_plotted, logged.back(low + unit * (high - low)), x)
+    return snapped(np.where(is_plotted, logged.back(low + unit * (high - low)), x), data.labels)
 
 
 def _opening_path(start: np.ndarray) -> np.ndarray:

@@ -25,6 +25,7 @@ SMALLEST_GAIN = 0.02  # of the RMSE: less is not worth a change, however sure
 METHODS, KERNELS = ("alc", "mspe", "nn"), ("gaussian", "matern52", "matern32")
 ANCHORS = 300  # enough to carry a trend, and still quick
 NUGGET_STEP = 1000  # errors move slowly with η
+WIDE_RESPONSE = 10  # the greatest over the least, beyond which its logarithm is worth a try
 _WIDEST_LOG = 50.0  # of a ratio of errors
 
 
@@ -89,6 +90,8 @@ def alternatives(emulator: lg.Emulator) -> Iterator[dict[str, Any]]:
     yield {"nugget": "local" if used.nugget == "global" else "global"}
     yield from ({"kernel": kernel} for kernel in KERNELS if kernel != used.kernel)
     yield {"anchors": 0 if used.anchors else min(ANCHORS, runs)}
+    if emulator.log_response or 0 < WIDE_RESPONSE * emulator.y.min() < emulator.y.max():
+        yield {"response": "none" if emulator.log_response else "log"}
     if nearest_model(asked)[0] != "auto":
         yield {"model": "auto"}
     if emulator.X.shape[1] > 1 and used.fit_theta:

@@ -4,11 +4,13 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 import lagp_engine as lg
 from lagp_engine.data import sample
 
 from ..session.dataset import Dataset
+from .labelled import snapped
 from .opening import Subject
 
 FEWEST_RUNS, MOST_RUNS = 3, 200
@@ -37,14 +39,14 @@ def placed_runs(data: Dataset, runs: RunInputs) -> np.ndarray:
     rounded = [
         [round(v, k) for v, k in zip(p, digits.tolist(), strict=True)] for p in points.tolist()
     ]
-    return np.clip(rounded, *data.bounds.T)
+    return _within(data, rounded)
 
 
 def with_run(
     data: Dataset, runs: RunInputs, point: np.ndarray, row: int | None = None
 ) -> RunInputs:
     """With one more run at `point`, or with that `row` moved there."""
-    X, point = placed_runs(data, runs).copy(), np.clip(point, *data.bounds.T)
+    X, point = placed_runs(data, runs).copy(), _within(data, point)
     assert data.truth is not None
     data.truth(point[None])  # a formula refuses a point where it has no value
     if row is None:
@@ -100,7 +102,9 @@ def sandbox_subject(
     assert data.truth is not None
     X = placed_runs(data, runs)
     y = data.truth(X) + _noise(data, X)
-    placed = replace(data, X=X, y=y, groups=None, whole=None, omitted=(), is_redrawn=True)
+    placed = replace(
+        data, X=X, y=y, groups=None, errors=None, whole=None, omitted=(), is_redrawn=True
+    )
     emulator = placed.fit(settings, **options)
     used = f"θ = {emulator.settings.theta:.3g} and η = {emulator.nugget:.3g}".replace("-", "−")
     remarks = [f"Only the sandbox has these runs. Its search uses {used}."]
@@ -113,12 +117,16 @@ def sandbox_subject(
     return Subject(placed, emulator, remarks=tuple(remarks))
 
 
+def _within(data: Dataset, points: ArrayLike) -> np.ndarray:
+    return snapped(np.clip(points, *data.bounds.T), data.labels)
+
+
 def _suits(data: Dataset, runs: RunInputs) -> bool:
     count, spare = divmod(len(runs), data.dimension)
     if spare or not FEWEST_RUNS <= count <= MOST_RUNS:
         return False
     X = np.reshape(runs, (count, data.dimension))
-    if data.truth is None or np.any(np.clip(X, *data.bounds.T) != X):
+    if data.truth is None or np.any(_within(data, X) != X):
         return False
     try:
         data.truth(X)

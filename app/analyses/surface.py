@@ -123,6 +123,10 @@ class Surface:
         return self.request.settings.method
 
     @property
+    def log_response(self) -> bool:
+        return self.request.emulator.log_response
+
+    @property
     def axis_names(self) -> tuple[str, ...]:
         return tuple(self.data.input_names[axis] for axis in self.plane.axes)
 

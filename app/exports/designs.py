@@ -10,14 +10,16 @@ from string import Template
 from bokeh.resources import Resources
 
 from ..analyses.designs import Designs, find_designs, trace_options
+from ..analyses.labelled import written_place
 from ..plots.stepper.charts import GROUPS
 from ..plots.stepper.component import SCRIPT, STYLESHEET
 from ..plots.stepper.overview import overview_message
 from ..plots.stepper.scene import scene_message
 from ..plots.style import THEMES
 from ..session.dataset import Dataset
+from ..session.fields import to_text
 from ..session.provenance import Draw
-from .scripts import numbers, script
+from .scripts import fit_keywords, numbers, script
 
 
 def design_script(designs: Designs) -> str:
@@ -31,7 +33,7 @@ def design_script(designs: Designs) -> str:
         lines = [
             f"X = np.array({designs.data.X.tolist()})  # the sandbox's runs",
             f"y = np.array({numbers(designs.data.y)})",
-            "emulator = lg.Emulator(X, y, emulator.requested)",
+            f"emulator = lg.Emulator(X, y, emulator.requested{fit_keywords(designs.data)})",
         ]
     if request.view == "path":
         return made(
@@ -88,11 +90,10 @@ def saved_page(
         "backdrop": request.backdrop,
         "dark": dark,
     }
-    place = ", ".join(f"{n} = {v:g}" for n, v in zip(data.input_names, request.x, strict=True))
-    used = designs.emulator.settings
+    place, used = written_place(data, request.x), designs.emulator.settings
     about = (
         f"{len(data.y):,} runs; {'a path near' if request.view == 'path' else 'at'} {place}; "
-        f"{used.kernel} kernel, {used.mean} mean, scaling: {used.scale}. "
+        f"{used.kernel} kernel, {used.mean} mean, scaling: {to_text(used.scale)}. "
         "The arrow keys step, and space plays."
     )
     template = (files("lagp_app.assets") / "saved_page.html").read_text(encoding="utf-8")

@@ -20,12 +20,13 @@ def surface_columns(surface: Surface) -> dict[str, ArrayLike]:
     plane, names = surface.plane, surface.data.input_names
     cells = np.flatnonzero(surface.computed)
     if len(cells) * len(names) <= MAX_HELD_VALUES:
-        X = plane.points(cells)
+        X, labels = plane.points(cells), surface.data.labels
     else:
         X, names = plane.positions(cells), surface.axis_names
+        labels = {which: known for which, known in enumerate(plane.levels) if known}
     results = {name: values[cells] for name, values in surface.values.items()}
     del results["log_theta"], results["extrapolated"]
-    return beside_inputs(names, X, results)
+    return beside_inputs(names, X, results, labels)
 
 
 def named_rows(data: Dataset, rows: np.ndarray) -> dict[str, ArrayLike]:
@@ -43,10 +44,13 @@ def check_columns(data: Dataset, check: Check, interval: Target) -> dict[str, Ar
     if check.left_out:
         words = check.validation.withheld_words if check.validation else "that row alone"
         results |= named_rows(data, check.rows) | {"withheld": [words] * len(check.rows)}
-        return beside_inputs(data.input_names, check.X, results)
+        if (errors := check.known_errors(data)) is not None:
+            results["known_error"] = errors
+        return beside_inputs(data.input_names, check.X, results, data.labels)
     table = np.full((len(results), len(data.queries.X)), np.nan)
     table[:, check.rows] = list(results.values())
-    return beside_inputs(data.input_names, data.queries.X, dict(zip(results, table, strict=True)))
+    results = dict(zip(results, table, strict=True))
+    return beside_inputs(data.input_names, data.queries.X, results, data.labels)
 
 
 def surface_script(surface: Surface) -> str:
@@ -55,9 +59,12 @@ def surface_script(surface: Surface) -> str:
     plane, data = request.plane, request.data
     lines = [f"centres = (np.arange({plane.side}) + 0.5) / {plane.side}"]
     names = ("across", "up")[: len(plane.axes)]
-    for name, (low, high), log in zip(names, plane.ranges, plane.logs, strict=True):
+    for name, (low, high), log, labels in zip(
+        names, plane.ranges, plane.logs, plane.levels, strict=True
+    ):
         spread = f"* {high / low!r} ** centres" if log else f"+ centres * {high - low!r}"
-        lines.append(f"{name} = {low!r} {spread}")
+        along = f"np.arange({len(labels)})" if labels else f"{low!r} {spread}"
+        lines.append(f"{name} = {along}")
     grid = "np.stack(np.meshgrid(across, up), axis=-1).reshape(-1, 2)"
     grid = grid if len(names) == 2 else "across[:, None]"
     if plane.axes == tuple(range(data.dimension)):
@@ -72,7 +79,9 @@ def surface_script(surface: Surface) -> str:
     else:
         lines.append(f"surface = emulator.predict(Q{own})")
     lines.append(f"lower, upper = surface.interval(0.95, of={request.interval!r})")
-    lines.append(f"mean = surface.mean.reshape{plane.shape}")
+    lines.append(
+        f"mean = surface.mean.reshape{plane.shape}" + "  # the median" * surface.log_response
+    )
     if request.design_theta:
         mapped = f"design_theta = surface.design_theta.reshape{plane.shape}"
         lines.append(f"{mapped}  # the local designs' own; surface.theta made the predictions")

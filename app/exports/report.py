@@ -68,6 +68,7 @@ def _section(experiment: Experiment, league: League, threads: int | None) -> Ite
         axes = (0, 1)[: len(low)]
         bounds = np.column_stack([low, np.where(high > low, high, low + np.abs(low) + 1)])
         logs = spans_decades(pairing.locations)
+        logs[list(pairing.labels)] = False
         maps = head_to_head_figures(pairing, axes, bounds, experiment.input_names, logs)
         yield _row([_plot(figure) for figure in maps])
         yield _html(describe_head_to_head(pairing))

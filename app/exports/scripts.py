@@ -11,7 +11,12 @@ from ..session.links import nearest_model
 
 _IMPORTS = {
     "lagp_engine.data": ("from_formula", "functions_with", "get_function"),
-    "lagp_engine.data.tables": ("select_design", "select_designs", "select_queries"),
+    "lagp_engine.data.tables": (
+        "select_design",
+        "select_designs",
+        "select_other",
+        "select_queries",
+    ),
 }
 
 
@@ -21,15 +26,22 @@ def script(data: Dataset, settings: lg.Settings, *lines: str) -> str:
     imports = ["import numpy as np", "import lagp_engine as lg"]
     if data.name == EXAMPLE_NAME:
         imports.insert(0, "from importlib.resources import files")
+    if any(line.startswith("design = dataclasses") for line in loading):
+        imports.insert(0, "import dataclasses")
     for module, names in _IMPORTS.items():
         used = [name for name in names if any(f"{name}(" in line for line in (*loading, *lines))]
         if used:
             imports.append(f"from {module} import {', '.join(used)}")
     model, changes = nearest_model(settings)
     maker = "lg.Settings.paper" if model == "paper" else "lg.Settings"
-    groups = "" if data.groups is None else ", groups=groups"
-    emulator = f"emulator = lg.Emulator(X, y, {maker}({_keywords(changes)}){groups})"
+    emulator = f"emulator = lg.Emulator(X, y, {maker}({_keywords(changes)}){fit_keywords(data)})"
     return "\n".join([*imports, "", *loading, emulator, "", *lines, ""])
+
+
+def fit_keywords(data: Dataset) -> str:
+    """The end of a call of `Emulator`, for all that a script knows of the runs beside X and y."""
+    given = [*_by_row(data), *["categories"] * bool(data.labels)]
+    return "".join(f", {name}={name}" for name in given)
 
 
 def numbers(values: Iterable[float]) -> str:
@@ -45,6 +57,10 @@ def reading(file: Any) -> str:
     return f"lg.read_table({', '.join(arguments)})"
 
 
+def _by_row(data: Dataset) -> list[str]:
+    return [name for name in ("groups", "errors") if getattr(data, name) is not None]
+
+
 def _loading(data: Dataset) -> list[str]:
     whole = data.whole or data
     lines = _runs(whole)
@@ -54,10 +70,14 @@ def _loading(data: Dataset) -> list[str]:
         lines.append(f"groups = {column}.to_numpy()[design.rows]")
     elif data.groups is not None:
         lines.append("groups = saved.groups")
+    if data.errors is not None and data.design is not None:
+        lines.append(f"errors = {'saved' if data.is_saved else 'design'}.errors")
+    if data.labels:
+        lines.append(f"categories = {dict(data.labels)!r}  # arrays hold their positions")
     if data.omitted:
         lines.append(f"omitted = {list(data.omitted)}  # {whole.name_rows(data.omitted)}")
         lines.append("X, y = np.delete(X, omitted, axis=0), np.delete(y, omitted)")
-        lines += ["groups = np.delete(groups, omitted)"] * (data.groups is not None)
+        lines += [f"{name} = np.delete({name}, omitted)" for name in _by_row(data)]
     return lines
 
 
@@ -67,25 +87,32 @@ def _runs(data: Dataset) -> list[str]:
         return [f"function = {_function(recipe)}", f"X, y = function.design({_keywords(sample)})"]
     if data.design is None:
         truth = ["# function is the truth that you gave."] if data.truth else []
-        return ["# X and y are the arrays that you are exploring.", *truth]
+        errors = ["# errors are the known errors that you gave."] * (data.errors is not None)
+        return ["# X and y are the arrays that you are exploring.", *errors, *truth]
+    declared = [data.input_names[axis] for axis in data.labels]
+    options = f", categories={declared!r}" * bool(declared)
     if data.is_saved:
         lines = [f"saved = lg.load_emulator({data.name!r})", "X, y = saved.X, saved.y"]
         if points := data.queries:
             roles = list(points.input_names), [points.response_name] * (points.y is not None)
-            lines.append(f"[design] = select_designs({reading(points)}, *{roles!r})  # its columns")
+            columns = f"select_designs({reading(points)}, *{roles!r}{options})"
+            lines.append(f"[design] = {columns}  # its columns")
+            lines += ["design = dataclasses.replace(design, labels=saved.labels)"] * bool(declared)
         return lines
     if not data.design.has_response:
         response = "np.zeros(len(X))  # the table has no response, so only the designs have meaning"
         if data.trial is not None:
             response = f"functions_with({data.dimension})[{data.trial.name!r}].over(X)"
         return [
-            f"[design] = select_designs({reading(data.design)}, {list(data.input_names)!r}, [])",
+            f"[design] = select_designs({reading(data.design)}, {list(data.input_names)!r}, []{options})",
             "X = design.X",
             f"y = {response}",
         ]
+    if data.errors is not None:
+        options += f", errors={data.design.errors_name!r}"
     return [
         f"inputs, response = {list(data.input_names)!r}, {data.response_name!r}",
-        f"design = select_design({reading(data.design)}, inputs, response)",
+        f"design = select_design({reading(data.design)}, inputs, response{options})",
         "X, y = design.X, design.y",
     ]
 

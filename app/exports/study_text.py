@@ -20,7 +20,8 @@ HEADINGS = {
     "CRPS": "Continuous ranked probability score, in the response's units. Lower is better: it "
     "grows with the errors, and with intervals that are too wide or too narrow.",
     "coverage": "The share of test values inside their 95% intervals.",
-    "mean SD": "The average predicted standard deviation.",
+    "mean SD": "The average predicted standard deviation. Under a log response, each is the median "
+    "times the SD of the logarithm.",
     "p-value": "One-sided paired test that this row has a lower RMSE than the next.",
 }
 _PUBLISHED_HEADINGS = ("paper RMSE", "RMSE ratio", "paper cover", "paper SD", "paper secs")

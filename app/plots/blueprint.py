@@ -23,6 +23,7 @@ from bokeh.models import ColorBar, ColorMapper, CustomJS, DataRange1d, HoverTool
 
 from ..runtime.cache import shared
 from .figure import Figure, Layer
+from .level_axes import tip_labels
 from .look import MAP_EXCESS
 
 LARGE_ARRAY = 600  # values; such arrays travel as bytes, and again only when one has changed
@@ -105,13 +106,15 @@ def content(figure: Figure) -> dict[str, dict[str, Any]]:
             found[f"{axis}ticker"] = {"ticks": [float(place) for place, _ in ticks]}
             overrides = [(float(place), text) for place, text in ticks]
             found[f"{axis}axis"]["major_label_overrides"] = overrides
+    for axis, labels in figure.levels.items():
+        found[f"{axis}levels"] = {"args": tip_labels(labels)}
     if figure.clim:
         found["colours"] = {"low": float(figure.clim[0]), "high": float(figure.clim[1])}
     for place, layer in enumerate(figure.layers):
         found[f"source {place}"] = {"data": _source_columns(layer)}
         found[f"glyph {place}"] = _plain_colours(layer)
         if layer.hover:
-            found[f"hover {place}"] = {"tooltips": layer.hover, "formatters": layer.formatters}
+            found[f"hover {place}"] = {"tooltips": layer.hover}
     return found
 
 
@@ -120,10 +123,12 @@ def _kind(figure: Figure) -> list[Any]:
     given = [bool(part) for part in (figure.xlim, figure.ylim, figure.xticks, figure.yticks)]
     kind = [given, figure.logx, figure.logy, figure.is_map, figure.reports, figure.options]
     kind += [figure.can_open, any(layer.opens for layer in figure.layers)]
+    kind += [list(figure.levels), figure.logc]
     for layer in figure.layers:
         options = layer.options | dict.fromkeys(_plain_colours(layer), "plain")
         names = () if layer.kind is hv.Image else list(layer.columns)
-        kind.append((layer.kind, layer.label, names, options, bool(layer.hover), len(layer) > 0))
+        tip = bool(layer.hover), sorted(layer.formatters)
+        kind.append((layer.kind, layer.label, names, options, tip, len(layer) > 0))
     return kind
 
 
@@ -199,6 +204,7 @@ def _roles(plot: Plot) -> dict[str, list[Model]]:
         "legend": plot.legend,
         "bar": list(plot.select(ColorBar)),
         "colours": list(plot.select(ColorMapper)),
+        **{f"{axis}levels": list(plot.select(name=f"{axis}levels")) for axis in "xy"},
     }
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..analyses.checks import SURPRISING, Check
 from ..analyses.diagnosis import Diagnosis
+from ..analyses.labelled import scattered
 from ..session.dataset import Dataset
 from .figure import Figure, Layer, Options
 from .points import point_table
@@ -27,19 +28,29 @@ def diagnosis_figures(diagnosis: Diagnosis) -> list[Figure]:
 def input_figures(diagnosis: Diagnosis) -> list[Figure]:
     """A pattern in one of these tells where, or along what, the model goes wrong."""
     check, data, figures = diagnosis.focus, diagnosis.data, []
+    is_log = check.prediction.log_response
+    miss, label = ("ratio", "actual ÷ predicted") if is_log else ("residual", "actual − predicted")
     for axis in diagnosis.inputs:
-        name, at = data.input_names[axis], {"at": check.X[:, axis]}
-        zero = Layer(hv.HLines, {"residual": [0.0]}, **_GUIDE)
+        name = data.input_names[axis]
+        [at] = scattered(check.X, data.labels, np.arange(len(check.X)), [axis])
+        level = Layer(hv.HLines, {miss: [float(is_log)]}, **_GUIDE)
         figure = Figure(
             f"input-{axis + 1}",
             f"{check.title} residuals by {plain_label(name, 16)}",
-            [*_dots(check, data, "at", "residual", at), zero],
+            [*_dots(check, data, "at", miss, (name, at)), level],
             xlabel=name,
-            ylabel="actual − predicted",
-            logx=bool(diagnosis.emulator.log_inputs[axis] and at["at"].min() > 0),
+            ylabel=label,
+            xlevels=data.labels.get(axis),
+            logy=_has_logs(check),
+            logx=bool(diagnosis.emulator.log_inputs[axis] and at.min() > 0),
         )
         figures.append(figure)
     return figures
+
+
+def _has_logs(check: Check) -> bool:
+    """Whether to draw the response on a logarithmic axis, from which no point would then drop."""
+    return check.prediction.log_response and bool(np.nanmin(check.actual) > 0)
 
 
 def _row(check: Check, data: Dataset, prefix: str, suspects: Check | None = None) -> list[Figure]:
@@ -52,6 +63,7 @@ def _row(check: Check, data: Dataset, prefix: str, suspects: Check | None = None
             layers.append(_layer(suspects, *point_table(suspects, data), x, y, ACCENT, **ring))
         return layers
 
+    is_log = check.prediction.log_response
     ends = [np.nanmin(check.actual), np.nanmax(check.actual)]
     agreement = Figure(
         f"{prefix}agreement",
@@ -59,13 +71,16 @@ def _row(check: Check, data: Dataset, prefix: str, suspects: Check | None = None
         [Layer(hv.Curve, {"actual": ends, "mean": ends}, **_GUIDE), *dots("actual", "mean")],
         xlabel=f"actual {name}",
         ylabel=f"predicted {name}",
+        logx=_has_logs(check),
+        logy=_has_logs(check),
     )
     residuals = Figure(
         f"{prefix}standardised",
         f"{check.title}: residuals (95% in ±2)",
         [*dots("mean", "standardised"), Layer(hv.HLines, {"standardised": [-2, 2]}, **_GUIDE)],
         xlabel=f"predicted {name}",
-        ylabel="(actual − predicted) / SD",
+        ylabel="log(actual ÷ predicted) / its SD" if is_log else "(actual − predicted) / SD",
+        logx=is_log,
     )
     levels = {"nominal": 100 * LEVELS, "real": 100 * check.coverage(LEVELS)}
     rows = [("nominal %", "@nominal"), ("real %", "@real")]
@@ -85,11 +100,13 @@ def _row(check: Check, data: Dataset, prefix: str, suspects: Check | None = None
 
 
 def _dots(
-    check: Check, data: Dataset, x: str, y: str, more: dict[str, np.ndarray] | None = None
+    check: Check, data: Dataset, x: str, y: str, along: tuple[str, np.ndarray] | None = None
 ) -> list[Layer]:
-    """`more` holds further columns, with a value for each of the check's points."""
+    """`along` is an input's name, and its value at each of the check's points: the column x."""
     points, rows = point_table(check, data)
-    points |= {name: values[points["index"]] for name, values in (more or {}).items()}
+    if along is not None:
+        points[x] = along[1][points["index"]]
+        rows = [rows[0], (along[0], f"@{x}{{%.7g}}"), *rows[1:]]
     is_far = np.abs(points["standardised"]) > SURPRISING
     near, far = ({name: one[flags] for name, one in points.items()} for flags in (~is_far, is_far))
     return [

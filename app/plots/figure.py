@@ -7,6 +7,7 @@ figure, and from then on reads only the numbers and words here: see `blueprint`.
 from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import KW_ONLY, dataclass, field
+from functools import partial
 from typing import Any
 
 import holoviews as hv
@@ -14,7 +15,10 @@ import holoviews.plotting.bokeh
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lagp_engine.categories import Labels
+
 from ..session.provenance import Opened
+from .level_axes import are_crowded, level_limits, level_ticks, name_levels
 from .look import COLOUR_BAR, LOOK, MAP_LOOK, TOOLS, polish, polish_map
 from .style import plain_label
 
@@ -55,7 +59,14 @@ class Layer:
 
     @property
     def formatters(self) -> dict[str, str]:
-        return {spec.partition("{")[0]: "printf" for _, spec in self.hover if "{" in spec}
+        return {spec.partition("{")[0]: "printf" for _, spec in self.hover if "{%" in spec}
+
+    def show_levels(self, letter: str) -> None:
+        """Have the tip give a label for the place along the axis "x" or "y"."""
+        fields = f"${letter}", f"@{[*self.columns, ''][letter == 'y']}"
+        for row, (text, spec) in enumerate(self.hover):
+            if (name := spec.partition("{")[0]) in fields:
+                self.hover[row] = text, f"{name}{{{letter}}}"
 
     def element(self, labels: Mapping[str, str], mesh: bool) -> hv.Element:
         dimensions = [hv.Dimension(name, label=labels.get(name, name)) for name in self.columns]
@@ -103,6 +114,9 @@ class Figure:
     logy: bool = False
     xticks: Ticks | None = None
     yticks: Ticks | None = None
+    xlevels: Labels | None = None  # of a category, whose positions the axis has
+    ylevels: Labels | None = None
+    logc: bool = False  # whether the colours go by the logarithm
     is_map: bool = False  # a square frame under a colour bar
     span: int = 1  # columns of the grid
     reports: tuple[str, ...] = ()  # Bokeh's events ("tap", "pan") whose place a tab is told
@@ -113,6 +127,18 @@ class Figure:
         self.layers = [layer for layer in self.layers if len(layer)] or self.layers[:1]
         self.title = plain_label(self.title, 80)
         self.xlabel, self.ylabel = plain_label(self.xlabel, 48), plain_label(self.ylabel, 36)
+        for letter, labels in self.levels.items():
+            setattr(self, f"{letter}ticks", level_ticks(labels))
+            setattr(self, f"{letter}lim", level_limits(labels))
+            for layer in self.layers:
+                layer.show_levels(letter)
+        if self.xlevels and are_crowded(self.xlevels):
+            self.options = self.options | {"xrotation": 90}
+
+    @property
+    def levels(self) -> dict[str, Labels]:
+        """By the letter of their axis."""
+        return {letter: one for letter, one in (("x", self.xlevels), ("y", self.ylevels)) if one}
 
     @property
     def dimensions(self) -> list[str]:
@@ -130,6 +156,8 @@ class Figure:
             "title": self.title.replace("{", "{{").replace("}", "}}"),
             "hooks": [polish, polish_map] if self.is_map else [polish],
         }
+        if self.levels:
+            options["hooks"].append(partial(name_levels, self.levels))
         for name in ("xlabel", "ylabel", "xlim", "ylim", "logx", "logy", "xticks", "yticks"):
             if (value := getattr(self, name)) is not None:
                 options[name] = value
@@ -138,7 +166,7 @@ class Figure:
         elements = [layer.element(self._labels(), mesh) for layer in self.layers]
         for layer, element in zip(self.layers, elements, strict=True):
             if "cmap" in layer.options and self.clim:
-                element.opts(clim=self.clim, backend="bokeh")
+                element.opts(clim=self.clim, logz=self.logc, backend="bokeh")
         # A new overlay takes its look from its first element, as after `figure * mine`.
         inherited = {name: value for name, value in options.items() if "legend" not in name}
         elements[0].opts(backend="bokeh", **inherited)

@@ -9,6 +9,7 @@ import numpy as np
 
 from lagp_engine.studies.head_to_head import HeadToHead
 
+from ..analyses.labelled import scattered
 from ..session.provenance import Opened
 from .figure import Figure, Layer, Limits, Options
 from .points import thinned
@@ -44,6 +45,8 @@ def head_to_head_figures(
             else _with_margin(-reach, reach),
             "logx": logs[0],
             "logy": is_map and logs[1],
+            "xlevels": pairing.labels.get(axes[0]),
+            "ylevels": pairing.labels.get(axes[1]) if is_map else None,
             "is_map": is_map,
         }
 
@@ -73,9 +76,10 @@ def head_to_head_figures(
     drawn = thinned(len(gap))
     drawn = drawn[np.argsort(np.abs(gap[drawn]))]
     clear_win = float(np.quantile(np.abs(gap), _SATURATION)) or 1
+    across, up, *_ = *scattered(pairing.locations, pairing.labels, drawn, axes), gap[drawn]
     points = {
-        "across": pairing.locations[drawn, axes[0]],
-        "up": pairing.locations[drawn, axes[1]] if is_map else gap[drawn],
+        "across": across,
+        "up": up,
         "gap": gap[drawn],
         "width": np.interp(np.abs(gap[drawn]), (0, clear_win), _DOT_SIZES),
         "index": drawn,
@@ -85,6 +89,8 @@ def head_to_head_figures(
     }
     tip = [(pairing.first, "@first{%.7g}"), (pairing.second, "@second{%.7g}")]
     tip += [("actual", "@actual{%.7g}"), ("difference", "@gap")]
+    fields = zip(axes, ("@across", "@up"), strict=False)
+    tip += [(names[axis], field) for axis, field in fields if axis in pairing.labels]
     dots: Options = {"size": "width", "fill_color": "gap", "line_color": NEUTRAL, "line_width": 0.3}
     singles = Figure(
         "error-gap",

@@ -2,7 +2,14 @@
 
 from typing import Any
 
-from bokeh.models import ColorBar, CustomJSTickFormatter, HoverTool, LogAxis, SaveTool
+from bokeh.models import (
+    ColorBar,
+    CustomJSTickFormatter,
+    HoverTool,
+    LogAxis,
+    LogColorMapper,
+    SaveTool,
+)
 
 from .style import FONT, SHORT_TICKS
 
@@ -74,7 +81,8 @@ def polish(plot: Any, element: Any) -> None:
         if own is None:
             axis.formatter = _short_ticks(isinstance(axis, LogAxis))
     for bar in figure.select(ColorBar):
-        bar.formatter, bar.ticker.desired_num_ticks = _short_ticks(log=False), 4
+        is_log = isinstance(bar.color_mapper, LogColorMapper)
+        bar.formatter, bar.ticker.desired_num_ticks = _short_ticks(is_log), 4
     for tool in figure.tools:
         if isinstance(tool, HoverTool):
             tool.update(visible=False, limit=1)

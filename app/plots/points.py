@@ -20,7 +20,7 @@ def point_table(
     if all_points:
         index = thinned(len(check.rows))
     else:
-        index = check.known[thinned(len(check.known), np.abs(check.residuals[check.known]))]
+        index = check.known[thinned(len(check.known), np.abs(check.misses[check.known]))]
         rows = [("actual", "@actual{%.7g}"), *rows, ("residual", "@residual")]
     columns = {
         "row": check.rows,
@@ -31,6 +31,12 @@ def point_table(
         "residual": check.residuals,
         "standardised": check.standardised,
     }
+    if check.prediction.log_response and not all_points:
+        columns["ratio"] = check.actual / check.prediction.mean
+        rows = [*rows, ("actual ÷ predicted", "@ratio")]
+    if (errors := check.known_errors(data)) is not None:
+        columns["known_error"] = errors
+        rows = [*rows, ("known error", "@known_error")]
     columns = {"index": index} | {name: values[index] for name, values in columns.items()}
     return columns, [(word, "@line"), *rows]
 

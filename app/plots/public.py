@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import lagp_engine as lg
-from lagp_engine.checks import checked_locations
 from lagp_engine.limits import checked_count
 
 from ..analyses import checks
@@ -73,7 +72,7 @@ def surfaces(
 
     Args:
         axes: The two inputs that vary, by position or by name.
-        at: Where the other inputs are held; the median run if None.
+        at: Where the other inputs are held; if None, at their medians or commonest labels.
         cells: Along each axis.
         truth: Takes (m, d) locations to their true responses. Without it, the error is shown
             as the residuals of the validation.
@@ -86,7 +85,7 @@ def surfaces(
     if truth is not None and not callable(truth):
         raise lg.InputError("truth is no function. Give one that takes (m, d) locations, or None.")
     if next_runs is not None:
-        next_runs = checked_locations(next_runs, data.dimension, emulator.input_names, "next_runs")
+        next_runs = emulator.locations(next_runs, "next_runs")
     plotted, side = _axes(data, axes), checked_count("cells", cells, 2)
     plane = Plane.through(data, x, plotted, side, emulator.log_inputs)
     request = SurfaceRequest(
@@ -145,7 +144,14 @@ def _data_of(emulator: lg.Emulator) -> Dataset:
         raise lg.InputError(f"emulator is a {type(emulator).__name__}. Give lg.Emulator(X, y).")
     _ready_notebook()
     names = emulator.input_names or tuple(f"x{i + 1}" for i in range(emulator.X.shape[1]))
-    return Dataset(name="Your data", X=emulator.X, y=emulator.y, input_names=names)
+    return Dataset(
+        name="Your data",
+        X=emulator.X,
+        y=emulator.y,
+        input_names=names,
+        labels=emulator.labels,
+        errors=emulator.errors,
+    )
 
 
 @cache
@@ -156,7 +162,7 @@ def _ready_notebook() -> None:
 
 
 def _location(emulator: lg.Emulator, x: ArrayLike, name: str) -> np.ndarray:
-    points = checked_locations(x, emulator.X.shape[1], emulator.input_names, name)
+    points = emulator.locations(x, name)
     if len(points) != 1:
         raise lg.InputError(f"{name} holds {len(points)} locations. Give one.")
     return points[0]

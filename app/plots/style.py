@@ -1,5 +1,7 @@
 """One look for every plot. The page recolours axes, titles and backgrounds for dark mode."""
 
+from collections.abc import Sequence
+
 from bokeh.palettes import RdBu11, Viridis256, interp_palette
 
 # Label, colour and marker. The colours are after Okabe and Ito: told apart by colour-blind readers,
@@ -61,3 +63,22 @@ def plain_label(text: str, longest: int = 32) -> str:
         while delimiter in text:
             text = text.replace(delimiter, f"{delimiter[0]}\u200b{delimiter[1]}")
     return text
+
+
+def distinct_labels(texts: Sequence[str], longest: int) -> list[str]:
+    """As `plain_label`; but cut elsewhere, or at last numbered, where two would look alike."""
+    texts = [" ".join(text.split()) for text in texts]
+    for head in (longest - 1, (longest - 1) // 2, 0):
+        tail = longest - 1 - head
+        cut = [
+            text if len(text) <= longest else f"{text[:head]}…{text[len(text) - tail :]}"
+            for text in texts
+        ]
+        if len(set(cut)) == len(cut):
+            return [plain_label(text, longest) for text in cut]
+    return [plain_label(f"{place}. {text}", longest) for place, text in enumerate(texts, 1)]
+
+
+def centre_word(log_response: bool) -> str:
+    """What a prediction's `mean` is."""
+    return "median" if log_response else "mean"

@@ -5,16 +5,18 @@ from functools import partial
 import holoviews as hv
 import numpy as np
 
+from ..analyses.labelled import scattered
 from ..analyses.surface import Surface
-from ..session.provenance import Opened
+from ..session.provenance import NOW, PINNED, Opened
 from .figure import Figure, Layer, Options, to_resolve
 from .hatching import hatched_stretches
 from .points import point_table, thinned
 from .sides import Side, Sides, led_by, open_cell, open_point
-from .style import ACCENT, NEUTRAL
-from .surface_maps import AXES, Marks, labels_of
+from .style import ACCENT, NEUTRAL, centre_word
+from .surface_maps import AXES, Marks, is_logged, labels_of
 
 BINS = 30
+_ASIDE = 0.15  # of the step from one label to the next
 
 
 def quantity_curves(name: str, title: str, sides: Sides, quantity: str, marks: Marks) -> Figure:
@@ -48,6 +50,8 @@ def quantity_curves(name: str, title: str, sides: Sides, quantity: str, marks: M
         ylabel=ylabel,
         xlim=plane.ranges[marks.along],
         logx=plane.logs[marks.along],
+        logy=is_logged(sides, quantity),
+        xlevels=plane.levels[marks.along],
         opens=partial(_open_on_line, sides, quantity, marks)
         if quantity in surface.values
         else None,
@@ -99,16 +103,20 @@ def _on_line(surface: Surface, marks: Marks) -> dict[str, np.ndarray]:
 def _curves(side: Side, quantity: str, marks: Marks) -> list[Layer]:
     line, axis = _on_line(side.surface, marks), AXES[marks.along]
     rows = [(side.surface.axis_names[marks.along], to_resolve(f"@{axis}", line[axis], 4))]
-    names = [quantity]
+    names, centre = [quantity], centre_word(side.surface.log_response)
     if quantity == "mean":
         names += [name for name in ("lower", "upper", "truth") if name in line]
-        rows += [(name, to_resolve(f"@{name}", line[name], 7)) for name in names]
+        texts = [centre, *names[1:]]
+        for text, name in zip(texts, names, strict=True):
+            rows.append((text, to_resolve(f"@{name}", line[name], 7)))
     else:
         rows.append((labels_of(side.surface)[quantity], f"@{quantity}"))
     if side.label:
         rows = [(f"{text}, {side.label}", spec) for text, spec in rows[1:2]]
     columns = {name: line[name] for name in (axis, *names)}
-    label = side.label or ("mean" if quantity == "mean" else "")
+    label = side.label or (centre if quantity == "mean" else "")
+    if side.surface.plane.levels[marks.along]:
+        return _at_levels(side, columns, label, rows)
     curve = Layer(hv.Curve, columns, label, rows, line_color=side.colour, line_width=2)
     if quantity != "mean":
         return [curve]
@@ -117,13 +125,31 @@ def _curves(side: Side, quantity: str, marks: Marks) -> list[Layer]:
     return [Layer(hv.Area, edges, side.label or "95%", **look), curve]
 
 
+def _at_levels(
+    side: Side, columns: dict[str, np.ndarray], label: str, rows: list[tuple[str, str]]
+) -> list[Layer]:
+    """Labels have no order, so no line joins them. A pinned surface's points stand aside."""
+    axis = next(iter(columns))
+    at = columns[axis] + {PINNED: -_ASIDE, NOW: _ASIDE}.get(side.label, 0)
+    look: Options = {"size": 6, "fill_color": side.colour, "line_color": None}
+    layers = [Layer(hv.Scatter, columns | {axis: at}, label, rows, **look)]
+    if "lower" in columns:
+        ends = {axis: at, "mean": columns["lower"], "right": at, "upper": columns["upper"]}
+        look = {"line_color": side.colour, "line_alpha": 0.5, "line_width": 3}
+        layers.insert(0, Layer(hv.Segments, ends, side.label or "95%", **look))
+    return layers
+
+
 def _context(sides: Sides, marks: Marks) -> list[Layer]:
     """The truth; and over a single input, the runs and the second file's points."""
     surface = sides[0].surface
     line, axis, layers = _on_line(surface, marks), AXES[marks.along], []
     if "truth" in line:
         look: Options = {"color": NEUTRAL, "line_width": 2, "line_dash": "4 4"}
-        layers.append(Layer(hv.Curve, {axis: line[axis], "mean": line["truth"]}, "truth", **look))
+        kind: type[hv.Element] = hv.Curve
+        if surface.plane.levels[marks.along]:
+            kind, look = hv.Scatter, {"color": NEUTRAL, "marker": "dash", "size": 14}
+        layers.append(Layer(kind, {axis: line[axis], "mean": line["truth"]}, "truth", **look))
     if (data := surface.data).dimension == 1:
         drawn = thinned(len(data.y))
         runs = {axis: data.X[drawn, 0], "mean": data.y[drawn]}
@@ -144,7 +170,8 @@ def _residuals(sides: Sides, marks: Marks) -> Layer:
     if (check := surface.residuals) is None:
         return Layer(hv.Scatter, {axis: [], "residual": []})
     points, rows = point_table(check, surface.data)
-    at = check.X[points["index"], surface.plane.axes[marks.along]]
+    along = [surface.plane.axes[marks.along]]
+    [at] = scattered(check.X, surface.data.labels, points["index"], along)
     rows.insert(1, ("at", f"@{axis}{{%.7g}}"))
     look: Options = {"size": 5, "fill_color": colour, "fill_alpha": 0.5, "line_color": None}
     columns = {axis: at, "residual": points["residual"]} | points

@@ -6,13 +6,14 @@ from ..analyses.surface import Surface
 from ..session.provenance import NOW, PINNED
 from .figure import Figure
 from .sides import Side
-from .style import METHOD_COLOURS, plain_label
+from .style import METHOD_COLOURS, centre_word, distinct_labels, plain_label
 from .surface_curves import quantity_curves, theta_histogram
 from .surface_maps import Marks, colour_limits, difference_map, quantity_map, values_of
 
 QUANTITIES = ("mean", "error", "sd", "log_theta")
 SECOND_COLOUR = "#8e6bd8"  # of a pinned surface whose method is the current one too
-_TITLES = {"mean": "Mean", "error": "Error", "sd": "SD", "log_theta": "Local log θ", "size": "n(x)"}
+_TITLES = {"error": "Error", "sd": "SD", "log_theta": "Local log θ", "size": "n(x)"}
+_IN_COMMON = {"mean": "Prediction", "log_theta": "log θ"}  # where two surfaces’ titles differ
 
 
 def columns_for(axes: tuple[int, ...]) -> int:
@@ -55,7 +56,7 @@ def compared_figures(surface: Surface, pinned: Surface, marks: Marks, top: str) 
         if not is_alike:
             figures += _theta_histograms(sides)
             continue
-        shared = "log θ" if name == "log_theta" and title != before else title
+        shared = title if title == before else _IN_COMMON.get(name, title)
         size = f"|{title}|" if name == "error" else shared
         figures += [
             difference_map(f"change-{name}", f"{size}, now − pinned", sides[::-1], name, marks),
@@ -99,12 +100,19 @@ def _slice(sides: list[Side], quantity: str, marks: Marks) -> Figure:
     surface, held = sides[-1].surface, 1 - marks.along
     plane, title = surface.plane, "All residuals"
     if quantity in surface.values:
-        level = plane.rounded(held, float(plane.centres(held)[marks.line(plane)]))
-        title = f"{_TITLES[quantity]} at {plain_label(surface.axis_names[held], 9)} = {level:.12g}"
+        line = marks.line(plane)
+        if plane.levels[held]:
+            level = distinct_labels(plane.levels[held], 18)[line]
+        else:
+            value = plane.rounded(held, float(plane.centres(held)[line]))
+            level = f"{plain_label(surface.axis_names[held], 9)} = {value:.12g}"
+        title = f"{_title(surface, quantity)} at {level}"
     return quantity_curves(f"slice-{quantity}", title, sides, quantity, marks)
 
 
 def _title(surface: Surface, quantity: str) -> str:
+    if quantity == "mean":
+        return centre_word(surface.log_response).capitalize()
     if quantity == "log_theta" and surface.request.design_theta:
         return "Designs’ own log θ"
     if quantity == "log_theta" and surface.has_one_theta:
@@ -122,5 +130,5 @@ def _long_title(surface: Surface, quantity: str) -> str:
     if quantity == "log_theta" and is_plain and thetas.min() == thetas.max():
         return f"log θ (θ = {thetas[0]:.3g} everywhere)"
     titles = {"sd": "Standard deviation", "size": "Design size n(x)"}
-    titles["mean"] = f"Mean of {plain_label(surface.data.response_name, 12)}"
+    titles["mean"] = f"{_title(surface, 'mean')} of {plain_label(surface.data.response_name, 12)}"
     return titles.get(quantity, _title(surface, quantity))

@@ -9,12 +9,13 @@ import holoviews as hv
 import numpy as np
 
 from ..analyses.checks import Check, in_common
+from ..analyses.labelled import scattered
 from ..analyses.plane import Plane
 from ..analyses.surface import Surface
 from .figure import Figure, Layer, Limits, Options, to_resolve
 from .points import point_table, thinned
 from .sides import Points, Sides, open_cell, open_point
-from .style import ACCENT, DIVERGING, NEUTRAL, SEQUENTIAL
+from .style import ACCENT, DIVERGING, NEUTRAL, SEQUENTIAL, centre_word
 
 AXES = ("across", "up")
 LABELS = {"error": "mean − truth", "sd": "SD", "log_theta": "log θ", "size": "n(x)"}
@@ -35,12 +36,21 @@ class Marks:
 
     def line(self, plane: Plane) -> int:
         """The row or the column of cells that the slice takes."""
-        return min(int(self.share * plane.side), plane.side - 1)
+        return plane.step_at(len(plane.axes) - 1 - self.along, self.share)
 
 
 def labels_of(surface: Surface) -> dict[str, str]:
     """What each quantity is called on an axis and under the pointer."""
-    return LABELS | ({"log_theta": "designs’ own log θ"} if surface.request.design_theta else {})
+    labels = LABELS | {"error": f"{centre_word(surface.log_response)} − truth"}
+    return labels | ({"log_theta": "designs’ own log θ"} if surface.request.design_theta else {})
+
+
+def is_logged(sides: Sides, quantity: str) -> bool:
+    """Whether it is drawn on a logarithmic scale. Under a log response the SD spans decades too."""
+    surfaces = [side.surface for side in sides]
+    if quantity not in ("mean", "sd") or not any(surface.log_response for surface in surfaces):
+        return False
+    return all(one.values["lower" if quantity == "mean" else "sd"].min() > 0 for one in surfaces)
 
 
 def values_of(surface: Surface, quantity: str) -> np.ndarray:
@@ -72,14 +82,16 @@ def quantity_map(
         return _map(name, title, sides, [_dots(sides, "residuals", **look)], clim, marks)
     layers = [_cells(surface, quantity, surface.values[quantity], **look), _hatching(surface)]
     if quantity in ("mean", "sd") and len(surface.data.y) <= FEW_RUNS:
-        runs = dict(zip(AXES, surface.data.X.T[list(surface.plane.axes)], strict=True))
+        data = surface.data
+        places = scattered(data.X, data.labels, np.arange(len(data.y)), surface.plane.axes)
+        runs = dict(zip(AXES, places, strict=True))
         look = {"size": 4, "fill_color": "white", "line_color": "black", "line_width": 0.7}
         layers.append(Layer(hv.Points, runs, **look))
     if quantity == "sd" and marks.next_runs is not None:
         layers += _numbered(marks.next_runs[:, surface.plane.axes])
     if quantity == "mean" and surface.queries:
         layers.append(_dots(sides, "queries", cmap=SEQUENTIAL))
-    return _map(name, title, sides, layers, clim, marks)
+    return _map(name, title, sides, layers, clim, marks, is_logged(sides, quantity))
 
 
 def difference_map(name: str, title: str, sides: Sides, quantity: str, marks: Marks) -> Figure:
@@ -110,7 +122,13 @@ def difference_map(name: str, title: str, sides: Sides, quantity: str, marks: Ma
 
 
 def _map(
-    name: str, title: str, sides: Sides, layers: list[Layer], clim: Limits, marks: Marks
+    name: str,
+    title: str,
+    sides: Sides,
+    layers: list[Layer],
+    clim: Limits,
+    marks: Marks,
+    logc: bool = False,
 ) -> Figure:
     surface = sides[0].surface
     plane = surface.plane
@@ -132,6 +150,9 @@ def _map(
         clim=clim,
         logx=plane.logs[0],
         logy=plane.logs[1],
+        logc=logc,
+        xlevels=plane.levels[0],
+        ylevels=plane.levels[1],
         is_map=True,
         opens=partial(open_cell, sides) if layers[0].kind is hv.Image else None,
     )
@@ -152,7 +173,7 @@ def _cells(surface: Surface, name: str, coloured: np.ndarray, **look: Any) -> La
         (names[which], to_resolve(f"${axis}", plane.ranges[which], 4))
         for which, axis in enumerate("xy")
     ]
-    rows.append(("mean", to_resolve("@mean", surface.data.y, 7)))
+    rows.append((centre_word(surface.log_response), to_resolve("@mean", surface.data.y, 7)))
     rows += [(labels_of(surface).get(key, key), f"@{key}") for key in images if key != "mean"]
     edges = {axis: plane.edges(which) for which, axis in enumerate(AXES)}
     return Layer(hv.Image, edges | images, "", rows, **look)
@@ -209,4 +230,6 @@ def _numbered(places: np.ndarray) -> list[Layer]:
 
 
 def _places(surface: Surface, check: Check, index: np.ndarray) -> dict[str, np.ndarray]:
-    return dict(zip(AXES, check.X[index].T[list(surface.plane.axes)], strict=True))
+    return dict(
+        zip(AXES, scattered(check.X, surface.data.labels, index, surface.plane.axes), strict=True)
+    )

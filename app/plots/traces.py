@@ -8,6 +8,7 @@ import numpy as np
 
 import lagp_engine as lg
 
+from ..analyses.labelled import scattered
 from ..session.dataset import Dataset
 from .figure import Figure, Layer, Options
 from .style import ACCENT, METHOD_COLOURS, METHOD_LABELS, METHOD_MARKERS, NEUTRAL, WEIGHT_COLOURS
@@ -38,7 +39,7 @@ def design_figure(
             "fill_alpha": 0.35,
             "size": 8,
         }
-        rows = [(f"{label} pick", "@pick"), ("row", "@row")]
+        rows = [(f"{label} pick", "@pick"), ("row", "@row"), *_label_rows(data, axes)]
         layers.append(Layer(hv.Points, sites, label, rows, **look))
         numbers = places(trace.sites) | {"text": [f" {pick} " for pick in picks]}
         align, baseline = _NUMBERS[place % len(_NUMBERS)]
@@ -57,6 +58,10 @@ def weights_figure(
     columns = _places(data, axes, rows) | {"weight": weights, "row": rows, "y": data.y[rows]}
     columns["width"] = np.maximum(LARGEST_DISC * np.sqrt(shares), SMALLEST_DISC)
     tip = [("row", "@row"), ("weight", "@weight"), (data.response_name, "@y{%.7g}")]
+    tip += _label_rows(data, axes)
+    if data.errors is not None:
+        columns["known_error"] = data.errors[rows]
+        tip.append(("known error", "@known_error"))
     for is_anchor, marker in ((False, "circle"), (True, "diamond")):
         for sign, chosen, alpha in (
             ("positive", weights >= 0, 0.7),
@@ -71,14 +76,21 @@ def weights_figure(
                 Layer(hv.Points, part, sign + " anchor" * is_anchor, tip, size="width", **look)
             )
     (mean,), heaviest = found.prediction.mean, abs(weights[0])
-    title = f"Weights of the mean {mean:.6g}, by area, up to {heaviest:.2g}"
+    made = "the logs in the median" if found.prediction.log_response else "the mean"
+    title = f"Weights of {made} {mean:.6g}, by area, up to {heaviest:.2g}"
     return _around("weights", title, layers, data, found.prediction.locations[0], axes, logs)
 
 
 def _places(data: Dataset, axes: tuple[int, ...], rows: np.ndarray) -> dict[str, np.ndarray]:
     """With one input, the response is up."""
-    up = data.X[rows, axes[1]] if len(axes) == 2 else data.y[rows]
-    return {"across": data.X[rows, axes[0]], "up": up}
+    across, up, *_ = *scattered(data.X, data.labels, rows, axes), data.y[rows]
+    return {"across": across, "up": up}
+
+
+def _label_rows(data: Dataset, axes: tuple[int, ...]) -> list[tuple[str, str]]:
+    """For a tip: the ticks may be cut short."""
+    fields = zip(axes, ("@across", "@up"), strict=False)
+    return [(data.input_names[axis], field) for axis, field in fields if axis in data.labels]
 
 
 def _around(
@@ -105,6 +117,8 @@ def _around(
         ylabel=names[1],
         logx=logs[0],
         logy=len(axes) == 2 and logs[1],
+        xlevels=data.labels.get(axes[0]),
+        ylevels=data.labels.get(axes[1]) if len(axes) == 2 else None,
         options={"width": 640, "height": 660 if len(axes) == 2 else 400, "show_grid": False},
     )
 

@@ -9,6 +9,7 @@ import numpy as np
 
 import lagp_engine as lg
 
+from ..analyses.labelled import scattered
 from ..session.dataset import Dataset
 from .figure import Figure, Layer, Options
 from .look import COLOUR_BAR
@@ -59,7 +60,9 @@ class RunMap(NamedTuple):
         if len(self.axes) == 2:
             title += f" (dots: {plain_label(data.response_name, 20)} so far)"
             look = {"fill_color": "actual", "cmap": SEQUENTIAL, **_SIDE_BAR}
-        runs = self._places(data.X[rows], data.y[rows]) | {"actual": data.y[rows]}
+        across, up, *_ = *scattered(data.X, data.labels, rows, self.axes), data.y[rows]
+        runs = {"across": across, "up": up, "actual": data.y[rows]}
+        levels = [*map(data.labels.get, self.axes), None]
         hover = [(names[0], "@across"), (names[1], "@up"), ("this run gave", "@actual{%.7g}")]
         low, high = np.quantile(data.y, [0.01, 0.99], method="nearest")
         return Figure(
@@ -71,4 +74,6 @@ class RunMap(NamedTuple):
             clim=(low, high) if low < high else (low - 1, high + 1),
             logx=logs[0],
             logy=logs[1],
+            xlevels=levels[0],
+            ylevels=levels[1],
         )

@@ -34,6 +34,7 @@ def design_sheet(
         "names": [start.data.input_names[axis] for axis in plane.axes],
         "ranges": plane.ranges,
         "logs": plane.logs,
+        "levels": plane.levels,
     }
 
 

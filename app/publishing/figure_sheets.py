@@ -11,12 +11,12 @@ import numpy as np
 import lagp_engine as lg
 from lagp_engine.studies import Metrics
 
+from ..analyses.labelled import written_place
 from ..plots.blueprint import frame_of
 from ..plots.figure import Figure, Layer, Options
 from ..plots.profiles import written
 from ..plots.surface_maps import AXES, Marks
 from ..runtime.jobs import Job
-from ..session.fields import to_text
 from ..session.provenance import NOW
 from ..session.state import State
 from ..views.diagnostics import words as of_diagnostics
@@ -134,7 +134,7 @@ def explore_sheet(state: State) -> dict[str, Any]:
     assert view.profile.profile is not None
     [(mean, lower, upper)] = written(view.profile.profile.prediction, state.interval)
     heading = f"{state.data.response_name} = {mean}, with a 95% interval of {lower} to {upper}"
-    place = f"That is at x = ({to_text(state.x).replace(',', ', ')})."
+    place = f"That is at {written_place(state.data, state.x)}."
     notes = [place, "Each curve moves one input and holds the rest.", *view.answer.warnings]
     return recording.sheet(heading, notes, {})
 

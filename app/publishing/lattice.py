@@ -11,10 +11,12 @@ FEWEST = 2  # locations along an axis
 
 def lattice_cells(plane: Plane, side: int) -> np.ndarray:
     """About evenly spaced, `side` along each axis. A curve gets more, as in its surface."""
-    is_map = len(plane.axes) == 2
-    count = min(side if is_map else side * CURVE_DETAIL, plane.side)
-    along = ((np.arange(count) + 0.5) * plane.side / count).astype(int)
-    return (along[:, None] * plane.side + along).ravel() if is_map else along
+    most = side if len(plane.axes) == 2 else side * CURVE_DETAIL
+    steps = []
+    for cells in plane.sides:
+        count = min(most, cells)
+        steps.append(((np.arange(count) + 0.5) * cells / count).astype(int))
+    return plane.cells_over(steps)
 
 
 def side_within(plane: Plane, most: int, room: float, size_of_one: Callable[[], int]) -> int:

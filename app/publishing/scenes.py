@@ -1,5 +1,6 @@
 """The stepper's messages as files. Requests that have the same designs share one."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
@@ -70,5 +71,5 @@ def _slimmed(scene: dict[str, Any]) -> dict[str, Any]:
         design["merits"] = (design["merits"] & SHADE_BITS).reshape(-1, len(scene["pool"]["x"]))
     if backdrops := scene["backdrops"]:
         for name, shades in backdrops["designs"].items():
-            backdrops["designs"][name] = shades.reshape(-1, backdrops["cells"] ** 2)
+            backdrops["designs"][name] = shades.reshape(-1, math.prod(backdrops["cells"]))
     return scene | {"groups": narrowed(scene["groups"], 3), "curves": narrowed(scene["curves"])}

@@ -7,6 +7,7 @@ from typing import Any
 import lagp_engine as lg
 
 from ..analyses.designs import SIDE_BY_SIDE, DesignQuestion
+from ..analyses.labelled import written_place
 from ..plots.style import KERNEL_LABELS
 from ..session.course import Course
 from ..session.dataset import Dataset
@@ -98,11 +99,12 @@ def _description(state: State, data: Dataset) -> dict[str, str]:
     model, differences = nearest_model(state.settings)
     changes = "".join(f", {name} = {to_text(value)}" for name, value in differences.items())
     anchors = f"; {used.anchors:,} anchors" if used.anchors else ""
-    values = enumerate(zip(data.input_names, state.x, strict=True))
-    held = [f"{name} = {value:.6g}" for axis, (name, value) in values if axis not in state.axes]
+    others = [axis for axis in range(data.dimension) if axis not in state.axes]
+    held = written_place(data, state.x, others)
+    more = anchors + "; the log of the response" * state.emulator.log_response
     return {
-        "held": f"The other inputs are held at {', '.join(held)}." if held else "",
+        "held": f"The other inputs are held at {held}." if held else "",
         "data": f"{data.name}: {len(data.y):,} runs of {data.response_name}."
         + " This site discloses those runs." * (data.recipe is None),
-        "model": f"{_MODELS[model]}{changes}. {KERNEL_LABELS[used.kernel]} kernel{anchors}.",
+        "model": f"{_MODELS[model]}{changes}. {KERNEL_LABELS[used.kernel]} kernel{more}.",
     }

@@ -190,7 +190,10 @@ class State(TableParameters):
             recipe = Recipe.default(changes.get("function", Recipe.default().function))
         self.notices = []
         is_modelled = self.data is None or self.data.has_response
-        self.change(replace(recipe, **changes), None if is_modelled else _OPENING.settings)
+        settings = self._wanted.settings if is_modelled else _OPENING.settings
+        if "function" in changes and isinstance(settings.scale, tuple):  # those of other inputs
+            settings = settings.replace(scale="learned")
+        self.change(replace(recipe, **changes), settings)
 
     def use_upload(self, design: Any, queries: Any = None, **callbacks: Any) -> None:
         """Switch to a visitor's table, under the automatic model. See `change` for callbacks."""

@@ -158,7 +158,8 @@ class DesignView(pn.viewable.Viewer):
     def _point(self, plotted: Sequence[float]) -> tuple[float, ...]:
         """x, with these values of the plotted inputs."""
         moved = dict(zip(self._state.axes, map(float, plotted), strict=False))
-        return tuple(moved.get(axis, old) for axis, old in enumerate(self._state.x))
+        x = tuple(moved.get(axis, old) for axis, old in enumerate(self._state.x))
+        return self._state.data.placed(x)
 
     def _edit_runs(self, kind: str, values: Sequence[float]) -> None:
         """A drag names its row first. A button gives no point, and so means x."""
@@ -287,9 +288,11 @@ class DesignView(pn.viewable.Viewer):
         picks, data = designs.columns(), designs.data
         picks |= named_rows(data, picks["row"])
         if not data.has_response:
-            return beside_inputs(data.input_names, data.X[picks["row"]], picks)
+            return beside_inputs(data.input_names, data.X[picks["row"]], picks, data.labels)
+        if data.errors is not None:
+            picks["known_error"] = data.errors[picks["row"]]
         values = np.column_stack([data.X[picks["row"]], data.y[picks["row"]]])
-        return beside_inputs([*data.input_names, data.response_name], values, picks)
+        return beside_inputs([*data.input_names, data.response_name], values, picks, data.labels)
 
     def _script(self) -> str:
         return design_script(self._shown())

@@ -15,7 +15,8 @@ SCORE_HELP = {
     "Relative RMSE": "RMSE over the SD of the actual values: 0 is perfect, 1 no better than their "
     "mean. The paper calls it √(1−NSE).",
     "Coverage": "The share of actual values inside their 95% intervals; – if too few to tell.",
-    "Mean SD": "The average predicted standard deviation.",
+    "Mean SD": "The average predicted standard deviation. Under a log response, each is the median "
+    "times the SD of the logarithm.",
     "Time": "Spent computing the surface, when it was first computed.",
 }
 _TABLE = "border-collapse:collapse;white-space:nowrap;line-height:1.15"

@@ -14,6 +14,7 @@ from numba.extending import get_cython_function_address
 from numpy.lib.stride_tricks import as_strided
 from scipy.linalg import qr
 
+from ..categories import LabelsByInput
 from .bohman import correlated_pairs, correlation, fit_ranges
 from .kriging import PANEL_WIDTH, GlobalPrediction, Transform, krige
 from .running import Progress, no_progress
@@ -57,6 +58,15 @@ def predict_compact(
         nugget=nugget,
         progress=progress,
     )
+
+
+def one_hot(X: np.ndarray, labels: LabelsByInput) -> np.ndarray:
+    """With a column of zeros and ones for each label, in place of a category's positions."""
+    parts = [
+        values[:, None] == np.arange(len(labels[axis])) if axis in labels else values
+        for axis, values in enumerate(X.T)
+    ]
+    return np.column_stack(parts).astype(float)
 
 
 def legendre_basis(X: np.ndarray, degree: int) -> np.ndarray:

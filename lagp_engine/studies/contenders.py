@@ -1,14 +1,16 @@
 """The rows of a league table: their names, and how each one fits and predicts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from ..emulator import Emulator
 from ..errors import InputError
+from ..results import StudentT
 from ..settings import MAX_LOCAL_SIZE, Settings
 from . import compact, exact
-from .metrics import Predictive
 from .outcomes import Outcome, Tests
 from .problems import Problem, Split
 from .running import Progress, Stopwatch
@@ -139,8 +141,9 @@ class Trial:
             emulator, fit_seconds = self._fit(model)
 
         watch = Stopwatch(progress)
-        prediction: Predictive
+        prediction: StudentT
         if name in SPARSITIES:
+            X, Q = (compact.one_hot(points, self.split.labels or {}) for points in (X, Q))
             prediction = compact.predict_compact(X, y, Q, SPARSITIES[name], watch.progress)
         elif name == "exact":
             prediction = exact.predict_exact(emulator, Q, watch.progress)
@@ -149,12 +152,27 @@ class Trial:
             emulator = emulator.replace(calibrate=model.calibrate, **changes)
             prediction = emulator.predict(Q, threads=threads, progress=watch.progress)
         seconds = fit_seconds + watch.seconds
+        if name not in SPARSITIES:
+            prediction = _with_own_noise(prediction, emulator, self.split)
         return Outcome.of(prediction, Tests.of(self.split), seconds)
 
     def _fit(self, settings: Settings) -> tuple[Emulator, float]:
         """What rows can share. Calibration depends on the method, so it is left to each row."""
         if settings not in self._fits:
-            split, shared, watch = self.split, settings.replace(calibrate=False), Stopwatch()
-            emulator = Emulator(split.X, split.y, shared, groups=split.groups)
+            split, watch = self.split, Stopwatch()
+            emulator = split.fit(settings.replace(calibrate=False))
             self._fits[settings] = emulator, watch.seconds
         return self._fits[settings]
+
+
+def _with_own_noise(prediction: Any, emulator: Emulator, split: Split) -> StudentT:
+    """As in validation, a held-out run has its known error in place of a typical run's."""
+    known = emulator._model.data.errors
+    if known is None or split.test_errors is None:
+        return prediction
+    own = split.test_errors
+    if emulator.log_response:  # which the other rows allow, though this one may not
+        own = own / np.where(split.truth > 0, split.truth, prediction.mean)
+    noise = prediction.noise_var * (np.hypot(own, known.further) / known.typical) ** 2
+    signal = np.maximum(prediction.var - prediction.noise_var, 0)
+    return replace(prediction, var=signal + noise, noise_var=noise)

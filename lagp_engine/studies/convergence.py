@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..emulator import Emulator
 from ..errors import InputError
 from ..settings import Settings
 from .problems import Problem
@@ -118,7 +117,7 @@ def _one_design(
 ) -> Convergence:
     split = problem.draw(repetition)
     Q, truth = split.Q[rows], split.truth[rows, None]
-    emulator = Emulator(split.X, split.y, settings, groups=split.groups)
+    emulator = split.fit(settings)
     curves = {}
     for place, method in enumerate(methods):
         searcher = emulator.replace(method=method)

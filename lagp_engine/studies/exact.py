@@ -17,21 +17,16 @@ _MAX_DOUBLINGS = 5
 def predict_exact(
     emulator: Emulator, Q: np.ndarray, progress: Progress = no_progress
 ) -> GlobalPrediction:
-    """With the emulator's kernel, logarithms, lengthscales and nugget, and a constant trend.
+    """With the emulator's kernel, scales, nugget and known errors, and a constant trend.
 
     If the emulator fits θ so does this, on all rows: local designs favour another value.
     """
-    X, y, logged = emulator.X, emulator.y, emulator.log_inputs
-
-    def measured(points: np.ndarray) -> np.ndarray:
-        """A value that has no logarithm lies very far below."""
-        return np.where(logged, np.log(np.maximum(points, np.finfo(float).tiny)), points)
-
-    centre, lengthscales = measured(X).mean(axis=0), emulator.lengthscales
-    Z = (measured(X) - centre) / lengthscales
+    X, data = emulator.X, emulator._model.data
+    y, Z = data.response.on_model_scale(emulator.y), data.inputs.scaled(X)
+    weights = data.errors.weights if data.errors else np.ones(len(y))
 
     def correlate(theta: float, points: np.ndarray) -> np.ndarray:
-        squared = cdist(Z, (measured(points) - centre) / lengthscales, "sqeuclidean")
+        squared = cdist(Z, data.inputs.scaled(points), "sqeuclidean")
         return _correlation(emulator.settings.kernel, squared / theta)
 
     def factor_at(theta: float) -> tuple[np.ndarray, float]:
@@ -39,15 +34,15 @@ def predict_exact(
         for start in range(0, len(X), PANEL_WIDTH):
             K[start : start + PANEL_WIDTH] = correlate(theta, X[start : start + PANEL_WIDTH]).T
             progress(0, len(Q))
-        return _factorise(K, emulator.nugget)
+        return _factorise(K, emulator.nugget, weights)
 
     theta = float(emulator.settings.theta)
     if emulator.settings.fit_theta and np.ptp(y) > 0:
         theta = _descend(lambda trial: _deviance(factor_at(trial)[0], y), theta)
     factor, nugget = factor_at(theta)
-    return krige(
+    prediction = krige(
         y,
-        Q,
+        emulator.locations(Q),
         factor=factor,
         depth=len(X),
         correlate=partial(correlate, theta),
@@ -56,6 +51,7 @@ def predict_exact(
         nugget=nugget,
         progress=progress,
     )
+    return prediction.as_of_logs() if emulator.log_response else prediction
 
 
 def _deviance(factor: np.ndarray, y: np.ndarray) -> float:
@@ -91,10 +87,10 @@ def _correlation(kernel: str, squared: np.ndarray) -> np.ndarray:
     return (1 + a) * np.exp(-a)
 
 
-def _factorise(K: np.ndarray, nugget: float) -> tuple[np.ndarray, float]:
+def _factorise(K: np.ndarray, nugget: float, weights: np.ndarray) -> tuple[np.ndarray, float]:
     """The Cholesky factor, with the nugget raised as far as rounding makes necessary."""
     while True:
-        np.fill_diagonal(K, 1 + nugget)
+        np.fill_diagonal(K, 1 + nugget / weights)
         try:
             return np.linalg.cholesky(K), nugget
         except np.linalg.LinAlgError:

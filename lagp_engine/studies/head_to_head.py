@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..categories import LabelsByInput
 from ..errors import InputError
 from .contenders import ROW_LIMITS, Rules
 from .league import League, play
@@ -53,6 +54,11 @@ class HeadToHead:
         return np.concatenate(tested) if tested else None
 
     @property
+    def labels(self) -> LabelsByInput:
+        """Of the categories, whose positions the `locations` hold."""
+        return (self.league.tests[0].labels if self.league.outcomes else None) or {}
+
+    @property
     def truth(self) -> np.ndarray:
         return np.concatenate([tests.truth for tests in self.league.tests])
 
@@ -68,17 +74,17 @@ class HeadToHead:
     def cells(self, axes: tuple[int, ...], bounds: np.ndarray, logs: Any = False) -> Cells:
         """Pool the locations over the other inputs, in more cells as more points come in.
 
-        `logs` says for each axis whether the cells are even in the logarithm.
+        `logs` says for each axis whether the cells are even in the logarithm. A category has a cell
+        for each label.
         """
         per_axis = (len(self.locations) / _POINTS_PER_CELL) ** (1 / len(axes))
         levels = int(np.clip(per_axis, 2, _MAX_CELLS_PER_AXIS))
-        sides = zip(bounds[list(axes)], np.broadcast_to(logs, len(axes)), strict=True)
-        edges = np.array(
-            [
-                (np.geomspace if log else np.linspace)(low, high, levels + 1)
-                for (low, high), log in sides
-            ]
-        )
+        edges = [
+            np.arange(len(self.labels[axis]) + 1) - 0.5
+            if axis in self.labels
+            else (np.geomspace if log else np.linspace)(*bounds[axis], levels + 1)
+            for axis, log in zip(axes, np.broadcast_to(logs, len(axes)), strict=True)
+        ]
         places = [
             np.digitize(self.locations[:, k], row[1:-1]) for k, row in zip(axes, edges, strict=True)
         ]
@@ -89,8 +95,11 @@ class HeadToHead:
             np.sqrt(np.bincount(cell.ravel(), errors**2)) + np.finfo(float).tiny ** 0.25
             for errors in (self.first_errors, self.second_errors)
         )
-        which = np.arange(len(axes))
-        return Cells(edges[which, corners], edges[which, corners + 1], count, first / second)
+        low, high = (
+            np.column_stack([row[at + end] for row, at in zip(edges, corners.T, strict=True)])
+            for end in (0, 1)
+        )
+        return Cells(low, high, count, first / second)
 
 
 def contest(

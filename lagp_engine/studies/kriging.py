@@ -11,8 +11,8 @@ from functools import partial
 
 import numpy as np
 from scipy.linalg import solve_triangular
-from scipy.special import stdtrit
 
+from ..results import StudentT, from_logs
 from .running import Progress
 
 Transform = Callable[[np.ndarray], np.ndarray]
@@ -22,14 +22,18 @@ _ENTRIES_PER_CHUNK = 1_000_000  # of k: bounds memory, and the wait for Stop
 
 
 @dataclass(frozen=True)
-class GlobalPrediction:
+class GlobalPrediction(StudentT):
     mean: np.ndarray
-    sd: np.ndarray
+    var: np.ndarray
     df: int
+    noise_var: np.ndarray | float = 0.0
+    log_response: bool = False
 
-    def interval(self, level: float) -> tuple[np.ndarray, np.ndarray]:
-        half = stdtrit(self.df, 0.5 + level / 2) * self.sd * np.sqrt(1 - 2 / self.df)
-        return self.mean - half, self.mean + half
+    def as_of_logs(self) -> "GlobalPrediction":
+        """In the user's units, if this predicts the logarithm of their response."""
+        median = from_logs(self.mean)
+        var, noise_var = self.var * median**2, self.noise_var * median**2
+        return GlobalPrediction(median, var, self.df, noise_var, log_response=True)
 
 
 def krige(
@@ -67,7 +71,8 @@ def krige(
         unexplained = np.maximum(1 + nugget - (k**2).sum(axis=0), nugget)
         spread[chunk] = unexplained + ((f - directions.T @ k) ** 2).sum(axis=0)
         progress(min(start + step, len(Q)), len(Q))
-    return GlobalPrediction(mean, np.sqrt(spread * (residual @ residual) / (df - 2)), df)
+    signal = (residual @ residual) / (df - 2)
+    return GlobalPrediction(mean, signal * spread, df, signal * nugget)
 
 
 def forward_substitute(factor: np.ndarray, depth: int, B: np.ndarray) -> np.ndarray:

@@ -6,8 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..results import StudentT
 
 _NORMAL_DF = 1e15  # a Student-t with so many degrees of freedom is a normal, to rounding
+_INTERVALS = 100  # whose ends stand for a distribution that has no formula for its CRPS
 
 
 class Predictive(Protocol):
@@ -54,6 +56,22 @@ def score_arrays(
         coverage=float(np.mean((lower <= values) & (values <= upper))),
         mean_sd=float(sd.mean()),
     )
+
+
+def crps_of(truth: ArrayLike, prediction: StudentT) -> np.ndarray:
+    """`crps`, also under a log response.
+
+    The exponential of a Student-t has no mean, and so strictly no finite score. It is scored as its
+    200 evenly spaced quantiles are, by twice their mean pinball loss.
+    """
+    if not prediction.log_response:
+        return crps(truth, prediction.mean, prediction.sd, prediction.df)
+    values, total = np.asarray(truth, float), np.zeros(len(prediction.mean))
+    for level in (np.arange(_INTERVALS) + 0.5) / _INTERVALS:
+        lower, upper = prediction.interval(level)
+        outside = np.maximum(lower - values, 0) + np.maximum(values - upper, 0)
+        total += (1 - level) / 2 * (upper - lower) + outside
+    return total / _INTERVALS
 
 
 def crps(

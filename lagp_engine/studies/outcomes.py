@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .metrics import Metrics, Predictive, crps, score
+from ..categories import LabelsByInput
+from ..results import StudentT
+from .metrics import Metrics, crps_of, score
 from .problems import Split
 
 
@@ -18,12 +20,14 @@ class Tests(NamedTuple):
     rows: np.ndarray | None = None
     withheld: str = ""
     sets: np.ndarray | None = None
+    labels: LabelsByInput | None = None
 
     @classmethod
     def of(cls, split: Split) -> "Tests":
         # A view of a test function's sample would keep all of it.
         Q, truth = split.Q.copy(), split.truth.copy()
-        return cls(Q, truth, len(split.y), split.test_rows, split.withheld, split.test_sets)
+        held_out = split.test_rows, split.withheld, split.test_sets
+        return cls(Q, truth, len(split.y), *held_out, split.labels)
 
 
 class Outcome(NamedTuple):
@@ -36,8 +40,8 @@ class Outcome(NamedTuple):
     seconds: float
 
     @classmethod
-    def of(cls, prediction: Predictive, tests: Tests, seconds: float) -> "Outcome":
-        scores = crps(tests.truth, prediction.mean, prediction.sd, prediction.df)
+    def of(cls, prediction: StudentT, tests: Tests, seconds: float) -> "Outcome":
+        scores = crps_of(tests.truth, prediction)
         metrics = score(tests.truth, prediction)
         return cls(tests, prediction.mean, metrics, float(scores.mean()), seconds)
 

@@ -6,8 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..categories import LabelsByInput
 from ..data import KnownFunction, sample
+from ..emulator import Emulator
 from ..errors import InputError
+from ..settings import Settings
 from .withholding import FEWEST_FITTED, TableSplitter
 
 MIN_ROWS = 10
@@ -28,6 +31,13 @@ class Split(NamedTuple):
     # A number for each test point, shared by those that may err alike, in any repetition.
     # None for a test function's, which are drawn independently.
     test_sets: np.ndarray | None = None
+    labels: LabelsByInput | None = None  # of the categories, whose positions X and Q hold
+    errors: np.ndarray | None = None  # the known SD of the noise of each row of X
+    test_errors: np.ndarray | None = None  # and of each test point
+
+    def fit(self, settings: Settings) -> Emulator:
+        X, y, labels = self.X, self.y, self.labels or None
+        return Emulator(X, y, settings, groups=self.groups, errors=self.errors, categories=labels)
 
 
 @dataclass(frozen=True)
@@ -74,12 +84,14 @@ def from_table(
     y: np.ndarray,
     *,
     groups: np.ndarray | None = None,
+    labels: LabelsByInput | None = None,
+    errors: np.ndarray | None = None,
     seed: int = 0,
     test_size: int = 500,
 ) -> Problem:
     """Each repetition withholds other rows, by the engine's rule, and tests up to `test_size`."""
     _check_sizes(len(y), test_size)
-    splitter = TableSplitter(X, y, groups)
+    splitter = TableSplitter(X, y, groups, labels)
     if groups is not None and len(y) - (largest := splitter.largest_group) < FEWEST_FITTED:
         raise InputError(
             f"One group has {largest:,} of the {len(y):,} rows, so too few are left to fit "
@@ -100,6 +112,9 @@ def from_table(
             test_rows=tested,
             withheld=splitter.withheld_words,
             test_sets=sets,
+            labels=labels,
+            errors=None if errors is None else errors[fitted],
+            test_errors=None if errors is None else errors[tested],
         )
 
     return Problem(draw, len(y), test_size)
@@ -110,12 +125,13 @@ def from_test_set(split: Split) -> Problem:
     size, test_size = len(split.y), len(split.truth)
     _check_sizes(size, test_size)
     # Test points may lie in sweeps or clusters too, and then count for fewer than they are.
-    given = TableSplitter(split.Q, split.truth)
+    given = TableSplitter(split.Q, split.truth, labels=split.labels)
 
     def draw(repetition: int) -> Split:
         order = np.random.default_rng(repetition).permutation(test_size)
         Q, truth, sets = split.Q[order], split.truth[order], given.sets_of_rows[order]
-        return Split(split.X, split.y, Q, truth, split.groups, split.fitted_rows, test_sets=sets)
+        errors = None if split.test_errors is None else split.test_errors[order]
+        return split._replace(Q=Q, truth=truth, test_sets=sets, test_errors=errors)
 
     return Problem(draw, size, test_size, varies=False)
 

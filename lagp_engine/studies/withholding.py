@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Flags, Floats, Integers
+from ..categories import LabelsByInput
 from ..checks import checked_groups
 from ..errors import InputError
 from ..fitting.effort import Effort
@@ -42,9 +43,16 @@ class Rows(NamedTuple):
 class TableSplitter:
     """It sees the table as the automatic model does, so all models get the same splits."""
 
-    def __init__(self, X: Floats, y: Floats, groups: np.ndarray | None = None) -> None:
+    def __init__(
+        self,
+        X: Floats,
+        y: Floats,
+        groups: np.ndarray | None = None,
+        labels: LabelsByInput | None = None,
+    ) -> None:
         X, y = np.array(X, float), np.array(y, float)
-        self._runs = Runs(X=X, y=y, groups=checked_groups(groups, len(y)))
+        by_input = tuple(labels.get(axis, ()) for axis in range(X.shape[1])) if labels else None
+        self._runs = Runs(X=X, y=y, groups=checked_groups(groups, len(y)), input_labels=by_input)
 
     @property
     def largest_group(self) -> int:

@@ -9,7 +9,7 @@ import lagp_engine as lg
 
 from ...analyses.designs import Designs, final_theta, likelihood_curve
 from ...analyses.spectra import key_sizes, spectra_of
-from ..style import DESIGN_LABELS, plain_label
+from ..style import DESIGN_LABELS, centre_word, plain_label
 from .chart import SIZE, Chart
 from .weights import weights_by_distance
 
@@ -80,7 +80,7 @@ def _condition_ratio(designs: Designs) -> Chart:
 
 
 def _mean(designs: Designs) -> Chart:
-    chart = Chart("Mean at x, with its 95% band", SIZE, _response(designs))
+    chart = _of_response(designs, "at x, with its 95% band", SIZE)
     for name, trace in designs.traces.items():
         of, count = designs.request.interval, len(trace.sizes) + designs.fits
         edges = np.hstack([trace.interval(of=of), trace.prediction.interval(of=of)])[:, :count]
@@ -97,10 +97,14 @@ def _mean(designs: Designs) -> Chart:
 
 
 def _error(designs: Designs) -> Chart:
+    centre = _centre(designs)
     if designs.truth is None:
-        chart = Chart("Drift of the mean (no truth is known)", SIZE, "mean − final mean")
+        title = f"Drift of the {centre} (no truth is known)"
+        chart = Chart(title, SIZE, f"{centre} − final {centre}")
     else:
-        chart = Chart("Error at x", SIZE, "mean − " + ("truth" if designs.is_true else "observed"))
+        chart = Chart(
+            "Error at x", SIZE, f"{centre} − " + ("truth" if designs.is_true else "observed")
+        )
     chart.line(None, _ends(designs), np.zeros(2), width=1)
     for name, trace in designs.traces.items():
         final = trace.prediction.mean
@@ -114,6 +118,8 @@ def _error(designs: Designs) -> Chart:
 
 def _sd(designs: Designs) -> Chart:
     chart = Chart(f"Standard deviation {_where(designs)}", SIZE, "predictive SD")
+    if designs.emulator.log_response:
+        chart.y_label = "median × SD of the log"
     for name, trace in designs.traces.items():
         _until_fitted(chart, designs, name, trace.sd, np.sqrt([trace.prediction.var.mean()]))
     return chart.explain(
@@ -188,10 +194,14 @@ def _path_band(designs: Designs, centred: bool = False) -> Chart:
     ((joint, trace),) = designs.traces.items()
     along, replay = np.linspace(0, 1, len(designs.path)), designs.replay(joint, designs.path)
     truth = designs.data.truth(designs.path) if designs.data.truth else None
-    chart, base = Chart("Mean along the path", ALONG, _response(designs)), np.zeros(len(along))
+    chart, base = _of_response(designs, "along the path", ALONG), np.zeros(len(along))
     if centred:
-        name, base = ("final mean", replay.mean[-1]) if truth is None else ("truth", truth)
-        chart = Chart("The 95% band along the path, magnified", ALONG, f"mean − {name}")
+        name, base = (
+            (f"final {_centre(designs)}", replay.mean[-1]) if truth is None else ("truth", truth)
+        )
+        chart = Chart(
+            "The 95% band along the path, magnified", ALONG, f"{_centre(designs)} − {name}"
+        )
         chart.fits_each_step = True  # the first band would flatten the last to a line
     sizes = key_sizes(trace)
     steps = np.append(sizes, sizes[-1] + 1)
@@ -211,7 +221,7 @@ def _centred_path_band(designs: Designs) -> Chart:
 
 
 def _path_samples(designs: Designs) -> Chart:
-    chart = Chart("Samples, once finished", ALONG, "sample − mean")
+    chart = Chart("Samples, once finished", ALONG, f"sample − {_centre(designs)}")
     ((name, trace),) = designs.traces.items()
     joint = cast(lg.JointPrediction, trace.prediction)
     along = np.linspace(0, 1, len(designs.path))
@@ -226,8 +236,13 @@ def _path_samples(designs: Designs) -> Chart:
     )
 
 
-def _response(designs: Designs) -> str:
-    return plain_label(designs.data.response_name, 20)
+def _of_response(designs: Designs, where: str, across: str) -> Chart:
+    title, name = f"{_centre(designs).capitalize()} {where}", designs.data.response_name
+    return Chart(title, across, plain_label(name, 20), log="y" * designs.emulator.log_response)
+
+
+def _centre(designs: Designs) -> str:
+    return centre_word(designs.emulator.log_response)
 
 
 def _where(designs: Designs) -> str:
@@ -298,7 +313,7 @@ def chart_groups(designs: Designs) -> dict[str, dict[str, Any]]:
     wanted = {name if name in groups else "none" for name in designs.request.charts}
     return {
         name: {
-            "label": label,
+            "label": _centre(designs).capitalize() if label == "Mean" else label,
             "charts": [make(designs).as_message() for make in makers] if name in wanted else None,
         }
         for name, (label, makers) in groups.items()

@@ -15,7 +15,7 @@ BACKDROP_SHADES = 255
 
 
 def curves(designs: Designs) -> dict[str, Any]:
-    """The mean and the half width of the 95% band, with a row for each step of each design."""
+    """The mean and how far its 95% band reaches up, with a row for each step of each design."""
     data = designs.data
     served, (low, high) = _served_points(designs), designs.logged.forward(data.bounds.T)[:, 0]
     first, last = served.min(), served.max()
@@ -25,15 +25,19 @@ def curves(designs: Designs) -> dict[str, Any]:
     if designs.request.view == "sandbox":  # it shows the whole range, and the band closes at a run
         whole = designs.logged.back(np.linspace(low, high, 2 * CURVE_POINTS)[:, None])
         points = np.unique(np.vstack([whole, data.X]), axis=0)
+    across = points
+    if labels := data.labels.get(0):  # a flat stretch for each
+        points = np.arange(len(labels), dtype=float).repeat(2)[:, None]
+        across = points + np.tile([-0.5, 0.5], len(labels))[:, None]
     found: dict[str, Any] = {}
     for name in _drawn(designs):
         replay = designs.replay(name, points)
         if data.has_response:
-            half_width = replay.interval(of=designs.request.interval)[1] - replay.mean
+            reach = replay.interval(of=designs.request.interval)[1] - replay.mean
         else:
-            half_width = NORMAL_QUANTILE * np.sqrt(np.maximum(replay.share_left, 0))
-        found[name] = {"mean": replay.mean, "margin": half_width}
-    return {"x": points, "truth": data.truth(points) if data.truth else None, "designs": found}
+            reach = NORMAL_QUANTILE * np.sqrt(np.maximum(replay.share_left, 0))
+        found[name] = {"mean": replay.mean, "margin": reach}
+    return {"x": across, "truth": data.truth(points) if data.truth else None, "designs": found}
 
 
 def sd_backdrops(designs: Designs) -> dict[str, Any] | None:
@@ -52,8 +56,12 @@ def sd_backdrops(designs: Designs) -> dict[str, Any] | None:
     half = np.minimum(BACKDROP_REACH * reach * lengths, spans)
     if designs.request.view == "sandbox":
         centre, half = designs.logged.forward(designs.data.bounds.T).mean(axis=0), spans / 2
-    ticks = designs.logged.back(np.linspace(centre - half, centre + half, BACKDROP_CELLS)).T[axes]
-    points = np.empty((BACKDROP_CELLS**2, 2))
+    evenly = designs.logged.back(np.linspace(centre - half, centre + half, BACKDROP_CELLS)).T[axes]
+    ticks = [
+        np.arange(len(labels), dtype=float) if (labels := designs.data.labels.get(axis)) else even
+        for axis, even in zip(axes, evenly, strict=True)
+    ]
+    points = np.empty((len(ticks[0]) * len(ticks[1]), 2))
     points[:, axes] = np.column_stack([grid.ravel() for grid in np.meshgrid(*ticks)])
     logs = {
         name: np.log10(np.maximum(designs.replay(name, points).share_left[:-1], 1e-14)) / 2
@@ -62,8 +70,8 @@ def sd_backdrops(designs: Designs) -> dict[str, Any] | None:
     low, high = min(v.min() for v in logs.values()), max(v.max() for v in logs.values())
     scale = BACKDROP_SHADES / ((high - low) or 1)
     return {
-        "box": ticks[:, [0, -1]].tolist(),
-        "cells": BACKDROP_CELLS,
+        "box": [along[[0, -1]].tolist() for along in ticks],
+        "cells": [len(along) for along in ticks],
         "limits": [10**low, 10**high],
         "designs": {name: ((v - low) * scale + 0.5).astype(np.uint8) for name, v in logs.items()},
     }

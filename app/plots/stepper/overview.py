@@ -1,15 +1,22 @@
 """What the browser needs to draw the map of the whole input space."""
 
+from typing import Any
+
 import numpy as np
 
+from lagp_engine.categories import Labels
+
 from ...analyses.designs import Designs
+from ...analyses.labelled import scattered, snapped
 from ...session.dataset import Dataset
-from ..style import plain_label
+from ..level_axes import are_crowded, level_limits, level_ticks
+from ..style import distinct_labels, plain_label
 from .message import encode
 
 MAP_CELLS = 96
 MAP_POINTS = 2500
 CURVE_POINTS = 500
+LABEL_LETTERS = 24
 
 
 def overview_key(designs: Designs) -> tuple[object, ...]:
@@ -17,7 +24,7 @@ def overview_key(designs: Designs) -> tuple[object, ...]:
     data, request = designs.data, designs.request
     fixed = [value for axis, value in enumerate(request.x) if axis not in request.axes]
     model = designs.logged.flags.tolist(), designs.emulator.anchors.tolist()
-    return data, request.axes, fixed if data.truth else None, model
+    return data, request.axes, fixed if data.truth else None, model, designs.emulator.log_response
 
 
 def overview_message(designs: Designs) -> str:
@@ -35,12 +42,19 @@ def overview_message(designs: Designs) -> str:
         if data.dimension > 1:
             values = surface
             rows = rows[: 0 if data.dimension > 2 or len(data.y) > MAP_POINTS else None]
+    shades, is_flat = data.y[rows], data.dimension == 1
+    has_truth_below_zero = surface is not None and surface.min() <= 0
+    if is_log := designs.emulator.log_response and not has_truth_below_zero:
+        title, values, shades = f"log₁₀ {title}", np.log10(values), np.log10(shades)
+        surface = surface if is_flat or surface is None else values
     low, high = float(values.min()), float(values.max())
     if low == high:
         low, high = low - max(abs(low), 1) / 2, high + max(abs(high), 1) / 2
-    limits = data.bounds[list(axes)].tolist()
-    if data.dimension == 1:
-        limits.append([low - (high - low) / 20, high + (high - low) / 20])
+    limits = _limits(data, axes)
+    if is_flat:
+        ends = low - (high - low) / 20, high + (high - low) / 20
+        limits.append([10**end if is_log else end for end in ends])
+    levels = [*(_levels(data.labels[axis]) if axis in data.labels else None for axis in axes), None]
     height = data.response_name if data.has_response else "in prior SDs"
     names = [*(data.input_names[axis] for axis in axes), height]
     return encode(
@@ -48,21 +62,34 @@ def overview_message(designs: Designs) -> str:
             "title": title,
             "labels": [plain_label(name, 28) for name in names[:2]],
             "coloured": data.dimension > 1 and data.has_response,
-            "log": [*designs.logged.flags[list(axes)].tolist(), False][:2],
+            "log": [*designs.logged.flags[list(axes)].tolist(), is_log][:2],
+            "levels": levels[:2],
             "anchors": plotted(data, designs.emulator.anchors, axes),
-            "flat": data.dimension == 1,
+            "flat": is_flat,
             "limits": limits,
             "colourLimits": [low, high],
             "surface": surface,
-            "runs": {**plotted(data, rows, axes), "value": data.y[rows]},
+            "runs": {**plotted(data, rows, axes), "value": shades},
         }
     )
 
 
 def plotted(data: Dataset, rows: np.ndarray, axes: tuple[int, ...]) -> dict[str, np.ndarray]:
     """With one input, the response takes the place of the second."""
-    heights = data.y[rows] if data.dimension == 1 else data.X[rows, axes[1]]
-    return {"x": data.X[rows, axes[0]], "y": heights}
+    across, up, *_ = *scattered(data.X, data.labels, rows, axes), data.y[rows]
+    return {"x": across, "y": up}
+
+
+def _limits(data: Dataset, axes: tuple[int, ...]) -> list[list[float]]:
+    return [
+        list(level_limits(data.labels[axis])) if axis in data.labels else data.bounds[axis].tolist()
+        for axis in axes
+    ]
+
+
+def _levels(labels: Labels) -> dict[str, Any]:
+    ticks, names = [text for _, text in level_ticks(labels)], distinct_labels(labels, LABEL_LETTERS)
+    return {"ticks": ticks, "labels": names, "crowded": are_crowded(labels)}
 
 
 def _true_slice(data: Dataset, x: tuple[float, ...], axes: tuple[int, ...]) -> np.ndarray:
@@ -70,7 +97,7 @@ def _true_slice(data: Dataset, x: tuple[float, ...], axes: tuple[int, ...]) -> n
     assert data.truth is not None
     cells = MAP_CELLS if len(axes) == 2 else CURVE_POINTS
     centres = (np.arange(cells) + 0.5) / cells
-    ticks = [low + centres * (high - low) for low, high in data.bounds[list(axes)]]
+    ticks = [low + centres * (high - low) for low, high in _limits(data, axes)]
     points = np.tile(np.array(x, dtype=float), (cells ** len(axes), 1))
     points[:, list(axes)] = np.column_stack([grid.ravel() for grid in np.meshgrid(*ticks)])
-    return data.truth(points)
+    return data.truth(snapped(points, data.labels))

@@ -7,18 +7,27 @@ import numpy as np
 import lagp_engine as lg
 
 from ...analyses.designs import Designs, final_theta, pool_positions, usable_methods
+from ...analyses.labelled import written_value
 from ...analyses.sandbox import has_sandbox
 from ...analyses.spectra import key_sizes
-from ..style import DESIGN_COLOURS, DESIGN_LABELS, DESIGN_MARKERS, plain_label
+from ..style import (
+    DESIGN_COLOURS,
+    DESIGN_LABELS,
+    DESIGN_MARKERS,
+    centre_word,
+    distinct_labels,
+    plain_label,
+)
 from .charts import chart_groups, shows_spectra, shows_weights
 from .local_gp import curves, sd_backdrops
 from .message import encode
-from .overview import plotted
+from .overview import LABEL_LETTERS, plotted
 from .weights import weights_message
 
 TAKEN = 255  # in place of a merit
 MOST_WITHHELD = 1000  # that are drawn
 MOST_NAMED = 10  # inputs, beside an enlarged panel
+MOST_CATEGORIES = 3  # that are named for each pick, beside the plotted ones
 LOWEST_WINS = ("nn", "mspe", "template")
 
 
@@ -35,6 +44,7 @@ def scene_message(designs: Designs) -> str:
             "runs": len(data.y),
             "inputs": data.dimension,
             "response": data.response_name if data.has_response else None,
+            "logResponse": designs.emulator.log_response,
             "methods": list(usable_methods(data)),
             "remarks": designs.remarks(),
             "n0": first.sizes[0],
@@ -57,6 +67,8 @@ def scene_message(designs: Designs) -> str:
                 "row": widest.pool,
                 "line": data.lines[widest.pool],
                 "distance": widest.distance,
+                "categories": _other_categories(designs),
+                "errors": None if data.errors is None else data.errors[widest.pool],
                 "anchors": np.flatnonzero(np.isin(widest.pool, designs.emulator.anchors)),
             },
             "designs": [_design(designs, name, len(widest.pool)) for name in designs.traces],
@@ -114,7 +126,8 @@ def _opened(designs: Designs) -> dict[str, Any] | None:
     if name and designs.data.has_response:
         found, role = designs.traces[name].prediction, opened[0].role
         whose = DESIGN_LABELS[name] + f" ({role})" * (role not in ("", name))
-        words = f"You opened {whose}: mean {found.mean[0]:.7g}, SD {found.sd[0]:.4g}."
+        centre = centre_word(found.log_response)
+        words = f"You opened {whose}: {centre} {found.mean[0]:.7g}, SD {found.sd[0]:.4g}."
     return {
         "design": name,
         "words": words,
@@ -126,9 +139,27 @@ def _opened(designs: Designs) -> dict[str, Any] | None:
 def _place(designs: Designs) -> str:
     if designs.request.view == "path":
         return "Along the red path."
-    names = (plain_label(name, 16) for name in designs.data.input_names[:MOST_NAMED])
-    values = ", ".join(f"{n} = {v:.6g}" for n, v in zip(names, designs.request.x, strict=False))
+    data, x = designs.data, designs.request.x
+    values = ", ".join(
+        f"{name} = {plain_label(written_value(data.labels, axis, x[axis]), LABEL_LETTERS)}"
+        for axis, name in enumerate(distinct_labels(data.input_names[:MOST_NAMED], 16))
+    )
     return f"Red marks x: {values}{', …' if designs.data.dimension > MOST_NAMED else '.'}"
+
+
+def _other_categories(designs: Designs) -> list[dict[str, Any]]:
+    """The candidates' labels in inputs that are not plotted."""
+    data = designs.data
+    return [
+        {
+            "name": plain_label(data.input_names[axis], 16),
+            "labels": distinct_labels(data.labels[axis], LABEL_LETTERS),
+            "positions": data.X[designs.pool, axis].astype(np.float32),
+        }
+        for axis in [axis for axis in data.labels if axis not in designs.request.axes][
+            :MOST_CATEGORIES
+        ]
+    ]
 
 
 def _nearest_withheld(designs: Designs) -> np.ndarray:

@@ -26,6 +26,7 @@ def weights_message(designs: Designs, name: str) -> dict[str, Any]:
             "line": data.lines[rows],
             "weight": np.take_along_axis(found.weights, top, axis=1),
             "y": data.y[rows],
+            "error": None if data.errors is None else data.errors[rows],
             "anchor": found.anchor[top].astype(np.uint8),
         },
         "sum": found.weights.sum(axis=1),
@@ -47,7 +48,8 @@ def weights_by_distance(designs: Designs) -> Chart:
         steps = np.append(trace.sizes, max(len(one.sites) for one in designs.traces.values()) + 1)
         chart.dot(name, trace.columns()["distance"], shown, size=6, steps=steps)
     lowest = {name: found.weights[-1].min() for name, found in designs.weights.items()}
-    meaning = "Near sites average the response, and negative weights correct for its curvature."
+    averaged = "the log of the response" if designs.emulator.log_response else "the response"
+    meaning = f"Near sites average {averaged}, and negative weights correct for its curvature."
     return chart.explain(meaning, "Here the lowest weight is", lowest)
 
 

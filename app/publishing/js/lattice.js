@@ -27,6 +27,7 @@ export function isOffPlane(sheet, text) {
 /** Where x is, and the place that it snapped `from`, if any. */
 export function snapWords(sheet, {place}, from) {
   const written = (values) => sheet.ranges.map(([low, high], axis) => {
+    if (sheet.levels[axis].length) return sheet.levels[axis][Math.round(Math.min(Math.max(values[axis], 0), high - 0.5))]
     const span = sheet.logs[axis] ? Math.abs(values[axis]) : high - low
     const digits = Math.floor(Math.log10(Math.abs(values[axis]) / span)) + 5
     return String(digits > 0 ? Number(values[axis].toPrecision(Math.min(digits, 15))) : 0).replace("-", "−")

@@ -40,7 +40,8 @@ KEY = (
     "“2” chooses the sites again at "
     f"the local θ, “.sep” fits a θ for each input, and “nnbig” takes {BIG_FACTOR} times as many "
     "sites. “template” reuses the shape of one ALC design. “auto” is the automatic model, "
-    "“exact” the full GP, “csc” a sparse GP with 99% or 99.9% zeros."
+    "“exact” the full GP, “csc” a sparse GP with 99% or 99.9% zeros, which takes neither "
+    "logarithms nor known errors."
 )
 
 
@@ -102,7 +103,7 @@ class CompareView(pn.viewable.Viewer):
         if (rows := result.rows) is not None:
             columns[data.line_word] = data.lines[rows]
             columns["withheld"] = np.full(len(rows), result.league.withheld)
-        return beside_inputs(data.input_names, result.locations, columns)
+        return beside_inputs(data.input_names, result.locations, columns, data.labels)
 
     def _refresh(self, *events: Any) -> None:
         state, options = self._state, self.options

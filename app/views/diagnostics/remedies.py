@@ -103,6 +103,8 @@ def _name(remedy: Remedy) -> str:
             words = f"{KERNEL_LABELS[value]} kernel"
         case "nugget":
             words = _NUGGETS.get(value) or f"Nugget {value:g}"
+        case "response":
+            words = "The logarithm of the response" if value == "log" else "No log of the response"
         case "local_theta":
             words = "A θ for each input" if value == "per_input" else "One θ for all inputs"
         case _:

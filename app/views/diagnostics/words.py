@@ -8,7 +8,7 @@ from lagp_engine.validation import FLATTERS
 from ...analyses import checks
 from ...analyses.checks import SURPRISING
 from ...analyses.diagnosis import Diagnosis
-from ..controls import short_label
+from ...plots.style import distinct_labels
 
 INPUTS_LISTED = 4  # in the table of the worst cases
 
@@ -34,6 +34,13 @@ def verdict(diagnosis: Diagnosis) -> str:
     text = f"Validated on {len(validation.rows):,} cases, with {how}."
     if validation.rmse > FLATTERS * validation.leave_one_out_rmse:
         text += " Go by those figures: plain leave-one-out flatters this design."
+    if diagnosis.emulator.log_response:
+        text += (
+            " The log of the response is modelled, so predictions are medians and misses are "
+            f"ratios; the RMSE of the log is {validation.model_scale_rmse:.2g}."
+        )
+    if diagnosis.emulator.errors is not None:
+        text += " Each held-out run’s SD includes its own known error."
     return text
 
 
@@ -62,15 +69,28 @@ def worst_cases(diagnosis: Diagnosis, worst: np.ndarray) -> tuple[list[str], lis
     """The table's headings and cells, for these places in the diagnosis's focus."""
     data, check, inputs = diagnosis.data, diagnosis.focus, diagnosis.inputs[:INPUTS_LISTED]
     word, lines = check.lines(data)
-    names = [short_label(data.input_names[axis], 14) for axis in inputs]
-    cells = [
-        [
-            str(lines[k]),
-            *(f"{value:.5g}" for value in check.X[k, inputs]),
-            *(f"{values[k]:.7g}" for values in (check.actual, check.prediction.mean)),
-            f"{check.residuals[k]:+.3g}",
-            f"{check.standardised[k]:+.3g}",
-        ]
-        for k in worst
-    ]
-    return [word, *names, "actual", "predicted", "residual", "in SDs"], cells
+    is_log, errors = check.prediction.log_response, check.known_errors(data)
+
+    def written(values: np.ndarray, spec: str) -> list[str]:
+        return [format(value, spec) for value in values[worst]]
+
+    columns = [(word, written(lines, ""))]
+    for axis, name in zip(
+        inputs, distinct_labels([data.input_names[k] for k in inputs], 14), strict=True
+    ):
+        if axis in data.labels:
+            labels = distinct_labels(data.labels[axis], 18)
+            columns.append((name, [labels[int(at)] for at in check.X[worst, axis]]))
+        else:
+            columns.append((name, written(check.X[:, axis], ".5g")))
+    columns.append(("actual", written(check.actual, ".7g")))
+    if errors is not None:
+        columns.append(("known error", written(errors, ".3g")))
+    columns.append(("predicted", written(check.prediction.mean, ".7g")))
+    if is_log:
+        columns.append(("ratio", written(check.actual / check.prediction.mean, ".4g")))
+    else:
+        columns.append(("residual", written(check.residuals, "+.3g")))
+    columns.append(("in SDs" + " of the log" * is_log, written(check.standardised, "+.3g")))
+    headings, cells = zip(*columns, strict=True)
+    return list(headings), [list(row) for row in zip(*cells, strict=True)]

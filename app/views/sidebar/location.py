@@ -6,6 +6,9 @@ from typing import Any, NamedTuple
 
 import param
 
+from lagp_engine.categories import Labels
+
+from ...plots.style import distinct_labels
 from ...session.fields import POSITIVE, number
 from ...session.state import State
 from ..controls import (
@@ -24,6 +27,7 @@ from ..form.component import redrawing_once
 
 UNFOLDED_INPUTS = 10
 SLIDER_STEPS = 200
+MENU_LETTERS = 30  # of a label: as many as the sidebar has room for
 MAP_HEIGHT = 344  # pixels: a square of the sidebar's width, with its title, axis and colour bar
 UNSUPPORTED = "The runs do not support this location, so the model extrapolates"
 
@@ -36,6 +40,7 @@ class _Input(NamedTuple):
     high: float
     is_log: bool
     is_count: bool
+    labels: Labels  # if it is a category
 
     def position(self, value: float) -> int:
         warp = math.log if self.is_log else float
@@ -50,7 +55,7 @@ class _Input(NamedTuple):
     def excess(self, value: float) -> str:
         """In words, if the value is beyond the runs'."""
         side, end = ("below", self.low) if value < self.low else ("above", self.high)
-        is_inside = self.low <= value <= self.high
+        is_inside = self.labels or self.low <= value <= self.high
         return "" if is_inside else f"{short_label(self.name)} is {side} {end:.6g}"
 
     def rounded(self, value: float) -> float:
@@ -82,7 +87,7 @@ class LocationPanel(Group):
         self._state = state
         self._inputs: list[_Input] = []
         self._unsupported = Note(style="error", css_class="unsupported")
-        self._boxes: dict[int, TypedValue] = {}
+        self._boxes: dict[int, Control] = {}
         self._sliders: dict[int, Control] = {}
         self._pickers: list[Control] = []
         # Last, so that the designs for a new x are under way meanwhile.
@@ -109,8 +114,17 @@ class LocationPanel(Group):
             rows.append(Fold(f"{len(rest)} more inputs", lambda: map(self._row, rest)))
         self.objects = [*rows, self._unsupported]
 
-    def _box(self, axis: int, **look: Any) -> TypedValue:
-        name, low, high, is_log, _ = self._inputs[axis]
+    def _box(self, axis: int, **look: Any) -> Control:
+        name, low, high, is_log, _, labels = self._inputs[axis]
+        if labels:
+            options = {
+                text: float(k) for k, text in enumerate(distinct_labels(labels, MENU_LETTERS))
+            }
+            help, move = "This input’s label at x.", partial(self._move, axis)
+            self._boxes[axis] = choice(
+                short_label(name), help, options, move, value=self._rounded(axis)
+            )
+            return self._boxes[axis]
         anywhere = POSITIVE if is_log else number()
         self._boxes[axis] = TypedValue(
             short_label(name),
@@ -126,6 +140,8 @@ class LocationPanel(Group):
 
     def _row(self, axis: int) -> Group:
         scale = self._inputs[axis]
+        if scale.labels:
+            return pair(self._box(axis))
         self._sliders[axis] = slider(
             scale.name + " (log scale)" * scale.is_log,
             SLIDER_STEPS,
@@ -179,8 +195,8 @@ def _inputs_of(state: State) -> list[_Input]:
         for axis, (low, high) in enumerate(data.bounds)
     ]
     return [
-        _Input(name, float(low), float(high), bool(is_log), is_count)
-        for name, (low, high), is_log, is_count in zip(
-            data.input_names, bounds, logs, data.counts, strict=True
+        _Input(name, float(low), float(high), bool(is_log), is_count, data.labels.get(axis, ()))
+        for axis, (name, (low, high), is_log, is_count) in enumerate(
+            zip(data.input_names, bounds, logs, data.counts, strict=True)
         )
     ]

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 import lagp_engine as lg
 from lagp_engine.settings import GUIDES
 
@@ -18,6 +20,7 @@ from ..controls import Control, Fold, Group, Item, Note, TypedValue, choice, pai
 INGREDIENTS = (
     "scale",
     "transform",
+    "response",
     "kernel",
     "mean",
     "anchors",
@@ -26,6 +29,7 @@ INGREDIENTS = (
     "calibrate",
 )
 RESCUE_NUGGET = 1e-12  # the first that the engine tries on a singular matrix
+GIVEN = "given"  # among the choices of `scale`, for any lengthscales that are typed
 IN_SCALED_UNITS = ("theta", "theta_range", "theta_prior")
 
 # Other settings are labelled with their names.
@@ -41,21 +45,32 @@ _LABELS = {
     "theta_range": "Range of θ",
     "theta_prior": "Prior on θ",
     "scale": "Scaling of inputs",
-    "transform": "Logarithms",
+    "transform": "Logarithms of inputs",
+    "response": "Logarithm of the response",
     "mean": "Local mean",
     "pool_replicates": "Pool repeated inputs",
     "calibrate": "Calibrate intervals",
 }
 CHOICES = {
     "method": {label: method for method, label in METHOD_LABELS.items()},
-    "scale": {"None": "none", "By range": "range", "Learned lengthscales": "learned"},
+    "scale": {
+        "None": "none",
+        "By range": "range",
+        "Learned lengthscales": "learned",
+        "Your own lengthscales": GIVEN,
+    },
     "kernel": {
         "Chosen from the data": "auto",
         **{label: kernel for kernel, label in KERNEL_LABELS.items()},
     },
     "transform": {"Where they help": "auto", "Never": "none"},
+    "response": {"Where it helps": "auto", "Always": "log", "Never": "none"},
     "local_theta": {"Common to all inputs": "common", "One for each input": "per_input"},
     "mean": {"Zero": "zero", "Constant": "constant", "Linear": "linear"},
+}
+_RESPONSE_USED = {
+    True: "It is taken: predictions are medians, and intervals are lopsided.",
+    False: "It is not taken here.",
 }
 INTERVALS = {"A new observation": "observation", "The underlying function": "function"}
 
@@ -67,7 +82,23 @@ def setting_label(name: str) -> str:
 def _in_one_line(emulator: lg.Emulator) -> str:
     settings = emulator.settings
     sites = f"{settings.anchors:,} anchors" if settings.anchors else "local sites alone"
-    return f"{KERNEL_LABELS[settings.kernel]} kernel; {'exact' if emulator.is_exact else sites}."
+    parts = [f"{KERNEL_LABELS[settings.kernel]} kernel", "exact" if emulator.is_exact else sites]
+    parts += ["log of the response"] * emulator.log_response
+    parts += ["known errors"] * (emulator.errors is not None)
+    return "; ".join(parts) + "."
+
+
+def _present_lengthscales(emulator: lg.Emulator) -> tuple[float, ...]:
+    """In the inputs' own units. One that is of a logarithm is taken at the median."""
+    lengths = emulator.lengthscales * np.where(
+        emulator.log_inputs, np.median(emulator.X, axis=0), 1
+    )
+    return tuple(float(f"{length:.3g}") for length in np.where(np.isfinite(lengths), lengths, 1))
+
+
+def _shown_value(settings: lg.Settings, name: str) -> Any:
+    value = getattr(settings, name)
+    return GIVEN if name == "scale" and isinstance(value, tuple) else value
 
 
 class ModelPanel(Group):
@@ -80,6 +111,8 @@ class ModelPanel(Group):
         self._failure, self._suspects = Note(style="error"), Note(style="error")
         self._screening = Job()
         self._line, self._choices = Note(css_class="model-line"), Note(css_class="model-choices")
+        self._response_used = Note(css_class="response-used")
+        self._lengthscales: Control | None = None
         self._more = Fold("More settings", self._more_settings)
         self._was_unusual = False
         notes = self._line, self._failure, self._suspects, self._summary
@@ -91,10 +124,10 @@ class ModelPanel(Group):
 
     def _setting(self, name: str) -> Control:
         state, label, help = self._state, setting_label(name), GUIDES[name].help
-        value = getattr(state.settings, name)
+        value = _shown_value(state.settings, name)
 
         def choose(new: Any) -> None:
-            state.adjust(**{name: new})
+            state.adjust(**{name: _present_lengthscales(state.emulator) if new == GIVEN else new})
 
         if name in CHOICES:
             control = choice(label, help, CHOICES[name], choose)
@@ -122,11 +155,31 @@ class ModelPanel(Group):
             Fold("Estimating θ", of_theta),
         ]
 
-    def _ingredients(self) -> list[Control]:
+    def _ingredients(self) -> list[Item]:
         help = "An observation's interval includes the noise; the function's does not."
         interval = choice("Intervals are for", help, INTERVALS, self._setter("interval"))
-        settings = [self._setting(name) for name in INGREDIENTS if name != "nugget"]
+        self._lengthscales = TypedValue(
+            "Lengthscales",
+            "One for each input, in its order and its own units, with commas between. Two labels "
+            "of a category count as 1 apart.",
+            SETTING_FIELDS["scale"],
+            lambda scale: self._state.adjust(scale=scale),
+            self._state.notify,
+            multiline=True,
+        )
+        self._show_lengthscales()
+        after: dict[str, list[Item]] = {
+            "scale": [self._lengthscales],
+            "response": [self._response_used],
+        }
+        names = (name for name in INGREDIENTS if name != "nugget")
+        settings = [item for name in names for item in (self._setting(name), *after.get(name, ()))]
         return [*settings, self._following(interval, "interval")]
+
+    def _show_lengthscales(self) -> None:
+        if self._lengthscales is not None:
+            scale = self._state.settings.scale
+            self._lengthscales.display(scale, visible=isinstance(scale, tuple))
 
     def _search(self) -> list[Item]:
         second = TypedValue(
@@ -167,7 +220,9 @@ class ModelPanel(Group):
         model, has_response = self._current_model(), self._state.data.has_response
         self._model.display(model, options=self._models(), visible=has_response)
         for name, control in self._controls.items():
-            control.display(getattr(self._state.settings, name))
+            control.display(_shown_value(self._state.settings, name))
+        self._show_lengthscales()
+        self._response_used.text = _RESPONSE_USED[emulator.log_response] * has_response
         # Anchors predict with a θ and η of their own.
         role = "the searches use" if emulator.settings.anchors else "it uses"
         values = f"θ = {emulator.settings.theta:.3g}, η = {emulator.nugget:.3g}"

@@ -7,12 +7,13 @@ from lagp_engine.studies import Metrics
 from ...analyses import checks
 from ...analyses.surface import Surface
 from ...analyses.surfaces_shown import Shown
-from ...plots.style import METHOD_LABELS, plain_label
+from ...plots.style import METHOD_LABELS, centre_word, plain_label
 from ...plots.surface_maps import FEW_RUNS, Marks
 from ...session.fields import to_text
 
 _MODELS = {"paper": "paper's model", "auto": "automatic model"}
 _SYMBOLS = {"theta": "θ", "nugget": "η"}
+_RESPONSES = {"log": "log response", "none": "plain response", "auto": "response as chosen"}
 _ALIKE = 1.02  # a ratio of errors below this is not worth a word
 
 
@@ -29,7 +30,7 @@ def score_rows(shown: Shown) -> dict[str, tuple[Metrics | None, float | None]]:
 
 def note(shown: Shown, marks: Marks, is_pinned: bool, has_controls: bool = True) -> str:
     surface, pinned = shown
-    request, sentences = surface.request, []
+    request, sentences, centre = surface.request, [], centre_word(surface.log_response)
     if pinned is not None:
         sentences.append("In the differences, blue is lower now." * (len(surface.plane.axes) == 2))
     elif is_pinned:
@@ -38,7 +39,11 @@ def note(shown: Shown, marks: Marks, is_pinned: bool, has_controls: bool = True)
         basis = checks.describe(surface.data, surface.residuals)
         sentences.append(f"No true function is known, so residuals and scores are {basis}.")
     elif "error" in surface.values and pinned is None:
-        sentences.append("Error is the mean minus the true function.")
+        sentences.append(f"Error is the {centre} minus the true function.")
+    if surface.log_response:
+        sentences.append(
+            "The logarithm is modelled, so the SD is the median times that of the log."
+        )
     is_map = len(surface.plane.axes) == 2
     draws_runs = is_map and len(surface.data.y) <= FEW_RUNS
     if draws_runs:
@@ -50,7 +55,7 @@ def note(shown: Shown, marks: Marks, is_pinned: bool, has_controls: bool = True)
     if marks.next_runs is not None:
         sentences.append(f"{'Numbers' if is_map else 'Dotted lines'} on the SD are the next runs.")
     if surface.queries is not None and surface.queries is not surface.residuals:
-        sentences.append("Your second file's points are marked on the mean.")
+        sentences.append(f"Your second file's points are marked on the {centre}.")
     if surface.data.dimension > 2:
         has_points = draws_runs or surface.residuals or marks.next_runs is not None
         projected = "; points are projected onto these two" if has_points else ""
@@ -99,6 +104,9 @@ def _in_words(name: str, value: Any, has_one_theta: bool) -> str:
         "smooth": f"θ smoothed ({value})" if value else "raw θ",
     }
     words = {"stages": f"stage {value}", "grow": f"{value}% grown" if value else "none grown"}
+    words["response"] = _RESPONSES.get(str(value), "")
+    if isinstance(value, tuple):
+        words["scale"] = f"lengthscales {to_text(value)}"
     return (words if has_one_theta else words | of_theta).get(
         name, f"{_SYMBOLS.get(name, name)} = {to_text(value)}"
     )

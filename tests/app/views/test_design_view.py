@@ -162,7 +162,7 @@ def test_the_sd_backdrop_never_rises_and_is_lowest_among_the_sites():
     assert decode(view.stepper.scene)["backdrops"] is None
     view.stepper.backdrop = "sd"
     backdrops = decode(view.stepper.scene)["backdrops"]
-    grids = backdrops["designs"]["nn"].reshape(15, backdrops["cells"], -1).astype(int)
+    grids = backdrops["designs"]["nn"].reshape(15, backdrops["cells"][1], -1).astype(int)
     assert np.diff(grids, axis=0).max() <= 0
     assert grids[-1, 14:22, 14:22].min() == 0 < grids[-1, 0].min()
 

@@ -12,8 +12,8 @@ export const MEANINGS = {
   "v(c)": "the same at c",
   "r(c)": "the covariance between c and x that the design leaves unexplained",
   "ρ": "the partial correlation: that between the design's errors at c and at x",
-  "σ²": "the variance of the signal, as estimated from the sites",
-  "μ′(x)": "how fast the mean at x changes with θ",
+  "σ²": "the variance of the signal, as estimated from the sites; under a log response, that of its logarithm",
+  "μ′(x)": "how fast the mean at x, on the same scale, changes with θ",
   "G(c)": "the information about θ that is expected once c is added",
 }
 

@@ -72,6 +72,7 @@ export class Figure {
       return guide
     })
     this.grids = []
+    this.tickers = []
     this.bar = null
   }
 
@@ -102,6 +103,19 @@ export class Figure {
   useTicker(axis, kind) {
     const guide = this.axes["xy".indexOf(axis)]
     if (guide.ticker.type !== kind) guide.ticker = make(kind, {desired_num_ticks: 4})
+  }
+
+  /** Ticks for a category's `levels`; or for numbers again, if there are none. */
+  showLevels(axis, levels) {
+    const guide = this.axes[axis]
+    const numeric = (this.tickers[axis] ??= guide.ticker)
+    const isUpright = Boolean(levels?.crowded) === (axis === 0)
+    guide.setv({
+      ticker: levels ? make("FixedTicker", {ticks: [...levels.ticks.keys()]}) : numeric,
+      major_label_overrides: new Map(levels?.ticks.entries()),
+      major_label_policy: make(levels ? "NoOverlap" : "AllLabels"),
+      major_label_orientation: isUpright ? "vertical" : "horizontal",
+    })
   }
 
   addGrid() {

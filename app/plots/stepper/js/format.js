@@ -33,6 +33,9 @@ export function formatWithin(value, spread) {
   return formatNumber(value, Number.isFinite(digits) ? Math.min(Math.max(digits, 3), 12) : 5)
 }
 
+/** The `margin` reaches up from the mean. Under a log response, the same factor reaches down. */
+export const intervalOf = (mean, margin, logResponse) => [logResponse ? mean / (1 + margin / mean) : mean - margin, mean + margin]
+
 export const withCommas = (whole) => String(whole).replace(/\B(?=(\d{3})+$)/g, ",")
 
 /** Three digits, and commas in place of a power where they are shorter. */
@@ -74,9 +77,13 @@ export function extent(values) {
   return [low, high]
 }
 
-/** A point kept within the map's bounds, and rounded to about a thousandth of them. */
-export function roundedPoint({limits, log}, point) {
+/** Of the label that is nearest to a place on a category's axis. */
+export const positionIn = ({labels}, place) => Math.min(Math.max(Math.round(place), 0), labels.length - 1)
+
+/** A point kept within the map's bounds, and rounded to about a thousandth of them, or to a label. */
+export function roundedPoint({limits, log, levels}, point) {
   return point.map((value, axis) => {
+    if (levels[axis]) return positionIn(levels[axis], value)
     const [low, high] = limits[axis]
     const power = Math.floor(Math.log10(log[axis] ? Math.max(value, low) : high - low)) - 3
     const rounded = Number(`${Math.round(value / 10 ** power)}e${power}`)

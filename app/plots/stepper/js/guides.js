@@ -1,9 +1,10 @@
 // What lies under the picks: axes or a lens's rings, the local GP, and its SD as a backdrop.
 import {ACCENT, NEUTRAL, SHORT_TICKS} from "../style.py"
-import {latest, mix, rowOf} from "./format.js"
+import {intervalOf, latest, mix, rowOf} from "./format.js"
 import {Lens} from "./projection.js"
 
 const TICK_ROOM = 70 // px
+const LETTER = 6 // px
 const BACKDROP_GRAIN = 2 // px
 const BACKDROP_BANDS = 12
 export const SD_RAMPS = {false: ["#fffbe6", "#3d3554"], true: ["#17151f", "#d9d2ae"]} // by darkness
@@ -25,17 +26,29 @@ function roundValues(low, high, count, log) {
   return Array.from({length: Math.min(Math.floor(high / step) - first + 1, 20) || 0}, (_, i) => (first + i) * step)
 }
 
-export function drawAxes(pen, projection, labels, {ink, muted, rule}) {
+/** A category's labels from `low` to `high`, as [position, words]. Where they are crowded, only some. */
+function levelTicks({labels, ticks}, low, high, pixels) {
+  const shown = [...labels.keys()].filter((position) => position >= low && position <= high)
+  const room = pixels / (high - low)
+  const needed = (texts) => LETTER * (Math.max(...shown.map((position) => texts[position].length)) + 1)
+  const texts = needed(labels) <= room ? labels : ticks
+  return shown.filter((_, i) => i % Math.ceil(needed(texts) / room) === 0).map((position) => [position, texts[position]])
+}
+
+function numberTicks(low, high, pixels, log) {
+  const ticks = roundValues(low, high, Math.max(pixels / TICK_ROOM, 2), log)
+  return ticks.map((tick) => [tick, tickText(tick, log ? [tick, 0] : ticks)])
+}
+
+export function drawAxes(pen, projection, {labels, levels}, {ink, muted, rule}) {
   const {left, top, width, height} = projection.frame
   const [right, bottom] = [left + width, top + height]
   const [lows, highs] = [projection.dataAt(left, bottom), projection.dataAt(right, top)]
   pen.line([[left, top], [right, top], [right, bottom], [left, bottom], [left, top]], {stroke: rule})
   for (const axis of [0, 1]) {
-    const log = projection.log[axis]
-    const ticks = roundValues(lows[axis], highs[axis], Math.max([width, height][axis] / TICK_ROOM, 2), log)
-    for (const tick of ticks) {
+    const span = [lows[axis], highs[axis], [width, height][axis]]
+    for (const [tick, words] of levels[axis] ? levelTicks(levels[axis], ...span) : numberTicks(...span, projection.log[axis])) {
       const at = projection.toScreen(...lows.with(axis, tick))[axis]
-      const words = tickText(tick, log ? [tick, 0] : ticks)
       pen.line(axis ? [[left - 3, at], [left, at]] : [[at, bottom], [at, bottom + 3]], {stroke: muted})
       const nearEnd = axis ? at < top + 3 * words.length : at > right - 3 * words.length
       const look = {colour: muted, upright: Boolean(axis), align: nearEnd ? "right" : "center"}
@@ -81,12 +94,12 @@ export function drawEllipse(pen, projection, {target}, {semiAxes}, look) {
 }
 
 /** The local GP over one input. */
-export function drawCurves(pen, projection, {curves, n, fits}, designs, step) {
+export function drawCurves(pen, projection, {curves, n, fits, logResponse}, designs, step) {
   const along = (values) => Array.from(curves.x, (x, i) => projection.toScreen(x, values[i]))
   for (const {name, colour, keySizes} of designs) {
     const row = step > n && fits ? keySizes.length : latest(keySizes, step)
     const [mean, margin] = ["mean", "margin"].map((part) => rowOf(curves.designs[name][part], curves.x.length, row))
-    const edge = (side) => along(mean.map((middle, i) => middle + side * margin[i]))
+    const edge = (side) => along(mean.map((middle, i) => intervalOf(middle, margin[i], logResponse)[Number(side > 0)]))
     pen.line([...edge(1), ...edge(-1).reverse()], {fill: `${colour}38`})
     pen.line(along(mean), {stroke: colour, width: 2.2})
   }
@@ -94,21 +107,22 @@ export function drawCurves(pen, projection, {curves, n, fits}, designs, step) {
 }
 
 /** Interpolates the server's grid under each few pixels, in bands like a contour map. */
-export function drawBackdrop(pen, projection, {box, cells, designs}, {name, keySizes}, step, {dark}) {
-  const grid = rowOf(designs[name], cells * cells, latest(keySizes, step))
+export function drawBackdrop(pen, projection, {levels}, {box, cells, designs}, {name, keySizes}, step, {dark}) {
+  const grid = rowOf(designs[name], cells[0] * cells[1], latest(keySizes, step))
   const {left, top, width, height} = projection.frame
   const image = new ImageData(Math.ceil(width / BACKDROP_GRAIN), Math.ceil(height / BACKDROP_GRAIN))
   const channels = (colour) => [...colour.match(/\d+/g).map(Number), 255]
   const bands = Array.from({length: BACKDROP_BANDS}, (_, i) => channels(mix(...SD_RAMPS[dark], i / (BACKDROP_BANDS - 1))))
   const [first, last] = [0, 1].map((end) => projection.toPlane(box.map((side) => side[end])))
+  const placeOn = (axis, at) => (levels[axis] ? Math.round(at[axis]) : ((at[axis] - first[axis]) / (last[axis] - first[axis])) * (cells[axis] - 1))
+  const inRow = (corner, share) => (1 - share) * (grid[corner] ?? 0) + share * (grid[corner + 1] ?? 0)
   for (let pixel = 0; pixel < image.width * image.height; pixel++) {
     const at = projection.planeAt(
       left + ((pixel % image.width) + 0.5) * BACKDROP_GRAIN, top + (Math.floor(pixel / image.width) + 0.5) * BACKDROP_GRAIN)
-    const u = ((at[0] - first[0]) / (last[0] - first[0])) * (cells - 1)
-    const v = ((at[1] - first[1]) / (last[1] - first[1])) * (cells - 1)
-    if (!(u >= 0 && v >= 0 && u < cells - 1 && v < cells - 1)) continue
-    const [corner, s, t] = [Math.floor(v) * cells + Math.floor(u), u % 1, v % 1]
-    const value = (1 - t) * ((1 - s) * grid[corner] + s * grid[corner + 1]) + t * ((1 - s) * grid[corner + cells] + s * grid[corner + cells + 1])
+    const [u, v] = [placeOn(0, at), placeOn(1, at)]
+    if (!(u >= 0 && v >= 0 && u <= cells[0] - 1 && v <= cells[1] - 1)) continue
+    const [corner, s, t] = [Math.floor(v) * cells[0] + Math.floor(u), u % 1, v % 1]
+    const value = (1 - t) * inRow(corner, s) + t * inRow(corner + cells[0], s)
     image.data.set(bands[Math.floor((value / 256) * BACKDROP_BANDS)], 4 * pixel)
   }
   const sheet = Object.assign(document.createElement("canvas"), {width: image.width, height: image.height})

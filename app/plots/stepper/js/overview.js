@@ -55,7 +55,8 @@ export class Overview extends Figure {
       const [axis, direction] = move
       const [low, high] = this.map.limits["xy".indexOf(axis)]
       const share = direction * (this.map.lattice?.stride ?? KEY_STRIDE)
-      point[axis] = this.log.includes(axis) ? point[axis] * (high / low) ** share : point[axis] + share * (high - low)
+      if (this.map.levels["xy".indexOf(axis)]) point[axis] += direction * Math.max(Math.round((this.map.lattice?.stride ?? 0) * (high - low)), 1)
+      else point[axis] = this.log.includes(axis) ? point[axis] * (high / low) ** share : point[axis] + share * (high - low)
       point = this.locate(point)
     }
     if (this.drawsPath && move) fill(this.target, [point])
@@ -63,6 +64,7 @@ export class Overview extends Figure {
   }
 
   draw(map) {
+    if (map.levels.some(Boolean) || this.map?.levels.some(Boolean)) map.levels.forEach((levels, axis) => this.showLevels(axis, levels))
     this.map = map
     this.element.classList.toggle("flat", map.flat)
     const [[left, right], [bottom, top]] = map.limits

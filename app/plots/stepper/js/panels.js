@@ -1,7 +1,7 @@
 // One panel of designs: the candidates by merit, the picks in their order, and the next pick.
 import {ACCENT, NEUTRAL} from "../style.py"
 import {isInside, layOutChips} from "./chips.js"
-import {legible, mix, rowOf} from "./format.js"
+import {formatNumber, legible, mix, positionIn, rowOf} from "./format.js"
 import {drawAxes, drawBackdrop, drawCurves, drawEllipse, drawRings, drawTarget} from "./guides.js"
 import {Pen} from "./pen.js"
 import {Lens} from "./projection.js"
@@ -83,7 +83,7 @@ export class DesignPanel {
     const showsSd = look.backdrop === "sd" && scene.backdrops !== null
     pen.clear(this.size, theme.paper)
     pen.within(projection.frame, () => {
-      if (showsSd) drawBackdrop(pen, projection, scene.backdrops, group[0], step, theme)
+      if (showsSd) drawBackdrop(pen, projection, space, scene.backdrops, group[0], step, theme)
       if (!showsSd || ["game", "sandbox"].includes(scene.view)) this.drawCandidates(step, theme)
       if (scene.curves) drawCurves(pen, projection, scene, group, step)
       if (scene.view === "sandbox") space.runs.x.forEach((x, i) => pen.circle(...projection.toScreen(x, space.runs.y[i]), 3, {fill: UNRATED.strong})) // repeats too
@@ -102,7 +102,7 @@ export class DesignPanel {
       if (scene.view === "path") drawTarget(pen, projection, scene)
       if (this.cursor !== null) pen.circle(this.spots[this.cursor].x, this.spots[this.cursor].y, 8, {stroke: theme.ink, width: 2.5})
     })
-    if (!isLens) drawAxes(pen, projection, space.labels, theme)
+    if (!isLens) drawAxes(pen, projection, space, theme)
     if (this.isNamed) this.drawNames(theme)
   }
 
@@ -180,7 +180,10 @@ export class DesignPanel {
     const orders = designs.map(({label, sites}) => [label, sites.indexOf(site) + 1])
     const facts = orders.filter(([, order]) => order).map(([label, order]) => `pick ${order} of ${label}`)
     if (this.weights) facts.unshift(`weight ${signed(this.weights.get(site))}`)
-    return `${lineWord[0].toUpperCase()}${lineWord.slice(1)} ${pool.line[site]}: ${facts.join(", ")}`
+    if (pool.errors) facts.push(`known error ${formatNumber(pool.errors[site])}`)
+    const plotted = this.space.levels.flatMap((levels, axis) => levels?.labels[positionIn(levels, pool["xy"[axis]][site])] ?? [])
+    const labels = [...plotted, ...pool.categories.map(({labels, positions}) => labels[positions[site]])].join(", ")
+    return `${lineWord[0].toUpperCase()}${lineWord.slice(1)} ${pool.line[site]}${labels && ` (${labels})`}: ${facts.join(", ")}`
   }
 
   /** The open candidate for which `cost` is least, if that is below `most`. */

@@ -56,11 +56,12 @@ class Projection {
 
 class TrueScale extends Projection {
   /** Shows `points`; with equal aspect in the model's own distance, if there are `lengths`. */
-  constructor({log, limits}, [width, height], points, lengths, padding) {
+  constructor({log, limits, levels}, [width, height], points, lengths, padding) {
     super(log, {left: AXIS_ROOM[0], top: 1, width: width - AXIS_ROOM[0] - 1, height: height - AXIS_ROOM[1] - 1})
     const room = [this.frame.width, this.frame.height].map((side) => Math.max(side - 2 * padding, 1))
     const plane = points.map((point) => this.toPlane(point))
-    const boxes = [0, 1].map((axis) => extent(plane.map((point) => point[axis])))
+    const toWholeLabels = ([low, high]) => [Math.round(low) - 0.5, -Math.round(-high) + 0.5]
+    const boxes = [0, 1].map((axis) => extent(plane.map((point) => point[axis]))).map((box, axis) => (levels[axis] ? toWholeLabels(box) : box))
     const [lows, highs] = [0, 1].map((end) => this.toPlane(limits.map((limit) => limit[end])))
     const whole = highs.map((high, axis) => high - lows[axis])
     this.middle = boxes.map(([low, high]) => (low + high) / 2)
@@ -152,21 +153,26 @@ export function project(scene, space, size, zoom) {
   }
   if (zoom === "close") sites = sites.slice(0, scene.view === "game" ? 2 * scene.n : Math.ceil(sites.length * CLOSE_UP_SHARE))
   const points = [...Array.from(target.x, (x, i) => [x, target.y[i]]), ...sites.map((site) => [pool.x[site], pool.y[site]])]
-  if (curves !== null) points.push(...curveCorners(scene, zoom === "close" ? extent(points.map(([x]) => x)) : extent(curves.x)))
+  if (curves !== null) points.push(...curveCorners(scene, space, zoom === "close" ? extent(points.map(([x]) => x)) : extent(curves.x)))
   return new TrueScale(space, size, points, lengths, curves ? 0 : PADDING)
 }
 
 /** The whole box, which stays put while runs come and go. Over one input, with room for the band. */
-function wholeCorners({flat, limits: [[left, right], heights], surface}) {
-  const [low, high] = flat ? extent(surface) : heights
-  const room = flat ? (high - low || 1) / 2 : 0
-  return [[left, low - room], [right, high + room]]
+function wholeCorners({flat, log, limits: [[left, right], heights], surface}) {
+  const [low, high] = flat ? widened(extent(surface), 1 / 2, log[1], 1) : heights
+  return [[left, low], [right, high]]
+}
+
+/** By a `share` of its length at each end; of `least`, if it has none. */
+function widened([low, high], share, log, least = 0) {
+  if (log) return widened([Math.log(low), Math.log(high)], share, false, least).map(Math.exp)
+  return [low - share * (high - low || least), high + share * (high - low || least)]
 }
 
 /** Over one input: the runs between `left` and `right`, with room for the band round them. */
-function curveCorners({pool, response}, [left, right]) {
+function curveCorners({pool, response}, {log}, [left, right]) {
   const heights = pool.y.filter((_, site) => pool.x[site] >= left && pool.x[site] <= right)
   if (response === null) return [[left, -2], [right, 2]]
-  const [low, high] = extent(heights.length ? heights : pool.y)
-  return [[left, low - (high - low) / 3], [right, high + (high - low) / 3]]
+  const [low, high] = widened(extent(heights.length ? heights : pool.y), 1 / 3, log[1])
+  return [[left, low], [right, high]]
 }

@@ -1,5 +1,5 @@
 // What each design achieves at the step on show, and the sentences that open the tab.
-import {escapeHtml, formatError, formatLarge, formatNumber, formatPercent, formatWithin, latest, listed, nameOf, withCommas} from "./format.js"
+import {escapeHtml, formatError, formatLarge, formatNumber, formatPercent, formatWithin, intervalOf, latest, listed, nameOf, withCommas} from "./format.js"
 import {SANDBOX_ADVICE} from "./sandbox.js"
 
 const MANY_RUNS = 5000 // beyond which an exact GP is out of reach here
@@ -22,13 +22,15 @@ const CONDITION_HELP = "Of the matrix K + η I, at the θ of the search. Solving
 const times = (ratio) => withCommas(Number(ratio.toPrecision(2)))
 
 /** A design's figures at a step. Steps beyond its last pick show the finished design. */
-export function standing(design, {n0, n, fits, truth, view}, step) {
+export function standing(design, {n0, n, fits, truth, view, logResponse}, step) {
   const size = Math.min(step, design.sites.length)
   const finished = view !== "game" && (fits ? step > n : size === design.sites.length)
   const [mean, margin] = [design.mean, design.margin].map((values) => values.at(finished ? -1 : size - n0))
   const key = latest(design.keySizes, size)
+  const [lower, upper] = intervalOf(mean, margin, logResponse)
   return {
-    design, size, finished, mean, margin,
+    design, size, finished, mean, margin, lower, upper,
+    covers: lower <= truth && truth <= upper,
     error: truth === null ? null : Math.abs(mean - truth),
     left: design.left[size - n0],
     condition: design.condition?.[key],
@@ -67,9 +69,9 @@ export function verdictHtml(scene, step, chart) {
   if (step === n0 && scene.n > n0) return `${known}${all.length > 1 ? "All start" : `${nameOf(designs[0])} starts`} from the ${n0} nearest runs. <b>Next</b> adds one.`
   if (scene.anchors === scene.runs) return `${known}Every run is an anchor, so each method predicts as the exact Gaussian process does.`
   if (all.length > 1) return known + (truth === null ? byVariance(all) : byError(all))
-  const [{design, size, error, margin}] = all
+  const [{design, size, error, covers}] = all
   if (truth === null) return `${nameOf(design)} has picked ${size} sites.`
-  return `${known}With ${size} sites ${nameOf(design)} misses it by ${formatError(error)}, ${error <= margin ? "within" : "beyond"} its 95% interval.`
+  return `${known}With ${size} sites ${nameOf(design)} misses it by ${formatError(error)}, ${covers ? "within" : "beyond"} its 95% interval.`
 }
 
 function byError(all) {
@@ -83,7 +85,7 @@ function byError(all) {
   const isSurest = rest.every(({margin}) => worst.margin < SURER * margin)
   const [surest, most] = all.length > 2 ? ["surest", "most"] : ["surer", "more"]
   const verdict = `Here ${nameOf(worst.design)} is ${isSurest ? `the ${surest}, yet ` : ""}the ${most} wrong: its error is ${listed(ratios)}.`
-  if (worst.error > worst.margin) return `${verdict} Its interval misses the truth.`
+  if (!worst.covers) return `${verdict} Its interval misses the truth.`
   // A design that leaves less variance and still misses by more is unlucky, not worse.
   return beaten.some(({left}) => left > worst.left) ? `${verdict} At one x, luck counts too.` : verdict
 }
@@ -115,10 +117,19 @@ function gameVerdict({n0, n}, [you, ...rivals]) {
   return `With ${you.size} sites you are ${listed(rivals.map(against))}.${you.size === n ? " Your design is complete." : ""}`
 }
 
+const centreWords = ({mean, lower}) => formatWithin(mean, 10 * (mean - lower))
+
+/** What follows a prediction. Under a log response its interval is lopsided, and so is written out. */
+function intervalWords({mean, margin, lower, upper}, {logResponse}) {
+  if (!logResponse) return `± ${formatError(margin)}`
+  return `in ${[lower, upper].map((end) => formatWithin(end, 10 * Math.min(mean - lower, end))).join("–")}`
+}
+
 export function predictionWords(design, scene, step) {
-  const {mean, margin, error, left} = standing(design, scene, step)
+  const now = standing(design, scene, step)
+  const {error, left} = now
   if (scene.response === null || !["side", "overlay", "sandbox"].includes(scene.view)) return `${design.label} leaves a variance of ${formatNumber(left)} beyond the nugget.`
-  return `${design.label} predicts ${formatWithin(mean, 10 * margin)} ± ${formatError(margin)} (95%)${error === null ? "" : `, and is off by ${formatError(error)}`}.`
+  return `${design.label} predicts ${centreWords(now)} ${intervalWords(now, scene)} (95%)${error === null ? "" : `, and is off by ${formatError(error)}`}.`
 }
 
 /** The variance and the condition number stand there only beside their own charts. */
@@ -127,21 +138,22 @@ export function scoresHtml(scene, step, chart) {
   const predicts = scene.response !== null && ["side", "overlay", "sandbox"].includes(scene.view)
   // The intervals share one scale.
   const centre = scene.truth ?? all.reduce((sum, {mean}) => sum + mean, 0) / all.length
-  const reach = Math.max(...all.map(({mean, margin}) => Math.abs(mean - centre) + margin)) || 1
+  const reach = Math.max(...all.flatMap(({lower, upper}) => [centre - lower, upper - centre])) || 1
   const percent = (value) => `${(50 + (48 * (value - centre)) / reach).toFixed(1)}%`
   const most = Math.max(...all.map(({design, left}) => (all.length > 1 ? left : design.left[0]))) || 1
-  return all.map(({design, size, mean, margin, error, left, condition, isBound}) => {
+  return all.map((now) => {
+    const {design, size, mean, lower, upper, error, left, condition, isBound} = now
     const aim = size < Math.min(step, scene.n) ? `ended at ${size} sites` : AIMS[design.name]
     const variance = `<p class="left" title="${VARIANCE_HELP}">variance left v(x) = <b>η + <span>${formatNumber(left)}</span></b></p>`
     const conditioning = `<p class="condition" title="${CONDITION_HELP}">condition number <b>${isBound ? "≥ " : ""}${formatLarge(condition ?? 0)}</b></p>`
     const rows = predicts
       ? `<p class="miss">${error === null ? "" : `error <b>${formatError(error)}</b>`}</p>
         <div class="strip" aria-hidden="true">
-          <i class="interval" style="left:${percent(mean - margin)};right:calc(100% - ${percent(mean + margin)})"></i>
+          <i class="interval" style="left:${percent(lower)};right:calc(100% - ${percent(upper)})"></i>
           ${error === null ? "" : `<i class="truth"><span>${scene.truthName.split(" ")[0]}</span></i>`}
           <i class="mean" style="left:${percent(mean)}"></i>
         </div>
-        <p class="prediction" title="The prediction, with its 95% interval"><b>${formatWithin(mean, 10 * margin)}</b> ± ${formatError(margin)} <small>(95%)</small></p>`
+        <p class="prediction" title="The ${scene.logResponse ? "median" : "prediction"}, with its 95% interval"><b>${centreWords(now)}</b> ${intervalWords(now, scene)} <small>(95%)</small></p>`
       : `<p></p><div class="strip wide" aria-hidden="true"><i class="interval" style="left:0;width:${(100 * left) / most}%"></i></div>`
     return `<div class="score${design.name === scene.opened?.design && all.length > 1 ? " clicked" : ""}" data-design="${design.name}" style="--colour:${design.colour}">
       <h3>${nameOf(design)} <small>${aim}</small></h3>${rows}${chart === "spread" || !predicts ? variance : ""}${(chart === "condition" || scene.view === "sandbox") && condition ? conditioning : ""}</div>`

@@ -238,7 +238,7 @@ class DesignStepper {
       if (!scene || !this.panels.every((panel) => panel.scene === scene)) return // it is yet to be framed
       this.writeWords()
       const look = {backdrop: link.backdrop, weighs: chartOf(link, scene) === "weights" && scene.designs[0].weights !== null}
-      this.write(".key", keyHtml(scene, step, this.projection, look, this.theme))
+      this.write(".key", keyHtml(scene, this.space, step, this.projection, look, this.theme))
       for (const panel of this.panels) panel.draw(step, look, this.theme)
       this.element.dispatchEvent(new Event("designs-drawn"))
       this.details.drawSoon(scene, this.space, this.projection, scene.groups[chartOf(link, scene)].charts, step)

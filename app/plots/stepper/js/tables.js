@@ -1,6 +1,6 @@
 // The table of picks and the glossary, which are folded away below the first screen.
 import {MEANINGS} from "./criterion.js"
-import {escapeHtml, formatNumber, formatWithin, nameOf} from "./format.js"
+import {escapeHtml, formatNumber, formatWithin, nameOf, positionIn} from "./format.js"
 import {signed, weightsAt} from "./weights.js"
 
 const cells = (tag, values) => values.map((value) => `<${tag}>${value}</${tag}>`).join("")
@@ -11,12 +11,13 @@ export const FOLDS_HTML = `
     ${Object.entries(MEANINGS).map(([name, meaning]) => `<dt>${name}</dt><dd>${meaning}</dd>`).join("")}
   </dl></details>`
 
-export function picksHtml(scene, {labels, limits, log}, step) {
+export function picksHtml(scene, {labels, limits, log, levels}, step) {
   const {designs, pool, n, lineWord} = scene
   const weights = designs[0].weights && designs.map((design) => weightsAt(design, scene, step))
-  const headings = [lineWord, ...labels, "distance", ...(weights ? ["weight"] : [])].map(escapeHtml)
+  const headings = [lineWord, ...labels, ...pool.categories.map(({name}) => name), "distance", ...(weights ? ["weight"] : [])].map(escapeHtml)
   const place = (axis, site) => {
     const value = pool["xy"[axis]][site]
+    if (levels[axis]) return escapeHtml(levels[axis].labels[positionIn(levels[axis], value)])
     return formatWithin(value, (log[axis] ? value : limits[axis][1] - limits[axis][0]) / 10)
   }
   const rows = Array.from({length: Math.min(step, n)}, (_, i) => {
@@ -24,7 +25,8 @@ export function picksHtml(scene, {labels, limits, log}, step) {
       const site = sites[i]
       if (site === undefined) return headings.map(() => "")
       const weight = weights ? [signed(weights[which].get(site) ?? 0)] : []
-      return [pool.line[site], place(0, site), place(1, site), formatNumber(pool.distance[site]), ...weight]
+      const others = pool.categories.map(({labels, positions}) => escapeHtml(labels[positions[site]]))
+      return [pool.line[site], place(0, site), place(1, site), ...others, formatNumber(pool.distance[site]), ...weight]
     })
     return `<tr><th>${i + 1}</th>${cells("td", values)}</tr>`
   })

@@ -46,25 +46,30 @@ export function weightsKey(scene, step) {
 
 function heaviestTable(design, scene, step) {
   const {count, heaviest} = design.weights
-  const [lines, weights, ys, anchors] = ["line", "weight", "y", "anchor"].map((name) => rowOf(heaviest[name], count, rowAt(design, scene, step)))
+  const [lines, weights, ys, anchors, errors] = ["line", "weight", "y", "anchor", "error"].map((name) => heaviest[name] && rowOf(heaviest[name], count, rowAt(design, scene, step)))
   const spread = Math.max(...ys) - Math.min(...ys)
   const response = (cell) => (scene.response === null ? "" : cell)
+  const known = (i) => (errors ? `<span title="Its known error"> ± ${formatNumber(errors[i], 2)}</span>` : "")
   const rows = Array.from(lines, (line, i) => weights[i] === 0 ? "" : `<tr>
-    <td>${anchors[i] && scene.anchors < scene.runs ? "◆ " : ""}${line}</td><td>${signed(weights[i])}</td>${response(`<td>${formatWithin(ys[i], spread)}</td>`)}</tr>`)
+    <td>${anchors[i] && scene.anchors < scene.runs ? "◆ " : ""}${line}</td><td>${signed(weights[i])}</td>${response(`<td>${formatWithin(ys[i], spread)}${known(i)}</td>`)}</tr>`)
   return `<table data-method="${design.name}"><tr><th>${nameOf(design)} ${escapeHtml(scene.lineWord)}</th><th>weight</th>
     ${response(`<th><span>${escapeHtml(scene.response ?? "")}</span></th>`)}</tr>${rows.join("")}</table>`
 }
 
 function weightsSentence(scene, step) {
-  const {designs, anchors, runs} = scene
+  const {designs, anchors, runs, logResponse} = scene
   const of = (name) => (design) => design.weights[name][rowAt(design, scene, step)]
   const each = (words) => listed(designs.map((design) => `${words(design)}${designs.length > 1 ? `&nbsp;for&nbsp;${nameOf(design)}` : ""}`))
   const share = (design) => `<b>${formatPercent(of("anchorShare")(design))}</b>`
-  const isPulled = designs.some((design) => Math.abs(of("offset")(design)) > NOTABLE * standing(design, scene, step).margin)
-  const pull = isPulled ? ` So far from the runs, the mean is then drawn toward theirs, by ${each((design) => signed(of("offset")(design)))}.` : ""
-  if (anchors === runs) return `Every run is an anchor, so the picks change no weight.${pull}`
-  if (anchors) return `The anchors ◆ hold ${each(share)} of the weights’ total size, and the local sites the rest.${pull}`
-  return `The mean is the sum of weight × response. The weights add up to ${each((design) => formatNumber(of("sum")(design), 4))}.${pull}`
+  const onModelScale = ({mean, margin}) => (logResponse ? Math.log1p(margin / mean) : margin)
+  const isPulled = designs.some((design) => Math.abs(of("offset")(design)) > NOTABLE * onModelScale(standing(design, scene, step)))
+  const centre = logResponse ? "the log of the median" : "the mean"
+  const pull = isPulled ? ` So far from the runs, ${centre} is then drawn toward theirs, by ${each((design) => signed(of("offset")(design)))}.` : ""
+  const ofLogs = logResponse ? " The weights combine the responses’ logarithms." : ""
+  if (anchors === runs) return `Every run is an anchor, so the picks change no weight.${ofLogs}${pull}`
+  if (anchors) return `The anchors ◆ hold ${each(share)} of the weights’ total size, and the local sites the rest.${ofLogs}${pull}`
+  const sum = logResponse ? "The log of the median is the sum of weight × log response." : "The mean is the sum of weight × response."
+  return `${sum} The weights add up to ${each((design) => formatNumber(of("sum")(design), 4))}.${pull}`
 }
 
 /** A heading, and what stands under it. */

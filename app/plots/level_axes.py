@@ -1,0 +1,43 @@
+"""Axes whose values are the positions of a category's labels: their ticks, and their tips."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from bokeh.models import CustomJSHover, HoverTool, NoOverlap
+
+from lagp_engine.categories import Labels
+
+from .style import distinct_labels
+
+TICK_LETTERS, TIP_LETTERS = 11, 60
+_LETTERS_ACROSS = 28  # that fit side by side under the smallest frame
+_NAME = "return labels[Math.min(Math.max(Math.round(value), 0), labels.length - 1)]"
+
+
+def level_ticks(labels: Labels) -> list[tuple[float, str]]:
+    return list(enumerate(distinct_labels(labels, TICK_LETTERS)))
+
+
+def level_limits(labels: Labels) -> tuple[float, float]:
+    return -0.5, len(labels) - 0.5
+
+
+def are_crowded(labels: Labels) -> bool:
+    """Whether, along the foot, they have to stand upright."""
+    return len(labels) * (max(len(text) for _, text in level_ticks(labels)) + 1) > _LETTERS_ACROSS
+
+
+def tip_labels(labels: Labels) -> dict[str, list[str]]:
+    """The `args` of an axis's formatter."""
+    return {"labels": distinct_labels(labels, TIP_LETTERS)}
+
+
+def name_levels(levels: Mapping[str, Labels], plot: Any, element: Any) -> None:
+    """A hook. Of the tips' fields, it gives labels to those whose format is an axis's letter."""
+    for letter, labels in levels.items():
+        getattr(plot.state, f"{letter}axis")[0].major_label_policy = NoOverlap()
+        formatter = CustomJSHover(args=tip_labels(labels), code=_NAME, name=f"{letter}levels")
+        for tool in plot.state.select(HoverTool):
+            specs = (spec.partition("{") for _, spec in tool.tooltips)
+            named = {field: formatter for field, _, form in specs if form == letter + "}"}
+            tool.formatters = {**tool.formatters, **named}
