@@ -1,7 +1,7 @@
 """Main effects: the mean response as one input moves, with the others averaged out."""
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 from scipy.interpolate import BSpline
 
 from ..arrays import Floats
@@ -26,36 +26,54 @@ def main_effects(
     pieces = int(np.clip(len(points) / (len(free) + 2) / 10, 2, _MOST_PIECES))
     knots = np.arange(-3, pieces + 4) / pieces
 
-    def bases(values: Floats) -> list[sparse.csr_array]:
+    def bases(values: Floats) -> dict[int, sparse.csr_array]:
         shares = np.clip(region.shares(values), 0, 1)
-        return [BSpline.design_matrix(shares[:, axis], knots, 3) for axis in free]
+        return {
+            axis: sparse.csr_array(values[:, [axis]] == region.levels[axis], dtype=float)
+            if axis in region.labels
+            else BSpline.design_matrix(shares[:, axis], knots, 3)
+            for axis in free
+        }
 
-    sampled = bases(points)
-    weights = sd * _smooth_fit(sampled, (responses - mean) / sd)
-    inputs = region.points(np.tile(np.linspace(0, 1, _POINTS)[:, None], len(region.names)))
-    effects = np.full(inputs.T.shape, mean)
-    for axis, drawn, seen, weight in zip(free, bases(inputs), sampled, weights, strict=True):
-        fitted, most = seen @ weight, sd * np.sqrt(totals[axis])
-        shrinkage = most / fitted.std() if fitted.std() > most else 1.0
-        effects[axis] += shrinkage * (drawn @ weight - fitted.mean())
+    count = max([_POINTS, *(len(region.levels[axis]) + 1 for axis in region.labels)])
+    inputs = region.values(np.tile(np.linspace(0, 1, count)[:, None], len(region.names)))
+    sampled, drawn, effects = bases(points), bases(inputs), np.full(inputs.T.shape, mean)
+    # The members of a mixture are not independent, so each is fitted without the others.
+    members = [axis for one in region.mixtures for axis in one.axes if axis in free]
+    apart = [axis for axis in free if axis not in members]
+    for axes in filter(None, [apart, *([axis] for axis in members)]):
+        are_labels = [axis in region.labels for axis in axes]
+        weights = _smooth_fit([sampled[axis] for axis in axes], are_labels, (responses - mean) / sd)
+        for axis, weight in zip(axes, weights, strict=True):
+            fitted, most = sampled[axis] @ weight, np.sqrt(totals[axis])
+            shrinkage = most / fitted.std() if fitted.std() > most else 1.0
+            effects[axis] += sd * shrinkage * (drawn[axis] @ weight - fitted.mean())
     return inputs.T, effects
 
 
 @one_blas_thread()
-def _smooth_fit(bases: list[sparse.csr_array], responses: Floats) -> Floats:
-    """Penalised splines (Eilers and Marx, 1996), a row of weights for each basis.
+def _smooth_fit(
+    bases: list[sparse.csr_array], are_labels: list[bool], responses: Floats
+) -> list[Floats]:
+    """Penalised splines (Eilers and Marx, 1996): the weights for each basis.
 
     Interactions are this fit's noise. Each spline's penalty is that noise over its own
-    roughness, so a flat effect comes out flat and a wavy one keeps its waves.
+    roughness, so a flat effect comes out flat and a wavy one keeps its waves. Labels have no
+    neighbours, so theirs are drawn toward their mean.
     """
-    design, size = sparse.hstack(bases, format="csr"), bases[0].shape[1]
+    design, sizes = sparse.hstack(bases, format="csr"), [basis.shape[1] for basis in bases]
     # The ridge settles what is left free, such as each spline's level.
     gram = (design.T @ design).toarray() + 1e-6 * np.eye(design.shape[1])
-    bends = np.diff(np.eye(size), 3, axis=0)
+    bends = [
+        np.eye(size) - 1 / size if is_label else np.diff(np.eye(size), 3, axis=0)
+        for size, is_label in zip(sizes, are_labels, strict=True)
+    ]
     penalties = np.full(len(bases), 1e-3)
     for _ in range(_SMOOTHING_ROUNDS):
-        penalised = gram + np.kron(np.diag(penalties), bends.T @ bends)
-        weights = np.linalg.solve(penalised, design.T @ responses).reshape(len(bases), size)
-        noise = np.mean((responses - design @ weights.ravel()) ** 2)
-        penalties = 1e-3 + noise / (np.mean((weights @ bends.T) ** 2, axis=1) + 1e-8)
+        blocks = [penalty * bend.T @ bend for penalty, bend in zip(penalties, bends, strict=True)]
+        solved = np.linalg.solve(gram + linalg.block_diag(*blocks), design.T @ responses)
+        weights = np.split(solved, np.cumsum(sizes)[:-1])
+        roughness = [np.mean((bend @ one) ** 2) for bend, one in zip(bends, weights, strict=True)]
+        noise = np.mean((responses - design @ solved) ** 2)
+        penalties = 1e-3 + noise / (np.array(roughness) + 1e-8)
     return weights

@@ -1,29 +1,35 @@
 """What to run next: a batch in which each pick allows for those before it."""
 
-import numpy as np
-from numpy.typing import NDArray
-from scipy import stats
+from typing import Any
 
-from ..arrays import Floats
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Flags, Floats
 from ..emulator import Emulator
 from ..errors import InputError
 from ..limits import MAX_NEXT_RUNS, checked_count
-from ..results import Prediction
+from ..running.joint import MAX_PATH_POINTS
 from ..running.threads import Progress
 from .asker import Asker
-from .optimisation import best_rows
-from .patches import Patches, function_variance
-from .region import Bounds, Region, region_of, region_to_vary
-from .trust import correlation_warnings, model_warnings
+from .bounds import Bounds, Levels
+from .domain import Domain, are_among, runs_given
+from .improvement import Prospects, Seeker, prospects_at
+from .other_responses import Others, percent
+from .patches import Patches
+from .places import box_of, places_of
+from .region import region_of, region_to_vary
+from .rules import Where
+from .trust import correlation_warnings, model_warnings, modelled
 
 GOALS = ("explore", "minimise", "maximise")
+MAX_PENDING = 1000
 
 # Candidates spread evenly. Half as many again are pushed toward the bounds.
 _EVEN = {"explore": 1024, "minimise": 512, "maximise": 512}
-_RUNS = 64  # the best runs, at which the improvement to beat is predicted
-_PARENTS, _CHILDREN = 12, 16
-_SCATTER = (0.2, 0.1, 0.05, 0.02, 0.005)  # of the children in each round, as shares
 _NO_IMPROVEMENT = 1e-9  # of the response's SD
+_APART = 0.04  # of the candidates' range: a run nearer than this to another pick is a copy of it
+_LEAST_RELEVANCE = 0.2  # an input may matter, and still be smooth enough to count for little
 _EFFORT = 5400  # in locations, a patch's point counting as one
 
 
@@ -34,114 +40,160 @@ def suggest(
     bounds: Bounds = None,
     seed: int = 0,
     *,
+    where: Where = None,
+    levels: Levels = None,
+    pending: ArrayLike | None = None,
+    failed: ArrayLike | None = None,
+    others: Others = None,
     whole_numbers: bool = True,
+    mixtures: bool = True,
     threads: int | None = None,
     progress: Progress | None = None,
+    client: Any = None,
 ) -> Floats:
-    """The next runs, (count, d), the most useful first.
+    """The next runs, (count, d), the most useful first. `emulator.labelled` shows their labels.
 
     Args:
         goal: "explore" lowers the variance most, averaged over the bounds (ALC). "minimise" and
             "maximise" take the greatest expected improvement, and explore once none is expected.
+        where: A rule that every run keeps, such as `inner + 2 <= outer`. It may name `others`.
+        levels: The only values that some inputs may take, such as `{"blades": [2, 4, 6]}`.
+        pending, failed: The inputs of runs that are under way, and of those that gave no result.
+        others: An emulator for each other response, by its name. A limit on one holds by chance.
+        mixtures: Whether inputs with a constant sum in the runs keep it.
     """
     count = checked_count("count", count, 1, MAX_NEXT_RUNS)
     if not isinstance(goal, str) or goal not in GOALS:
         raise InputError(f"goal = {goal!r} is not possible. Use {' or '.join(map(repr, GOALS))}.")
-    region = region_to_vary(emulator, bounds, whole_numbers)
+    region = region_to_vary(emulator, bounds, whole_numbers, levels, mixtures)
     generator = np.random.default_rng(checked_count("seed", seed, 0))
-    asker = Asker(emulator, _EFFORT + count, threads, progress)
-    even = region.spread(_EVEN[goal], generator)[0]
-    outward = np.sin(np.pi / 2 * region.spread(len(even) // 2, generator)[0]) ** 2
-    shares = np.concatenate([even, outward])
-    seeker = None if goal == "explore" else _Seeker(asker, region, goal)
+    asker = Asker(emulator, _EFFORT + count, threads, progress, client)
+    pending = runs_given(asker, pending, "pending")
+    domain = Domain(asker, region, where, others, failed)
+
+    even = domain.spread(_EVEN[goal], generator)
+    outward = np.sin(np.pi / 2 * region.spread(_EVEN[goal] // 2, generator)[0]) ** 2
+    outward, allowed = domain.mended(outward)
+    shares = np.concatenate([even, outward[allowed]])
+    seeker = None if goal == "explore" else Seeker(domain, 1.0 if goal == "minimise" else -1.0)
     if seeker:
         shares = seeker.with_promising(shares, generator)
 
-    points, weights = _distinct(region.points(shares), len(even))
-    taken = _already_run(points, emulator.X)
-    if (new := int((~taken).sum())) < count:
-        raise InputError(
-            f"These bounds hold only {new} new run(s) in whole numbers. Ask for fewer, widen the "
-            "bounds, or allow fractions."
-        )
-    prediction = asker.predict(points)
-    patches = Patches(asker, prediction, region_of(emulator).shares(points) * emulator.relevance)
-    picks: list[int] = []
-    for _ in range(count):
-        gains = np.zeros(len(points))
-        if seeker:
-            gains = seeker.improvement(prediction, patches.sd(), picks)
-        if gains[~taken].max() <= _NO_IMPROVEMENT * emulator.y.std():
-            gains = patches.reductions(weights)
-        picks.append(int(np.where(taken, -np.inf, gains).argmax()))
-        taken[picks[-1]] = True
-        patches.add_run(picks[-1])
-        asker.advance(1)
+    # Of very many pending runs, a sample shows where they lie; but none is offered again.
+    coming = pending[:: len(pending) // (MAX_PENDING + 1) + 1]
+    points, weights = _distinct(region.points(shares), len(even), MAX_PATH_POINTS - len(coming))
+    made = np.concatenate([emulator.X, pending, domain.failed])
+    is_new = np.concatenate([~are_among(points, made), np.zeros(len(coming), bool)])
+    prospects = prospects_at(domain, np.concatenate([points, coming]))
+    _check_enough(domain, count, is_new, is_open := is_new & (prospects.safety > 0))
+
+    batch = _Batch(domain, prospects, np.pad(weights, (0, len(coming))), is_open, seeker)
+    for place in range(len(points), len(is_new)):
+        batch.add(place)
+    picks = [batch.pick() for _ in range(count)]
     asker.finish()
     return points[picks]
 
 
 def suggestion_warnings(
-    emulator: Emulator, bounds: Bounds = None, threads: int | None = None
+    emulator: Emulator,
+    bounds: Bounds = None,
+    threads: int | None = None,
+    *,
+    runs: ArrayLike | None = None,
+    where: Where = None,
+    levels: Levels = None,
+    others: Others = None,
+    mixtures: bool = True,
 ) -> tuple[str, ...]:
-    """What to tell whoever is about to make the runs."""
+    """What to tell whoever is about to make the `runs`."""
+    region = region_of(emulator, bounds, levels=levels, mixtures=mixtures)
     consequence = "The next runs vary them freely: check that each one is possible."
-    return (
-        *model_warnings(emulator, threads),
-        *correlation_warnings(emulator, region_of(emulator, bounds), consequence),
-    )
+    warnings = model_warnings(emulator, threads)
+    domain = Domain(asker := Asker(emulator, 0, threads, None), region, where, others, None)
+    if domain.limits and len(points := runs_given(asker, runs, "runs")):
+        warnings += domain.limits.warnings(points[:0])
+        if (best := domain.limits.at(points).chance.max()) < 0.5:
+            warnings.append(
+                f"None of these runs is likely to satisfy {' and '.join(domain.limits.texts)}: the "
+                f"best chance is {percent(best)}."
+            )
+    return (*warnings, *correlation_warnings(emulator, region, consequence))
 
 
-def _distinct(points: Floats, even: int) -> tuple[Floats, Floats]:
+class _Batch:
+    """Picks among the candidates that are open, one at a time."""
+
+    def __init__(
+        self,
+        domain: Domain,
+        prospects: Prospects,
+        weights: Floats,
+        is_open: Flags,
+        seeker: Seeker | None,
+    ) -> None:
+        self._domain, self._prospects, self._open, self._seeker = domain, prospects, is_open, seeker
+        emulator, points = domain.asker.emulator, prospects.prediction.locations
+        self._counts = prospects.safety * prospects.chance
+        self._weights = weights * self._counts
+        places = places_of(emulator, points, emulator.relevance, box_of(emulator.X))
+        self._patches = Patches(domain.asker, prospects.prediction, places)
+        box = box_of(points[is_open])
+        relevance = emulator.relevance * (box[1] > box[0])
+        relevance = np.maximum(relevance / (relevance.max() or 1.0), _LEAST_RELEVANCE)
+        self._places = places_of(emulator, points, relevance, box)
+        self._nearest = np.full(len(points), np.inf)  # from each candidate to a pick
+        self._picks: list[int] = []
+        self._negligible = _NO_IMPROVEMENT * modelled(emulator).std()
+
+    def pick(self) -> int:
+        apart = min(_APART, self._nearest[self._open].max() / 2)
+        eligible = self._open & (self._nearest >= apart)
+        place = int(np.where(eligible, self._gains(eligible), -np.inf).argmax())
+        self.add(place)
+        self._domain.asker.advance(1)
+        return place
+
+    def add(self, place: int) -> None:
+        self._open[place] = False
+        self._patches.add_run(place)
+        distances = np.linalg.norm(self._places - self._places[place], axis=1)
+        self._nearest = np.minimum(self._nearest, distances)
+        point, rule = self._prospects.prediction.locations[[place]], self._domain.rule
+        if self._domain.region.contains(point)[0] and (not rule or rule.holds(point)[0]):
+            self._picks.append(place)
+
+    def _gains(self, eligible: Flags) -> Floats:
+        if self._seeker:
+            to_beat = self._seeker.to_beat(self._prospects, self._picks)
+            gains = self._seeker.gains(self._prospects, self._patches.sd(), to_beat)
+            if to_beat == np.inf or gains[eligible].max() > self._negligible:
+                return gains
+        if self._domain.limits and self._prospects.chance[eligible].max() < 0.5:
+            return self._prospects.feasibility
+        return self._patches.reductions(self._weights) * self._counts
+
+
+def _distinct(points: Floats, even: int, most: int) -> tuple[Floats, Floats]:
     """Each point once, in order; and the share of the region for which it stands."""
     _, first, kind = np.unique(points, axis=0, return_index=True, return_inverse=True)
     weights = np.bincount(kind.ravel()[:even], minlength=len(first)) / even
-    return points[np.sort(first)], weights[np.argsort(first)]
+    order = np.argsort(first)
+    if len(order) > most:
+        order = order[np.linspace(0, len(order) - 1, most).astype(int)]
+    return points[first[order]], weights[order]
 
 
-def _already_run(points: Floats, X: Floats) -> NDArray[np.bool_]:
-    alike = X[np.isin(X[:, 0], points[:, 0]) & np.isin(X[:, -1], points[:, -1])]
-    runs = set(map(tuple, np.unique(alike, axis=0).tolist()))
-    return np.array([tuple(point) in runs for point in points.tolist()])
-
-
-class _Seeker:
-    """Expected improvement on the best run. Lower is better, after multiplying by `_sign`."""
-
-    def __init__(self, asker: Asker, region: Region, goal: str) -> None:
-        self._effort, self._region = asker, region
-        self._sign = 1.0 if goal == "minimise" else -1.0
-        runs = asker.emulator.X[best_rows(asker.emulator, region, self._sign, _RUNS)]
-        # A run outside the bounds counts at its nearest point inside. Its prediction stands in
-        # for its response, since the best of many noisy responses is partly luck.
-        runs = np.clip(runs, region.low, region.high)
-        losses = self._sign * asker.predict(runs).mean
-        self._best_runs = region.shares(runs[np.argsort(losses, kind="stable")[: _PARENTS // 3]])
-        self._to_beat = losses.min()
-
-    def improvement(self, prediction: Prediction, sd: Floats, picks: list[int]) -> Floats:
-        """E max(to beat − loss, 0) for a Student-t. Earlier picks are taken at their means."""
-        losses, df = self._sign * prediction.mean, prediction.df
-        gap = losses[picks].min(initial=self._to_beat) - losses
-        scale = sd * np.sqrt((df - 2) / df)
-        with np.errstate(over="ignore"):
-            z = np.clip(gap / np.maximum(scale, 1e-300), -1e8, 1e8)
-        expected = gap * stats.t.cdf(z, df) + scale * (df + z**2) / (df - 1) * stats.t.pdf(z, df)
-        # Where noise would drown what is still unknown, a run teaches little (Huang et al., 2006).
-        noise_share = prediction.noise_var / np.maximum(prediction.noise_var + sd**2, 1e-300)
-        return expected * (1 - np.sqrt(noise_share))
-
-    def with_promising(self, shares: Floats, generator: np.random.Generator) -> Floats:
-        """Add candidates ever closer around the most promising, and around the best runs."""
-        promise = self._promise(shares)
-        for scatter in _SCATTER:
-            best = np.argsort(-promise, kind="stable")[: _PARENTS - len(self._best_runs)]
-            parents = np.repeat(np.concatenate([shares[best], self._best_runs]), _CHILDREN, axis=0)
-            children = np.clip(generator.normal(parents, scatter), 0, 1)
-            shares = np.concatenate([shares, children])
-            promise = np.concatenate([promise, self._promise(children)])
-        return shares
-
-    def _promise(self, shares: Floats) -> Floats:
-        prediction = self._effort.predict(self._region.points(shares))
-        return self.improvement(prediction, np.sqrt(function_variance(prediction)), [])
+def _check_enough(domain: Domain, count: int, is_new: Flags, is_open: Flags) -> None:
+    if is_new.sum() < count:
+        remedies = "widen the bounds" + ", loosen the rule" * bool(domain.rule)
+        whole = bool((domain.region.whole & ~domain.region.among(domain.region.levels)).any())
+        raise InputError(
+            f"These bounds hold only {is_new.sum()} new run(s){' in whole numbers' * whole}. Ask "
+            f"for fewer, {remedies}, or allow {'fractions' if whole else 'more levels'}."
+        )
+    if is_open.sum() < count:
+        raise InputError(
+            f"Only {is_open.sum()} new run(s) within these bounds keep clear of the failed ones. "
+            "Ask for fewer, or move the bounds."
+        )

@@ -34,6 +34,7 @@ class Patches:
     """The covariance of the function at the predicted points, as runs are added among them.
 
     Args:
+        prediction: On the model's scale.
         places: The points in a space where distance means dissimilarity.
     """
 
@@ -92,7 +93,7 @@ def _patch(
     emulator: Emulator, prediction: Prediction, members: Integers, own: int, unit: float
 ) -> _Patch:
     """Correlations from the shared design; variances from each point's own, which knows better."""
-    joint = emulator.predict_joint(prediction.locations[members])
+    joint = emulator.predict_joint(prediction.locations[members]).on_model_scale()
     cov = joint.cov - np.diag(np.broadcast_to(joint.noise_var, len(members)))
     shared = np.maximum(cov.diagonal(), _JITTER * joint.var)
     wanted = function_variance(prediction)[members]

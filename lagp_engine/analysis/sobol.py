@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,8 +15,9 @@ from ..limits import checked_count
 from ..results import Prediction
 from ..running.threads import Progress
 from .asker import Asker
+from .bounds import Bounds, Levels
 from .effects import main_effects
-from .region import Bounds, Region, region_to_vary
+from .region import Region, region_to_vary
 from .trust import correlation_warnings, model_warnings
 
 if TYPE_CHECKING:
@@ -35,12 +36,15 @@ _MOST_NAMED = 5
 class Sensitivity:
     """Shares of the variance of the predicted response, with a row per input.
 
+    The members of a mixture cannot vary apart. Each has the shares of the mixture as a whole.
+
     Attributes:
         first: The share due to the input alone.
         total: The same with all its interactions.
         first_interval, total_interval: (d, 2), at 95%. They cover the error of sampling the
             emulator, not the emulator's own.
         effect_inputs, effects: (d, 65): values of each input, and the mean response at them.
+            Levels and labels' positions are repeated to fill the row, which grows if need be.
         mean, variance: Of the predicted response over the region.
         extrapolated: The share of the sample that the runs do not support.
     """
@@ -75,8 +79,8 @@ class Sensitivity:
     @property
     def summary(self) -> str:
         """The leading inputs with their total indices, and what those assume."""
-        leading = self.notable[:_MOST_NAMED]
-        listed = ", ".join(f"{self.region.names[axis]} {self.total[axis]:.2f}" for axis in leading)
+        totals = {self._sources[axis]: self.total[axis] for axis in self.notable}
+        listed = ", ".join(f"{name} {total:.2f}" for name, total in [*totals.items()][:_MOST_NAMED])
         return f"Greatest total indices: {listed}. {self.distribution}"
 
     def to_frame(self) -> "pd.DataFrame":
@@ -86,7 +90,18 @@ class Sensitivity:
         for kind in ("first", "total"):
             lower, upper = getattr(self, f"{kind}_interval").T
             columns |= {kind: getattr(self, kind), f"{kind}_lower": lower, f"{kind}_upper": upper}
-        return pd.DataFrame(columns | {"low": self.region.low, "high": self.region.high})
+        for end in ("low", "high"):  # Labels have neither.
+            is_label = self.region.among(self.region.labels)
+            columns[end] = np.where(is_label, np.nan, getattr(self.region, end))
+        if self.region.mixtures:
+            columns["indices_of"] = self._sources
+        return pd.DataFrame(columns)
+
+    @property
+    def _sources(self) -> list[str]:
+        """What each input's indices are those of."""
+        names = self.region.names
+        return [" + ".join(names[axis] for axis in group) for group in _groups(self.region)]
 
 
 def sensitivity(
@@ -95,20 +110,23 @@ def sensitivity(
     seed: int = 0,
     *,
     samples: int | None = None,
+    levels: Levels = None,
     whole_numbers: bool = True,
+    mixtures: bool = True,
     threads: int | None = None,
     progress: Progress | None = None,
+    client: Any = None,
 ) -> Sensitivity:
     """Saltelli's scheme: predict on samples A and B, and on A with each input taken from B.
 
     Args:
         samples: The rows of A, a power of 2. At most samples × (inputs + 2) are predicted.
     """
-    region = region_to_vary(emulator, bounds, whole_numbers)
+    region = region_to_vary(emulator, bounds, whole_numbers, levels, mixtures)
     generator = np.random.default_rng(checked_count("seed", seed, 0))
     free, dimension = region.free, len(region.names)
     count = checked_samples(samples, len(free), dimension)
-    asker = Asker(emulator, count * (len(free) + 2), threads, progress)
+    asker = Asker(emulator, count * (len(free) + 2), threads, progress, client)
     sample = _Sample(asker, region, *region.spread(count, generator, copies=2))
 
     # A first look settles the inputs that hardly matter, which are often most of them.
@@ -122,6 +140,8 @@ def sensitivity(
     points, responses, unsupported = sample.everything()
     effect_inputs, effects = main_effects(region, points, responses, shares[2, 1])
     extrapolated = float(unsupported.mean())
+    if emulator.log_response:  # A spline swings below 0 beside a steep rise.
+        effects = np.maximum(effects, responses.min())
     return Sensitivity(
         first=shares[0, 0],
         total=shares[0, 1],
@@ -147,17 +167,28 @@ def checked_samples(samples: int | None, varied: int = 1, dimension: int = 1) ->
     return count
 
 
+def _groups(region: Region) -> list[tuple[int, ...]]:
+    """For each input, those that vary as one with it."""
+    shared = {axis: mixture.axes for mixture in region.mixtures for axis in mixture.axes}
+    free = set(region.free.tolist())
+    return [
+        tuple(sorted(free.intersection(shared[axis]))) if axis in free & set(shared) else (axis,)
+        for axis in range(len(region.names))
+    ]
+
+
 class _Sample:
-    """Predictions on the first rows of A, of B and of each mixture, made when first needed."""
+    """Predictions on the first rows of A, of B and of each cross, made when first needed."""
 
     def __init__(self, asker: Asker, region: Region, A: Floats, B: Floats) -> None:
-        self._effort, self._A, self._B = asker, region.points(A), region.points(B)
+        self._asker, self._A, self._B = asker, region.points(A), region.points(B)
         self._made: dict[tuple[int, ...], list[Prediction]] = defaultdict(list)
+        self._groups = _groups(region)
 
     def responses(self, inputs: Integers, count: int) -> Floats:
         """(2 + inputs, count): on A, on B, and on A with each of these inputs from B."""
-        from_b = [(), tuple(range(self._A.shape[1])), *((axis,) for axis in inputs.tolist())]
-        return np.array([self._mixture(columns, count) for columns in from_b])
+        from_b = [(), tuple(range(self._A.shape[1])), *(self._groups[axis] for axis in inputs)]
+        return np.array([self._cross(columns, count) for columns in from_b])
 
     def everything(self) -> tuple[Floats, Floats, NDArray[np.bool_]]:
         """All the locations so far, their means, and which are extrapolated."""
@@ -168,13 +199,13 @@ class _Sample:
             np.concatenate([part.extrapolated for part in parts]),
         )
 
-    def _mixture(self, from_b: tuple[int, ...], count: int) -> Floats:
+    def _cross(self, from_b: tuple[int, ...], count: int) -> Floats:
         parts = self._made[from_b]
         rows = slice(sum(map(len, parts)), count)
         points = self._A[rows].copy()
         points[:, from_b] = self._B[rows, from_b]
         if len(points):
-            parts.append(self._effort.predict(points))
+            parts.append(self._asker.predict(points))
         return np.concatenate([part.mean for part in parts])
 
 
@@ -191,12 +222,12 @@ def _estimates(responses: Floats, generator: np.random.Generator) -> Floats:
 
 
 def _indices(responses: Floats) -> Floats:
-    """First-order and total, (2, inputs), from the responses on A, on B and on each mixture."""
+    """First-order and total, (2, inputs), from the responses on A, on B and on each cross."""
     scaled = (responses - responses.mean()) / (responses.std() or 1.0)
-    # SciPy fails on a single mixture, so A goes along as one more.
-    mixtures = np.concatenate([scaled[2:], scaled[:1]])[:, None]
+    # SciPy fails on a single cross, so A goes along as one more.
+    crosses = np.concatenate([scaled[2:], scaled[:1]])[:, None]
     found = stats.sobol_indices(
-        func={"f_A": scaled[:1], "f_B": scaled[1:2], "f_AB": mixtures}, n=scaled.shape[1]
+        func={"f_A": scaled[:1], "f_B": scaled[1:2], "f_AB": crosses}, n=scaled.shape[1]
     )
     first, total = np.clip([found.first_order[:-1], found.total_order[:-1]], 0, 1)
     # The total is the surer estimate of the two, and the first-order share is part of it.
@@ -206,7 +237,12 @@ def _indices(responses: Floats) -> Floats:
 def _warnings(
     emulator: Emulator, region: Region, extrapolated: float, threads: int | None
 ) -> tuple[str, ...]:
-    warnings = model_warnings(emulator, threads) + correlation_warnings(
+    warnings = [
+        f"{region.sum_of(mixture)}, so the indices do not apply to them one by one. Each shows "
+        "those of the mixture as a whole."
+        for mixture in region.mixtures
+    ]
+    warnings += model_warnings(emulator, threads) + correlation_warnings(
         emulator, region, "The indices treat them as independent, and may credit the wrong one."
     )
     if extrapolated > _MOST_EXTRAPOLATED:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..arrays import Floats
 from ..blas import one_blas_thread
 from ..emulator import Emulator
 from .region import Region
@@ -12,6 +13,11 @@ _CHECKED_ROWS = 200
 _RANKED_ROWS = 5000
 
 
+def modelled(emulator: Emulator) -> Floats:
+    """The runs' responses on the model's scale."""
+    return np.log(emulator.y) if emulator.log_response else emulator.y
+
+
 def model_warnings(emulator: Emulator, threads: int | None = None) -> list[str]:
     """Those that hold for every question."""
     if not np.ptp(emulator.y):
@@ -19,15 +25,16 @@ def model_warnings(emulator: Emulator, threads: int | None = None) -> list[str]:
     warnings = []
     if emulator.validation and not emulator.validation.can_tell:
         warnings.append("With so few runs, validation cannot tell how far to trust this answer.")
-    explained = 1 - _held_out_rmse(emulator, threads) ** 2 / emulator.y.var()
+    explained = 1 - _held_out_rmse(emulator, threads) ** 2 / modelled(emulator).var()
     if explained <= 0 or (emulator.validation and not emulator.validation.beats_mean):
         warnings.append(
             "The model predicts held-out runs no better than their mean: do not rely on this."
         )
     elif explained < _LEAST_EXPLAINED:
         warnings.append(
-            f"The model explains only {explained:.0%} of the variance of held-out runs. The rest "
-            "is noise, or effects that this answer misses."
+            f"The model explains only {explained:.0%} of the variance of held-out runs"
+            f"{', in the logarithm' * emulator.log_response}. The rest is noise, or effects "
+            "that this answer misses."
         )
     if suspects := len(emulator.suspect_rows):
         warnings.append(
@@ -37,11 +44,13 @@ def model_warnings(emulator: Emulator, threads: int | None = None) -> list[str]:
 
 
 def correlation_warnings(emulator: Emulator, region: Region, consequence: str) -> list[str]:
-    """Regress each input's ranks on all the others': a mixture has no strong pair."""
+    """Regress each input's ranks on all the others': many can depend with no strong pair."""
     from scipy.stats import rankdata  # slow to import
 
     X = emulator.X[_some_rows(emulator, _RANKED_ROWS)]
-    varies = (region.high > region.low) & (np.ptp(X, axis=0) > 0)
+    # Labels have no order, and the questions allow for a mixture.
+    apart = region.among([*region.labels, *(axis for one in region.mixtures for axis in one.axes)])
+    varies = (region.high > region.low) & (np.ptp(X, axis=0) > 0) & ~apart
     rows, inputs = len(X), int(varies.sum())
     if inputs < 2 or rows <= inputs + 1:
         return []
@@ -59,10 +68,10 @@ def correlation_warnings(emulator: Emulator, region: Region, consequence: str) -
 
 def _held_out_rmse(emulator: Emulator, threads: int | None) -> float:
     if emulator.validation is not None:
-        return emulator.validation.rmse
+        return emulator.validation.model_scale_rmse
     # An uncalibrated model has not been tried on its own runs.
     rows = _some_rows(emulator, _CHECKED_ROWS)
-    errors = emulator.leave_one_out(rows, threads).mean - emulator.y[rows]
+    errors = emulator.leave_one_out(rows, threads).on_model_scale().mean - modelled(emulator)[rows]
     return float(np.sqrt(np.mean(errors**2)))
 
 

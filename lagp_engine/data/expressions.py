@@ -4,7 +4,7 @@ The text becomes a list of instructions for a stack, and is never run as Python.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..categories import Labels, label_of, positions_in
 from ..errors import InputError
 from .operations import CALLS, COMPARISONS, CONSTANTS, INFIXES, OF_ANY_NUMBER, PREFIXES, Operation
 from .tokens import Token, mistake, quoted, tokens_of
@@ -32,18 +33,21 @@ class _Column(NamedTuple):
 
 
 _Instruction = float | _Column | Operation
+Program = tuple[_Instruction, ...]
 
 
 @dataclass(frozen=True)
 class Expression:
     """Such as `Expression("inner + 2 <= outer", ("inner", "outer"))`. Equal texts are equal.
 
-    A mistake raises an `ExpressionError`. An input called `e` or `pi` hides that constant.
+    A mistake raises an `ExpressionError`. An input called `e` or `pi` hides that constant. An input
+    with `labels` can only be compared with one of them, as in `catalyst == "copper"`.
     """
 
     text: str
     names: tuple[str, ...]
-    _program: tuple[_Instruction, ...] = field(init=False, repr=False, compare=False)
+    labels: Mapping[str, Labels] = field(default_factory=dict, repr=False, hash=False)
+    program: Program = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.text, str):
@@ -51,14 +55,14 @@ class Expression:
         if len(self.text) > MAX_LENGTH:
             raise mistake(MAX_LENGTH + 1, f"it is too long. Keep to {MAX_LENGTH:,} characters.")
         object.__setattr__(self, "names", tuple(self.names))
-        object.__setattr__(self, "_program", _Parser(self.text, self.names).parse())
+        object.__setattr__(self, "program", _Parser(self.text, self.names, self.labels).parse())
 
-    def __reduce__(self) -> tuple[type, tuple[str, tuple[str, ...]]]:
-        return Expression, (self.text, self.names)
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Expression, (self.text, self.names, self.labels)
 
     @property
     def used_names(self) -> tuple[str, ...]:
-        places = {one.place for one in self._program if isinstance(one, _Column)}
+        places = {one.place for one in self.program if isinstance(one, _Column)}
         return tuple(self.names[place] for place in sorted(places))
 
     def __call__(self, X: ArrayLike) -> np.ndarray:
@@ -72,32 +76,44 @@ class Expression:
         values = np.empty(len(points))
         with np.errstate(all="ignore"):
             for start in range(0, len(points), BLOCK):
-                values[start : start + BLOCK] = self._run(points[start : start + BLOCK])
+                values[start : start + BLOCK] = run(self.program, points[start : start + BLOCK])
         return values
 
-    def _run(self, points: np.ndarray) -> np.ndarray | float:
-        stack: list[np.ndarray | float] = []
-        for instruction in self._program:
-            match instruction:
-                case Operation(apply, arity):
-                    stack[-arity:] = [apply(*stack[-arity:])]
-                case _Column(place):
-                    stack.append(points[:, place])
-                case number:
-                    stack.append(number)
-        return stack.pop()
+
+def run(program: Program, points: np.ndarray) -> np.ndarray | float:
+    stack: list[np.ndarray | float] = []
+    for instruction in program:
+        match instruction:
+            case Operation(apply, arity):
+                stack[-arity:] = [apply(*stack[-arity:])]
+            case _Column(place):
+                stack.append(points[:, place])
+            case number:
+                stack.append(number)
+    return stack.pop()
+
+
+def operands(program: Program) -> list[Program]:
+    """Those of the program's last operation."""
+    starts: list[int] = []
+    for place, instruction in enumerate(program[:-1]):
+        if isinstance(instruction, Operation):
+            del starts[len(starts) - instruction.arity + 1 :]
+        else:
+            starts.append(place)
+    return [program[start:end] for start, end in zip(starts, [*starts[1:], -1], strict=True)]
 
 
 class _Parser:
     """By precedence climbing. An operation is written after its operands."""
 
-    def __init__(self, text: str, names: Sequence[str]) -> None:
+    def __init__(self, text: str, names: Sequence[str], labels: Mapping[str, Labels]) -> None:
         self._tokens = tokens_of(text)[::-1]
-        self._names = names
+        self._names, self._labels = names, labels
         self._program: list[_Instruction] = []
         self._depth = self._operations = 0
 
-    def parse(self) -> tuple[_Instruction, ...]:
+    def parse(self) -> Program:
         self._expression()
         if self._next.kind != "end":
             raise self._unexpected("an operator such as + or *")
@@ -137,6 +153,9 @@ class _Parser:
 
     def _operand(self) -> None:
         token = self._next
+        if token.kind == "label" or self._is_category(token):
+            self._label_comparison()
+            return
         if token.kind not in ("number", "name") and token.symbol not in ("(", *PREFIXES):
             raise self._unexpected("a number, a name or “(”")
         self._tokens.pop()
@@ -154,6 +173,36 @@ class _Parser:
             self._call(token)
         else:
             self._write(self._meaning(token))
+
+    def _is_category(self, token: Token) -> bool:
+        return token.kind == "name" and token.text.strip("`") in self._labels
+
+    def _label_comparison(self) -> None:
+        """Either way round. A label that is one word or a number needs no quotation marks."""
+        first, symbol, second = (self._tokens[::-1] + 2 * self._tokens[:1])[:3]
+        category, label = (second, first) if first.kind == "label" else (first, second)
+        if not self._is_category(category):
+            raise mistake(
+                first.position,
+                f"{quoted(first.text[1:-1])} is a label, but is not compared with a category. "
+                "A name with spaces goes in `backticks`.",
+            )
+        name = category.text.strip("`")
+        known = self._labels[name]
+        if symbol.symbol not in ("==", "!=") or label.kind in ("symbol", "end"):
+            example = quoted(f'{category.text} == "{known[0]}"', 80)
+            raise mistake(
+                first.position, f"{category} is a category. Use == or !=, as in {example}."
+            )
+        text = label.text[1:-1] if label.kind == "label" else label.text
+        if label.kind == "number" and text not in known:
+            text = label_of(float(text))
+        try:
+            (position,) = positions_in([text], known, repr(name))
+        except InputError as unknown:
+            raise mistake(label.position, str(unknown)) from None
+        del self._tokens[-3:]
+        self._write(_Column(self._names.index(name)), float(position), COMPARISONS[symbol.symbol])
 
     def _meaning(self, token: Token) -> _Instruction:
         if (name := token.text.strip("`")) in self._names:

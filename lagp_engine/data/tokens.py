@@ -10,12 +10,14 @@ _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)"
     r"|(?P<symbol>(?:and|or|not)\b|\*\*|[<>=!]=|[-+*/^<>(),−×·≤≥≠])"
     rf"|(?P<name>{NAME})"
+    r"""|(?P<label>"[^"]+"|'[^']+'|“[^”]+”)"""
     r"|(?P<stray>\S)"
 )
 _SPELLINGS = {"**": "^", "×": "*", "·": "*", "≤": "<=", "≥": ">=", "≠": "!="}
 _INSTEAD = {
     "=": "Write only what follows “y =”, or compare with ==.",
     "`": "A name in backticks needs one at each end.",
+    **dict.fromkeys("\"'“”", "A label needs a quotation mark at each end."),
     "&": "Write “and”.",
     "|": "Write “or”, or abs(…).",
     "%": "Write mod(a, b).",
@@ -29,7 +31,7 @@ class ExpressionError(InputError):
 
 
 class Token(NamedTuple):
-    kind: str  # "number", "name", "symbol" or "end"
+    kind: str  # "number", "name", "label", "symbol" or "end"
     text: str
     position: int
 
@@ -60,7 +62,7 @@ def tokens_of(text: str) -> list[Token]:
         if kind == "stray":
             remedy = _INSTEAD.get(found, "Use numbers, names, + - * / ^ and round brackets.")
             raise mistake(position, f"{quoted(found)} has no meaning here. {remedy}")
-        if kind != "name":
+        if kind not in ("name", "label"):
             found = _SPELLINGS.get(found, found).replace("−", "-")
         tokens.append(Token(kind, found, position))
     return [*tokens, Token("end", "", len(text) + 1)]

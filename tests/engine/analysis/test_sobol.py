@@ -74,8 +74,8 @@ def test_correlated_inputs_and_extrapolation_are_warned_of(band):
     assert "do not support" in extrapolated
 
 
-def test_a_mixture_is_warned_of_though_no_pair_is_much_correlated(quick):
-    X = np.random.default_rng(0).dirichlet(np.ones(8), 300)
+def test_dependence_is_warned_of_though_no_pair_is_much_correlated(quick):
+    X = np.random.default_rng(0).dirichlet(np.ones(8), 300) * np.arange(1, 9) ** 2
     warnings = lg.sensitivity(quick(lambda *x: x[0], X, None), samples=32).warnings
     assert any("correlated" in warning for warning in warnings)
 

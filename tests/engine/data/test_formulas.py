@@ -63,7 +63,7 @@ def test_an_input_hides_a_constant_and_may_share_a_functions_name():
         ("`flow rate", 1),
         ("a + 1e999", 5),
         ("a.real", 2),
-        ("__import__('os')", 12),
+        ("__import__('os')", 1),
         ("a" + " " * MAX_LENGTH, MAX_LENGTH + 1),
         ("(" * 400 + "a" + ")" * 400, MAX_DEPTH + 1),
         ("-" * 900 + "a", MAX_DEPTH + 1),
