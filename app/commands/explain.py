@@ -12,7 +12,8 @@ from lagp_engine.categories import positions_in
 from lagp_engine.data.csv_output import Columns, beside_inputs
 
 from .models import Model, add_model_arguments, fit_all, open_sources, without_categories
-from .questions import axis_named, by_response, warn
+from .questions import by_response, warn
+from .region_options import axis_named
 from .running import check_output, interruptibly, write_output
 
 if TYPE_CHECKING:

@@ -6,7 +6,9 @@ from pathlib import Path
 import lagp_engine as lg
 
 from ..session.saved import SUFFIX, extras_of, file_label
+from ..session.saved_rules import SavedRules
 from .models import Model, add_model_arguments, fit_all, open_sources
+from .region_options import add_rule_arguments, check_region, chosen_rules, limited_columns
 from .running import check_output, interruptibly
 
 
@@ -18,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         required=True,
         help="with several responses, each gets a file with its name added",
     )
+    add_rule_arguments(parser.add_argument_group("saved with the model, for its questions"))
     add_model_arguments(parser)
 
 
@@ -26,18 +29,26 @@ def run(args: argparse.Namespace) -> int:
         raise lg.InputError(f"A model is not text. Name a file, such as model{SUFFIX}.")
     check_output(args.output, [args.design])
     # Written in this thread, so that Ctrl-C leaves no part of a file.
-    for path, model in interruptibly(lambda: _fit(args)).items():
-        model.emulator.save(path, extras_of(model.data))
+    models, rules = interruptibly(lambda: _fit(args))
+    for path, model in models.items():
+        model.emulator.save(path, extras_of(model.data) | rules.as_extras())
         model.say([f"Saved as {path}."])
     return 0
 
 
-def _fit(args: argparse.Namespace) -> dict[str, Model]:
+def _fit(args: argparse.Namespace) -> tuple[dict[str, Model], SavedRules]:
     sources = open_sources(args)
     paths = _paths(args.output, [source.design.response_name for source in sources])
     for path in paths:
         check_output(path, [args.design])
-    return dict(zip(paths, fit_all(sources, args), strict=True))
+    rules, design = chosen_rules(args, sources[0])[0], sources[0].design
+    for name in limited_columns(rules, design):
+        raise lg.InputError(
+            f"A model keeps only rules on its inputs, and {name} is none. Give that limit to "
+            "`lagp optimum` or `lagp suggest`, with the table."
+        )
+    check_region(design, {}, rules)
+    return dict(zip(paths, fit_all(sources, args), strict=True)), rules
 
 
 def _paths(output: str, responses: list[str]) -> list[str]:

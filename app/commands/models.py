@@ -92,7 +92,7 @@ def read_sources(path: str, args: argparse.Namespace) -> list[Source]:
     if _is_model(path):
         return [_saved_source(path, args)]
     table, _ = load_table(path, args, sheet=args.sheet, header=args.header)
-    return _table_sources(table, args)
+    return table_sources(table, args)
 
 
 def without_categories(
@@ -105,7 +105,7 @@ def without_categories(
     if not 0 < len(absent) < len(first.design.input_names):
         return sources
     if first.saved is None:
-        sources = _table_sources(first.table, args, absent)
+        sources = table_sources(first.table, args, absent)
     else:
         design, start = _narrowed(first.design, absent), first.saved.requested
         sources = [first._replace(design=design, saved=None, start=start)]
@@ -126,7 +126,7 @@ def other_sources(source: Source, names: Iterable[str]) -> list[Source]:
     return [_source(table, design, column)._replace(notes=list(design.notes)) for design in others]
 
 
-def _table_sources(
+def table_sources(
     table: Table, args: argparse.Namespace, aside: Sequence[str] = ()
 ) -> list[Source]:
     from lagp_engine.data.tables.presets import no_response

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-from contextlib import ExitStack
 from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -16,6 +15,7 @@ from lagp_engine.data.csv_output import Columns, beside_inputs
 
 from .models import Model, Source, add_model_arguments, fit_all, open_sources, without_categories
 from .running import check_output, interruptibly, progress_bar, write_output
+from .scheduler import add_scheduler_argument, cluster
 from .table_options import load_table
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="observation",
         help="for a new observation (default) or for the function without noise",
     )
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="predict on this Dask cluster")
+    add_scheduler_argument(parser)
     add_model_arguments(parser)
 
 
@@ -82,12 +82,9 @@ def _check_arguments(args: argparse.Namespace) -> None:
 def _predict(args: argparse.Namespace) -> Columns:
     sources, targets = _targets(args, open_sources(args))
     results: dict[str, np.ndarray] = {}
-    with ExitStack() as stack:
-        client = stack.enter_context(_connect(args.scheduler)) if args.scheduler else None
+    with cluster(args) as (client, on_cluster):
         notes = [note for target in targets for note in target.notes]
-        models = fit_all(
-            sources, args, notes if client is None else [*notes, _cluster_note(client)]
-        )
+        models = fit_all(sources, args, [*notes, *on_cluster])
         for model, target in zip(models, targets, strict=True):
             prefix = f"{model.design.response_name}_" * (len(models) > 1)
             found = _results(model, target, args, client)
@@ -203,20 +200,6 @@ def _extrapolation_warning(target: _Targets, extrapolated: np.ndarray) -> list[s
     where = f": {list_lines(table.lines[rows], table.line_word)}" if table else ""
     where += f" of {table.name}" if table and table.name else ""
     return [Caution(f"Extrapolated at {count}, which the runs do not support{where}.")]
-
-
-def _connect(address: str) -> Any:
-    from lagp_engine.running.cluster import connect
-
-    return connect(address)
-
-
-def _cluster_note(client: Any) -> str:
-    from lagp_engine.data.tables.table import count_of
-
-    if threads := sum(client.nthreads().values()):
-        return f"The cluster has {count_of(threads, 'worker thread')}."
-    return f"Waiting for a worker. Start one with `dask worker {client.scheduler.address}`."
 
 
 def _scores(

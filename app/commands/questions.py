@@ -1,68 +1,88 @@
-"""What `lagp sensitivity`, `optimum` and `suggest` share: bounds, and asking each response."""
+"""What `lagp sensitivity`, `optimum` and `suggest` share: asking each response."""
 
 from __future__ import annotations
 
 import argparse
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
-import lagp_engine as lg
 from lagp_engine.data.csv_output import Columns
 
-from .models import Model, add_model_arguments, fit_all, open_sources
+from ..session.saved_rules import SavedRules
+from .models import (
+    Model,
+    Source,
+    add_model_arguments,
+    fit_all,
+    open_sources,
+    other_sources,
+    table_sources,
+)
+from .region_options import (
+    add_region_arguments,
+    check_region,
+    chosen_bounds,
+    chosen_rules,
+    limited_columns,
+    results_among_inputs,
+)
 from .running import check_output, interruptibly, progress_bar
-
-if TYPE_CHECKING:
-    from lagp_engine.data.tables import Design
+from .scheduler import add_scheduler_argument, cluster
 
 Answer = TypeVar("Answer")
 
 
-def add_question_arguments(parser: argparse.ArgumentParser) -> None:
+def add_question_arguments(parser: argparse.ArgumentParser, takes_rules: bool = True) -> None:
     parser.add_argument("-o", "--output", metavar="OUT.csv", help="default: standard output")
-    group = parser.add_argument_group("the region", "The default is the runs' own range.")
-    group.add_argument(
-        "--bounds",
-        metavar="INPUT=LOW,HIGH",
-        action="append",
-        default=[],
-        help="limit an input; leave out one end to keep the runs' own; repeatable",
-    )
-    group.add_argument(
-        "--hold", metavar="INPUT=VALUE", action="append", default=[], help="fix one; repeatable"
-    )
-    group.add_argument(
-        "--fractions",
-        action="store_true",
-        help="let inputs that look like counts or switches take values between whole numbers",
-    )
+    add_scheduler_argument(parser)
+    add_region_arguments(parser, takes_rules)
     add_model_arguments(parser)
+    parser.set_defaults(takes_rules=takes_rules)
 
 
 def answers(
     args: argparse.Namespace, label: str, ask: Callable[..., Answer]
 ) -> list[tuple[Model, Answer]]:
-    """`ask(model, **options)` for each response, with the options that all questions take."""
+    """`ask(model, **options)` for each response, with the options that such questions take."""
     check_output(args.output, [args.design])
 
     def work() -> list[tuple[Model, Answer]]:
-        sources = open_sources(args)
+        sources, notes = _sources(args)
         design = sources[0].design
-        bounds = _bounds(args, design)
+        bounds, (rules, saved) = chosen_bounds(args, design), chosen_rules(args, sources[0])
+        if saved.where and not args.takes_rules:
+            notes.append(f"The rule {saved.where}, saved with the model, does not apply here.")
+            rules, saved = SavedRules("", rules.levels), SavedRules("", saved.levels)
+        notes += [f"{saved.note} --no-saved-rules lifts that."] * bool(saved.note)
+        asked, limited = (
+            [one.design.response_name for one in sources],
+            limited_columns(rules, design),
+        )
+        check_region(design, bounds, rules, limited)
+        others = other_sources(sources[0], [name for name in limited if name not in asked])
+
         found = []
-        for model in fit_all(sources, args):
-            with progress_bar(label, " points") as progress:
-                answer = ask(
-                    model,
-                    bounds=bounds,
-                    seed=model.emulator.settings.seed,
-                    whole_numbers=not args.fractions,
-                    threads=args.threads,
-                    progress=progress,
-                )
-            found.append((model, answer))
+        with cluster(args) as (client, on_cluster):
+            models = fit_all(sources, args, [*notes, *on_cluster])
+            fitted = [*models, *fit_all(others, args, labelled=True)]
+            emulators = {model.design.response_name: model.emulator for model in fitted}
+            options: dict[str, Any] = {
+                "bounds": bounds,
+                "levels": rules.levels,
+                "whole_numbers": not args.fractions,
+                "mixtures": not args.free_sums,
+                "threads": args.threads,
+                "client": client,
+            }
+            for model in models:
+                options["seed"] = model.emulator.settings.seed
+                if args.takes_rules:
+                    options["where"], options["failed"] = rules.where, model.design.failed
+                    options["others"] = {name: emulators[name] for name in limited}
+                with progress_bar(label, " points") as progress:
+                    found.append((model, ask(model, **options, progress=progress)))
         return found
 
     return interruptibly(work)
@@ -90,39 +110,12 @@ def by_response(
     return {title: names, **stacked}
 
 
-def _bounds(args: argparse.Namespace, design: Design) -> dict[int, Any]:
-    """Checked against the runs now, since fitting may take a while."""
-    from lagp_engine.analysis.region import checked_box
-
-    names = design.input_names
-    bounds: dict[int, Any] = {}
-    for flag, form, texts in [
-        ("--bounds", "LOW,HIGH", args.bounds),
-        ("--hold", "VALUE", args.hold),
-    ]:
-        for text in texts:
-            name, _, values = text.rpartition("=")
-            try:
-                ends = [float(end) if end.strip() else None for end in values.split(",")]
-            except ValueError:
-                ends = []
-            if not name or len(ends) != len(form.split(",")) or ends.count(None) == len(ends):
-                raise lg.InputError(f"{flag} {text} cannot be read. Write {flag} INPUT={form}.")
-            if (axis := axis_named(name, design, flag)) in bounds:
-                raise lg.InputError(f"{names[axis]} is bounded or held twice. Name it once.")
-            bounds[axis] = ends[0], ends[-1]
-    checked_box(design.X, names, bounds)
-    return bounds
-
-
-def axis_named(name: str, design: Design, flag: str) -> int:
-    """As for --inputs: by name, or by the column's number from 1."""
-    from lagp_engine.data.tables.table import list_names
-
-    names = design.input_names
-    column = {str(i): name for i, name in enumerate(design.table_names, 1)}.get(name)
-    alike = [other for other in names if other.casefold() == name.strip().casefold()]
-    for meant in (name, *alike[: len(alike) == 1], column):
-        if meant in names:
-            return names.index(meant)
-    raise lg.InputError(f"{flag} names {name!r}, which is no input. Use {list_names(names, 30)}.")
+def _sources(args: argparse.Namespace) -> tuple[list[Source], list[str]]:
+    sources = open_sources(args)
+    if not (results := results_among_inputs(args, sources[0])):
+        return sources, []
+    note = (
+        f"The rule is taken to limit {', '.join(results)} as a result. If it is an input, "
+        "name it in --inputs."
+    )
+    return table_sources(sources[0].table, args, results), [note]

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--samples", type=int, metavar="N", help="a power of 2; more narrow the intervals"
     )
-    add_question_arguments(parser)
+    add_question_arguments(parser, takes_rules=False)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -2,6 +2,7 @@
 
 import io
 
+import numpy as np
 import pandas as pd
 import pytest
 from lagp_app import cli
@@ -54,9 +55,9 @@ def test_optimum_gives_each_response_its_point_and_its_best_run(lagp):
     assert table.response.tolist() == ["loss", "loss", "cost", "cost"]
     assert table.point.tolist() == ["minimum", "best run"] * 2
     assert table.loc[0, ["a", "'=b", "mean"]].tolist() == pytest.approx([0.3, 0.5, 0.04], abs=0.03)
-    assert table.actual[[1, 3]].tolist() == pytest.approx([LOSS.min(), COST.min()])
-    assert f"(line {LOSS.argmin() + 2})" in err
-    assert "no run is within the bounds" in err
+    near = np.argsort(np.abs(X[:, 1] - 0.5))[:6]  # No run has the held value.
+    assert table.actual[[1, 3]].tolist() == pytest.approx([LOSS[near].min(), COST[near].min()])
+    assert f"(line {near[LOSS[near].argmin()] + 2})" in err
 
 
 def test_maximising_finds_the_other_end(lagp):
