@@ -2,8 +2,11 @@
 
 import io
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import PurePath
 
+from ..session.dataset import Dataset
+from ..session.rule_fields import split_off_rules
 from ..session.saved import SUFFIX, extras_of, file_label
 from ..session.state import State
 
@@ -19,11 +22,21 @@ def model_filename(state: State) -> str:
 
 def model_writer(state: State) -> Callable[[], bytes]:
     """Reads the page now. What it returns may run on any thread."""
-    data, emulator, view = state.data, state.emulator, state.links.view()
+    data, emulator, fields = _as_counted(state), state.emulator, state.links.view()
 
     def write() -> bytes:
-        file = io.BytesIO()
-        emulator.save(file, extras_of(data, view))
+        file, (view, rules) = io.BytesIO(), split_off_rules(fields, data, emulator)
+        emulator.save(file, extras_of(data, view) | rules.as_extras())
         return file.getvalue()
 
     return write
+
+
+def _as_counted(state: State) -> Dataset:
+    """With the runs that have no result as the page takes them, so that a command does too."""
+    data = state.data
+    if data.design is None:
+        return data
+    runs = data.runs_without_result(state.without_result)
+    failed, pending = (rows if len(rows) else None for rows in runs)
+    return replace(data, design=replace(data.design, failed=failed, pending=pending))

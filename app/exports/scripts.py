@@ -5,7 +5,7 @@ from typing import Any
 
 import lagp_engine as lg
 
-from ..session.dataset import EXAMPLE_FILE, EXAMPLE_NAME, Dataset, Recipe
+from ..session.dataset import EXAMPLE_FILES, Dataset, Recipe
 from ..session.formula import Formula
 from ..session.links import nearest_model
 
@@ -20,11 +20,11 @@ _IMPORTS = {
 }
 
 
-def script(data: Dataset, settings: lg.Settings, *lines: str) -> str:
+def script(data: Dataset, settings: lg.Settings, *lines: str, named: bool = False) -> str:
     """Lines that make `X`, `y` and `emulator` (NumPy is `np`), followed by `lines`."""
     loading = _loading(data)
     imports = ["import numpy as np", "import lagp_engine as lg"]
-    if data.name == EXAMPLE_NAME:
+    if data.name in EXAMPLE_FILES:
         imports.insert(0, "from importlib.resources import files")
     if any(line.startswith("design = dataclasses") for line in loading):
         imports.insert(0, "import dataclasses")
@@ -34,7 +34,8 @@ def script(data: Dataset, settings: lg.Settings, *lines: str) -> str:
             imports.append(f"from {module} import {', '.join(used)}")
     model, changes = nearest_model(settings)
     maker = "lg.Settings.paper" if model == "paper" else "lg.Settings"
-    emulator = f"emulator = lg.Emulator(X, y, {maker}({_keywords(changes)}){fit_keywords(data)})"
+    more = f", names={list(data.input_names)!r}" * named + fit_keywords(data)
+    emulator = f"emulator = lg.Emulator(X, y, {maker}({_keywords(changes)}){more})"
     return "\n".join([*imports, "", *loading, emulator, "", *lines, ""])
 
 
@@ -51,8 +52,8 @@ def numbers(values: Iterable[float]) -> str:
 
 def reading(file: Any) -> str:
     """An expression for the table of an uploaded file, read as the dashboard read it."""
-    example = f"files('lagp_app.assets') / {EXAMPLE_FILE!r}"
-    path = example if file.name == EXAMPLE_NAME else repr(file.name)
+    example = EXAMPLE_FILES.get(file.name)
+    path = f"files('lagp_app.assets') / {example!r}" if example else repr(file.name)
     arguments = filter(None, [path, _keywords(file.options)])
     return f"lg.read_table({', '.join(arguments)})"
 
@@ -94,17 +95,18 @@ def _runs(data: Dataset) -> list[str]:
     if data.is_saved:
         lines = [f"saved = lg.load_emulator({data.name!r})", "X, y = saved.X, saved.y"]
         if points := data.queries:
-            roles = list(points.input_names), [points.response_name] * (points.y is not None)
-            columns = f"select_designs({reading(points)}, *{roles!r}{options})"
-            lines.append(f"[design] = {columns}  # its columns")
+            columns = list(points.input_names), [points.response_name] * (points.y is not None)
+            chosen = f"select_designs({reading(points)}, *{columns!r}{options})"
+            lines.append(f"[design] = {chosen}  # its columns")
             lines += ["design = dataclasses.replace(design, labels=saved.labels)"] * bool(declared)
         return lines
     if not data.design.has_response:
         response = "np.zeros(len(X))  # the table has no response, so only the designs have meaning"
         if data.trial is not None:
             response = f"functions_with({data.dimension})[{data.trial.name!r}].over(X)"
+        roles = f"{list(data.input_names)!r}, []{options}"
         return [
-            f"[design] = select_designs({reading(data.design)}, {list(data.input_names)!r}, []{options})",
+            f"[design] = select_designs({reading(data.design)}, {roles})",
             "X = design.X",
             f"y = {response}",
         ]

@@ -11,13 +11,14 @@ from scipy.optimize import isotonic_regression
 import lagp_engine as lg
 
 from .figure import Figure, Layer, to_resolve
-from .style import NEUTRAL, plain_label
+from .style import NEUTRAL, distinct_labels, plain_label
 
 MOST_BARS = 12
 # Legible as text on white and on black. Further inputs are grey, and have no curve.
 COLOURS = ("#2f7bc8", "#d6455d", "#2b8a3e", "#9c7400", "#b04fb0", "#0f8797")
 _DASHES = ("solid", "dashed", "dotted") * 2  # where colours are hard to tell apart, or curves meet
 _LABEL_GAP = 0.085  # of the response axis
+_MOST_NAMED = 6  # labels beside their points; of more, the lowest and the highest
 
 
 def influence_figures(indices: lg.Sensitivity, response_name: str) -> list[Figure]:
@@ -25,7 +26,7 @@ def influence_figures(indices: lg.Sensitivity, response_name: str) -> list[Figur
 
 
 def _bars(indices: lg.Sensitivity) -> Figure:
-    names, ranked = indices.region.names, _ranked(indices)
+    names, ranked = distinct_labels(indices.region.names, 20), _ranked(indices)
     top = ranked[:MOST_BARS]
     places = -np.arange(len(top), dtype=float)
     colours = [*COLOURS, *[NEUTRAL] * MOST_BARS][: len(top)]
@@ -46,7 +47,7 @@ def _bars(indices: lg.Sensitivity) -> Figure:
             Layer(hv.Segments, whiskers, line_color=NEUTRAL, line_width=1.5),
         ]
     ends = np.maximum(indices.total_interval, indices.first_interval)[top, 1]
-    labels = [plain_label(names[axis], 20) for axis in top]
+    labels = [names[axis] for axis in top]
     reach = ends.max() or 1.0
     totals: dict[str, Any] = {"share": ends + 0.015 * reach, "low": places + 0.19}
     totals["text"] = [f"{total:.2f}" for total in indices.total[top]]
@@ -67,26 +68,28 @@ def _bars(indices: lg.Sensitivity) -> Figure:
 
 def _effects(indices: lg.Sensitivity, response_name: str) -> Figure:
     top = _ranked(indices)[: min(len(indices.notable), len(COLOURS))]
-    effects, names = indices.effects[top], [indices.region.names[axis] for axis in top]
-    margin = 0.08 * np.ptp(effects) or max(abs(indices.mean), 1) / 2
+    effects, names = indices.effects[top], distinct_labels(indices.region.names, 18)
+    room = 0.16 if indices.region.labels.keys() & set(top) else 0.08  # labels stand above points
+    margin = room * np.ptp(effects) or max(abs(indices.mean), 1) / 2
     low, high = effects.min() - margin, effects.max() + margin
-    across = np.linspace(0, 1, effects.shape[1])
-    layers = [
-        Layer(
-            hv.Curve,
-            {"across": across, "effect": effect, "value": indices.effect_inputs[axis]},
-            hover=[(name, "@value"), ("mean", to_resolve("@effect", (low, high), 4))],
-            line_color=colour,
-            line_width=2.5,
-            line_dash=dash,
-        )
-        for axis, name, effect, colour, dash in zip(
-            top, names, effects, COLOURS, _DASHES, strict=False
-        )
+    layers = []
+    for axis, colour, dash in zip(top, COLOURS, _DASHES, strict=False):
+        tip = ("mean", to_resolve("@effect", (low, high), 4))
+        hover = [(indices.region.names[axis], "@value"), tip]
+        if axis in indices.region.labels:
+            layers += _label_effects(indices, axis, colour, hover, lift=0.02 * (high - low))
+        else:
+            effect, values = indices.effects[axis], indices.effect_inputs[axis]
+            curve = {"across": np.linspace(0, 1, len(effect)), "effect": effect, "value": values}
+            look: dict[str, Any] = {"line_color": colour, "line_width": 2.5, "line_dash": dash}
+            layers.append(Layer(hv.Curve, curve, hover=hover, **look))
+    ends = [
+        effect.max() if axis in indices.region.labels else effect[-1]
+        for axis, effect in zip(top, effects, strict=True)
     ]
-    heights = _apart(effects[:, -1], _LABEL_GAP * (high - low), low + margin, high - margin)
+    heights = _apart(np.array(ends), _LABEL_GAP * (high - low), low + margin, high - margin)
     labels: dict[str, Any] = {"across": np.full(len(top), 1.02), "effect": heights}
-    labels |= {"text": [plain_label(name, 18) for name in names], "colour": COLOURS[: len(top)]}
+    labels |= {"text": [names[axis] for axis in top], "colour": COLOURS[: len(top)]}
     return Figure(
         "effects",
         "Main effects: the other inputs averaged out",
@@ -100,6 +103,34 @@ def _effects(indices: lg.Sensitivity, response_name: str) -> Figure:
         ylim=(low, high),
         xticks=[(0, "low"), (0.5, "middle"), (1, "high")],
     )
+
+
+def _label_effects(
+    indices: lg.Sensitivity, axis: int, colour: str, hover: list[tuple[str, str]], lift: float
+) -> list[Layer]:
+    """A point for each label. They have no order of their own, so they go from low to high."""
+    positions, first = np.unique(indices.effect_inputs[axis].astype(int), return_index=True)
+    order = np.argsort(indices.effects[axis, first], kind="stable")
+    labels, positions = indices.region.labels[axis], positions[order]
+    places = {"across": np.linspace(0.06, 0.94, len(order))}
+    places["effect"] = indices.effects[axis, first[order]]
+    tips = np.array([plain_label(labels[position], 60) for position in positions])
+    named = slice(None) if len(order) <= _MOST_NAMED else [0, -1]
+    texts = places | {"effect": places["effect"] + lift}
+    texts["text"] = np.array(distinct_labels(labels, 10))[positions]
+    words: dict[str, Any] = {"text_color": colour, "text_baseline": "bottom"}
+    return [
+        Layer(
+            hv.Scatter,
+            places | {"value": tips},
+            "",
+            hover,
+            fill_color=colour,
+            line_color=colour,
+            size=7,
+        ),
+        Layer(hv.Labels, {k: v[named] for k, v in texts.items()}, text_font_size="11px", **words),
+    ]
 
 
 def _ranked(indices: lg.Sensitivity) -> np.ndarray:

@@ -1,7 +1,8 @@
-"""A curve and band along each input, on one response axis."""
+"""A curve and band along each input, or a point and bar for each label, on one response axis."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import holoviews as hv
@@ -12,9 +13,11 @@ from lagp_engine.results import Target
 
 from .figure import Figure, Layer, Limits, Ticks, to_resolve
 from .hatching import hatched_stretches
-from .style import ACCENT, METHOD_COLOURS, NEUTRAL, plain_label
+from .style import ACCENT, METHOD_COLOURS, NEUTRAL, distinct_labels
 
 _FEW_STEPS = 6
+# That fit the narrowest figure in a row of so many.
+_TITLE_LETTERS, _AXIS_LETTERS = {4: 21, 5: 15}, {4: 26, 5: 20}
 
 
 def profile_columns(profile: lg.Profile) -> int:
@@ -30,46 +33,105 @@ def profile_figures(
 
     `level` is a response to draw across them all.
     """
-    levels = [] if level is None else [level]
-    limits, columns = _response_limits(profile, y, of, levels), profile_columns(profile)
+    marks = [] if level is None else [level]
+    limits, columns = _response_limits(profile, y, of, marks), profile_columns(profile)
+    names = distinct_labels(profile.region.names, _AXIS_LETTERS.get(columns, 36))
     figures = [
-        _figure(profile, axis, response_name if place % columns == 0 else "", limits, of)
+        replace(
+            (_points if axis in profile.region.labels else _curve)(profile, axis, limits, of),
+            title=f"{profile.region.names[axis]} = " * title_has_name(profile, axis)
+            + _values(profile, axis)[0],
+            xlabel=names[axis],
+            ylabel=response_name if place % columns == 0 else "",
+            ylim=limits,
+            logy=profile.prediction.log_response,
+            reports=("tap", "pan"),
+        )
         for place, axis in enumerate(profile.curves)
     ]
-    line = Layer(hv.HLines, {"mean": levels}, color=NEUTRAL, line_dash="dashed", line_width=1.5)
+    line = Layer(hv.HLines, {"mean": marks}, color=NEUTRAL, line_dash="dashed", line_width=1.5)
     return [replace(figure, layers=[*figure.layers, line]) for figure in figures]
 
 
-def _figure(profile: lg.Profile, axis: int, ylabel: str, limits: Limits, of: Target) -> Figure:
-    curve, name, at = profile.curves[axis], profile.region.names[axis], profile.x[axis]
-    x, logged = curve.locations[:, axis], bool(profile.region.logged[axis])
-    lower, upper = curve.interval(of=of)
-    colour = METHOD_COLOURS[curve.settings.method]
-    here = {"x": np.array([at]), "mean": profile.prediction.mean}
+def title_has_name(profile: lg.Profile, axis: int) -> bool:
+    """Where the name would push the value out of sight, it stands on the axis alone."""
+    # The longest value that may come, so that a title keeps its form during a drag.
+    longest = max(_values(profile, axis), key=len)
+    return len(f"{profile.region.names[axis]} = {longest}".encode()) <= _title_letters(profile)
+
+
+def _title_letters(profile: lg.Profile) -> int:
+    return _TITLE_LETTERS.get(profile_columns(profile), 28)
+
+
+def _values(profile: lg.Profile, axis: int) -> list[str]:
+    """Of an input as written: at x, and then others that it may take."""
+    at, x = profile.x[axis], profile.curves[axis].locations[:, axis]
+    if labels := profile.region.labels.get(axis):
+        texts = distinct_labels(labels, _title_letters(profile))
+        return [texts[int(at)], *texts]
+    others = (x[0], x[-1]) if profile.region.whole[axis] else np.linspace(x[0], x[-1], 8)
+    return [short(value, x) for value in (at, *others)]
+
+
+def _curve(profile: lg.Profile, axis: int, limits: Limits, of: Target) -> Figure:
+    curve, logged = profile.curves[axis], bool(profile.region.logged[axis])
+    x, colour = curve.locations[:, axis], METHOD_COLOURS[curve.settings.method]
+    lower, upper = _drawn_interval(curve, limits, of)
+    band = {"x": x, "lower": lower, "upper": upper}
     return Figure(
         f"input {axis}",
-        f"{plain_label(name, 26)} = {short(at, x)}",
+        "",
         [
             Layer(hv.Curve, {"x": x, "mean": curve.mean}, line_color=colour, line_width=2.5),
-            Layer(
-                hv.Area,
-                {"x": x, "lower": lower, "upper": upper},
-                fill_color=colour,
-                fill_alpha=0.2,
-                line_alpha=0,
-            ),
+            Layer(hv.Area, band, fill_color=colour, fill_alpha=0.2, line_alpha=0),
             hatched_stretches("x", x, curve.extrapolated, (x[0], x[-1])),
-            Layer(hv.Curve, {"x": [at, at], "mean": limits}, line_color=ACCENT, line_width=2),
-            Layer(hv.Scatter, here, fill_color=ACCENT, line_color=ACCENT, size=10),
+            *_at_x(profile, axis, limits),
         ],
-        xlabel=name,
-        ylabel=ylabel,
         xlim=_padded(x[0], x[-1], logged),
-        ylim=limits,
         logx=logged,
-        xticks=_whole_ticks(profile, axis),
-        reports=("tap", "pan"),
+        xticks=_whole_ticks(profile, axis) or _long_ticks(x[0], x[-1]),
     )
+
+
+def _points(profile: lg.Profile, axis: int, limits: Limits, of: Target) -> Figure:
+    """Nothing lies between a category's labels."""
+    curve = profile.curves[axis]
+    x, colour = curve.locations[:, axis], METHOD_COLOURS[curve.settings.method]
+    lower, upper = curve.interval(of=of)
+    points = {"x": x, "mean": curve.mean, "lower": lower, "upper": upper}
+    hover = [(profile.region.names[axis], "@x")] + [
+        (word, to_resolve(f"@{name}", limits, 4))
+        for word, name in [("predicted", "mean"), ("from", "lower"), ("to", "upper")]
+    ]
+    foot, head = _drawn_interval(curve, limits, of)
+    bars = {"x": x, "lower": foot, "same": x, "upper": head}
+    return Figure(
+        f"input {axis}",
+        "",
+        [
+            Layer(hv.Scatter, points, "", hover, fill_color=colour, line_color=colour, size=7),
+            Layer(hv.Segments, bars, line_color=colour, line_width=5, line_alpha=0.35),
+            hatched_stretches("x", x, curve.extrapolated, (x[0] - 0.5, x[-1] + 0.5)),
+            *_at_x(profile, axis, limits, line_width=1),
+        ],
+        xlevels=profile.region.labels[axis],
+    )
+
+
+def _at_x(profile: lg.Profile, axis: int, limits: Limits, line_width: int = 2) -> list[Layer]:
+    at = profile.x[axis]
+    here = {"x": np.array([at]), "mean": profile.prediction.mean}
+    return [
+        Layer(hv.Curve, {"x": [at, at], "mean": limits}, line_color=ACCENT, line_width=line_width),
+        Layer(hv.Scatter, here, fill_color=ACCENT, line_color=ACCENT, size=10),
+    ]
+
+
+def _drawn_interval(curve: lg.Prediction, limits: Limits, of: Target) -> Sequence[np.ndarray]:
+    """Far from the runs, a lopsided one may reach 0 or infinity, which a log axis cannot draw."""
+    ends = curve.interval(of=of)
+    return np.clip(ends, limits[0] / 1e6, limits[1] * 1e6) if curve.log_response else ends
 
 
 def _whole_ticks(profile: lg.Profile, axis: int) -> Ticks | None:
@@ -80,30 +142,49 @@ def _whole_ticks(profile: lg.Profile, axis: int) -> Ticks | None:
     return [(value, f"{value:.0f}") for value in np.arange(region.low[axis], region.high[axis] + 1)]
 
 
+def _long_ticks(low: float, high: float) -> Ticks | None:
+    """Numbers such as 1000000.25 have room for two."""
+    if not 0 < high - low < abs(high) / 1e4:
+        return None
+    texts = [short(low + share * (high - low), (low, high), 3) for share in (0.2, 0.8)]
+    return [(float(text.replace("−", "-")), text) for text in texts]
+
+
 def short(value: float, among: np.ndarray | Limits, digits: int = 4) -> str:
     """`value`, with `digits` beyond those that everything `among` shares."""
-    return (to_resolve("", among, digits).strip("{}") % value).replace("-", "−")
+    text = to_resolve("", among, digits).strip("{}") % value
+    return (f"{value:.0f}" if "e+0" in text else text).replace("-", "−")  # 12345, not 1.234e+04
 
 
 def written(prediction: lg.Prediction, of: Target) -> list[list[str]]:
     """Each mean and the ends of its interval, to the second digit of the interval's width."""
     rows = []
-    for values in zip(prediction.mean, *prediction.interval(of=of), strict=True):
-        size, width = max(map(abs, values)), values[2] - values[1]
-        place = int(np.floor(np.log10(max(width, 1e-9 * size) or 1.0))) - 1
-        digits = int(np.floor(np.log10(size or 1.0))) - place
-        style = f".{max(-place, 0)}f" if 1e-3 <= size < 1e9 else f".{max(digits, 0)}e"
-        rows.append([f"{value:{style}}".replace("-", "−") for value in values])
+    for mean, lower, upper in zip(prediction.mean, *prediction.interval(of=of), strict=True):
+        values, width = (mean, lower, upper), upper - lower
+        if prediction.log_response and width > lower:  # the ends may be decades apart
+            rows.append([_to_width(value, value, value / 10) for value in values])
+        else:
+            rows.append([_to_width(value, max(map(abs, values)), width) for value in values])
     return rows
 
 
-def _response_limits(profile: lg.Profile, y: np.ndarray, of: Target, levels: list[float]) -> Limits:
+def _to_width(value: float, size: float, width: float) -> str:
+    if not np.isfinite(size):
+        return "∞"
+    place = int(np.floor(np.log10(max(width, 1e-9 * size) or 1.0))) - 1
+    digits = int(np.floor(np.log10(size or 1.0))) - place
+    style = f".{max(-place, 0)}f" if 1e-3 <= size < 1e9 else f".{max(digits, 0)}e"
+    return f"{value:{style}}".replace("-", "−")
+
+
+def _response_limits(profile: lg.Profile, y: np.ndarray, of: Target, marks: list[float]) -> Limits:
     """Most of the runs' responses, so that the axis stands still during a drag, and the curves."""
-    shown = [np.quantile(y, [0.02, 0.98], method="nearest"), np.array(levels)]
+    shown = [np.quantile(y, [0.02, 0.98], method="nearest"), np.array(marks)]
     for curve in profile.curves.values():
         shown += [curve.mean, *(end[~curve.extrapolated] for end in curve.interval(of=of))]
-    values = np.concatenate(shown)
-    return _padded(values.min(), values.max(), logged=False)
+    values, logged = np.concatenate(shown), profile.prediction.log_response
+    values = values[np.isfinite(values) & ((values > 0) | (not logged))]
+    return _padded(values.min(), values.max(), logged)
 
 
 def _padded(low: float, high: float, logged: bool) -> Limits:

@@ -22,6 +22,7 @@ from ..session.dataset import Dataset
 from .checks import diagnosis_figures
 from .figure import layout
 from .influence import influence_figures
+from .posteriors import calibration_figures
 from .profiles import profile_columns, profile_figures
 from .surface_grid import columns_for, surface_figures
 from .surface_maps import Marks
@@ -133,9 +134,25 @@ def optimum(emulator: lg.Emulator, best: lg.Optimum) -> hv.Layout:
     if not isinstance(best, lg.Optimum):
         raise lg.InputError(f"best is a {type(best).__name__}. Give lg.optimum(emulator).")
     region = best.region
-    found = lg.profile(emulator, best.x, np.c_[region.low, region.high], inputs=region.free)
+    found = lg.profile(
+        emulator,
+        best.x,
+        np.c_[region.low, region.high],
+        inputs=region.free,
+        levels=data.named_levels(tuple((k, tuple(one)) for k, one in region.levels.items())),
+        whole_numbers=bool(region.whole[~region.among(region.labels)].any()),
+        mixtures=bool(region.mixtures),
+    )
     figures = profile_figures(found, data.y, data.response_name, "observation", best.best_y)
     return layout(figures, min(profile_columns(found), 3))
+
+
+def calibration(found: lg.Calibration, response_name: str = "y") -> hv.Layout:
+    """Each parameter and pair, the field points against the simulator, and the discrepancy."""
+    if not isinstance(found, lg.Calibration):
+        raise lg.InputError(f"found is a {type(found).__name__}. Give lg.calibrate(...).")
+    _ready_notebook()
+    return layout(calibration_figures(found, response_name), 3)
 
 
 def _data_of(emulator: lg.Emulator) -> Dataset:

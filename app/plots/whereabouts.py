@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import holoviews as hv
@@ -30,6 +31,7 @@ class RunMap(NamedTuple):
     data: Dataset
     axes: tuple[int, ...]
     log_inputs: np.ndarray
+    failed: Sequence[np.ndarray] = ()  # the inputs of runs that gave no result
 
     def with_optimum(self, found: lg.Optimum) -> Figure:
         best = self._places(found.best_x[None], np.array([found.best_y]))
@@ -60,6 +62,10 @@ class RunMap(NamedTuple):
         if len(self.axes) == 2:
             title += f" (dots: {plain_label(data.response_name, 20)} so far)"
             look = {"fill_color": "actual", "cmap": SEQUENTIAL, **_SIDE_BAR}
+            if len(self.failed):
+                places = self._places(np.asarray(self.failed), np.zeros(len(self.failed)))
+                cross: Options = {"marker": "x", "size": 7, "line_color": NEUTRAL}
+                title, marks = f"{title}; × failed", (Layer(hv.Points, places, **cross), *marks)
         across, up, *_ = *scattered(data.X, data.labels, rows, self.axes), data.y[rows]
         runs = {"across": across, "up": up, "actual": data.y[rows]}
         levels = [*map(data.labels.get, self.axes), None]

@@ -14,6 +14,7 @@ import lagp_engine as lg
 from lagp_engine.categories import with_labels
 
 from . import run_names, saved_roles
+from .rule_fields import with_rules
 from .run_names import RunNames
 
 if TYPE_CHECKING:
@@ -55,7 +56,7 @@ def open_saved(file: str | IO[bytes], name: str, threads: int | None = None) -> 
     """A file of an earlier release is validated anew, so this can take seconds."""
     import pandas as pd
 
-    from lagp_engine.data.tables import Table, select_design
+    from lagp_engine.data.tables import Caution, Table, select_design
     from lagp_engine.data.tables.table import unique_names
 
     emulator = lg.load_emulator(file, threads=threads)
@@ -86,6 +87,9 @@ def open_saved(file: str | IO[bytes], name: str, threads: int | None = None) -> 
     if set(design.input_names) <= set(columns):
         design = replace(design, table_names=columns)
     view = {str(key): str(text) for key, text in extra("view", {}).items()}
+    view, unapplied = with_rules(view, emulator)
+    if unapplied:
+        design = replace(design, notes=(*design.notes, Caution(unapplied)))
     return Saved(emulator, table, design, view)
 
 

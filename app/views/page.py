@@ -57,6 +57,8 @@ _MENU = {
 }
 _DIALOG = {
     "& .MuiDialog-container": {"alignItems": "flex-start"},  # so that it grows downwards
+    "& .MuiDialog-paper": {"my": 1, "maxHeight": "calc(100% - 16px)"},
+    "& .MuiDialogContent-root": {"pb": 0},  # its foot sticks there
     "& .MuiIconButton-root": {"color": "text.secondary"},
 }
 

@@ -35,7 +35,7 @@ def test_an_upload_opens_on_a_profile_that_leads_to_answers(visit):
     figures.until("input 0", f'title.text.endsWith("= {X[:, 0].max()}")', True)
     assert abs(float(headline.inner_text().rpartition("= ")[2]) - expected) < 0.05
 
-    figures.button("Bounds, and inputs to hold fixed").click()
+    figures.button("Rules, bounds, and inputs to hold fixed").click()
     page.get_by_role("textbox", name="to", exact=True).last.fill("4")
     page.keyboard.press("Enter")
     expect(page.locator(".answer-note")).to_contain_text(re.compile(r"maximum is 5\.(39|4)"))

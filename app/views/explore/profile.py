@@ -14,7 +14,8 @@ import lagp_engine as lg
 
 from ...analyses.answers import profiled_inputs
 from ...plots.figure import Figure
-from ...plots.profiles import profile_columns, profile_figures, short, written
+from ...plots.level_axes import are_crowded
+from ...plots.profiles import profile_columns, profile_figures, short, title_has_name, written
 from ...runtime.jobs import Job, Run
 from ...session.state import State
 from ..controls import Form, Note, button, choice, toolbar
@@ -33,6 +34,7 @@ class _Asked(NamedTuple):
     emulator: lg.Emulator
     x: tuple[float, ...]
     page: int
+    mixtures: bool
 
 
 class ProfileView(pn.viewable.Viewer):
@@ -47,10 +49,11 @@ class ProfileView(pn.viewable.Viewer):
         self._headline = Note(style="headline", css_class="profile-headline")
         self._interval, self._doubt = Note(style="body"), Note(style="error", css_class="doubt")
         self._note = Note(css_class="profile-note")
+        self._warnings = Note(style="caution", css_class="profile-warnings")
         self._page = choice("Inputs, by influence", "", {"": 0}, self._refresh, width=150)
         self._page.visible = False
         self.figures = FigureGrid(state, self.inquiry, self.drag)
-        state.param.watch(self._refresh, ["emulator", "x", "tab"])
+        state.param.watch(self._refresh, ["emulator", "x", "tab", "mixtures"])
         state.param.watch(self._draw, "interval")
         self.inquiry.param.watch(self._describe, "caveat")
         self.job.param.watch(self._follow_job, "status")
@@ -60,11 +63,13 @@ class ProfileView(pn.viewable.Viewer):
         state = self._state
         behind = button(
             "Local design at x",
-            lambda: state.open_design(state.x),
+            lambda: state.open_design(self.profile.x if self.profile else state.x),
             "Show the runs behind this number.",
         )
         words = toolbar(self._headline, self._interval, self._doubt, grows=True)
-        top = Form(toolbar(words, self._page, behind), self._note, margin=(5, 4, 0, 4))
+        top = Form(
+            toolbar(words, self._page, behind), self._note, self._warnings, margin=(5, 4, 0, 4)
+        )
         return pn.Column(top, self.figures, sizing_mode="stretch_width", margin=0)
 
     def _refresh(self, *events: Any) -> None:
@@ -81,7 +86,7 @@ class ProfileView(pn.viewable.Viewer):
             return  # A drag asks faster than it is answered, and would cancel every answer.
         if state.emulator not in self._orders:
             self._page.display(0)
-        asked = _Asked(state.emulator, state.x, self._page.value)
+        asked = _Asked(state.emulator, state.x, self._page.value, state.mixtures)
         if asked != earlier:
             self._asked = asked
             self.refining.stop()
@@ -107,7 +112,7 @@ class ProfileView(pn.viewable.Viewer):
         }
         self._page.display(self._page.value, options=pages, visible=len(pages) > 1)
         self._take(rough)
-        self.refining.start(partial(_refined, self._state.emulator, rough), self._take, urgent=True)
+        self.refining.start(partial(_refined, self._asked, rough), self._take, urgent=True)
 
     def _take(self, profile: lg.Profile) -> None:
         self.profile = profile
@@ -121,9 +126,11 @@ class ProfileView(pn.viewable.Viewer):
         [(mean, lower, upper)] = written(profile.prediction, of)
         self._say(
             f"{data.response_name} = {mean}",
-            f"95% interval for {_TARGETS[of]}: {lower} to {upper}",
+            "The median. " * profile.prediction.log_response
+            + f"95% interval for {_TARGETS[of]}: {lower} to {upper}",
             "The runs do not support this point." * bool(profile.prediction.extrapolated[0]),
         )
+        self._warnings.set_lines(profile.warnings)
 
     def _draw(self, *events: Any) -> None:
         if (profile := self.profile) is None:
@@ -131,19 +138,24 @@ class ProfileView(pn.viewable.Viewer):
         self._describe()
         data, of, count = self._state.data, self._state.interval, len(profile.curves)
         is_hatched = any(curve.extrapolated.any() for curve in profile.curves.values())
-        self._note.text = _HINT + _HATCHED * is_hatched
+        self._note.text = " ".join([_HINT + _HATCHED * is_hatched, *profile.notes])
         columns = profile_columns(profile)
         is_one_row = count == columns
+        # Two rows are low, so their axes go without the names that the titles have.
+        is_terse = not is_one_row and all(title_has_name(profile, k) for k in profile.curves)
 
         def describe() -> list[Figure]:
             figures = profile_figures(profile, data.y, data.response_name, of)
-            # Two rows are low, and the titles name the inputs too.
-            return figures if is_one_row else [replace(one, xlabel="") for one in figures]
+            return [replace(one, xlabel="") for one in figures] if is_terse else figures
 
-        self.figures.draw(describe, columns, "225px" if is_one_row else "145px")
+        labels = (profile.region.labels.get(axis) for axis in profile.curves)
+        has_upright = any(are_crowded(one) for one in labels if one)
+        height = 225 if is_one_row else 145 + 20 * (not is_terse) + 40 * has_upright
+        self.figures.draw(describe, columns, f"{height}px")
 
     def _say(self, headline: str, interval: str = "", doubt: str = "") -> None:
         self._headline.text, self._interval.text, self._doubt.text = headline, interval, doubt
+        self._warnings.text = ""
 
     def drag(self, click: Click) -> None:
         if self.profile is None:
@@ -154,7 +166,8 @@ class ProfileView(pn.viewable.Viewer):
             low, high = region.low[axis], region.high[axis]
             value = round(click.place[0]) if region.whole[axis] else click.place[0]
             value = float(short(value, (low, high)).replace("−", "-"))
-            self._state.x = (*x[:axis], float(np.clip(value, low, high)), *x[axis + 1 :])
+            moved = region.moved(np.array(x), axis, float(np.clip(value, low, high)))
+            self._state.x = tuple(moved.tolist())
 
 
 def _profile(asked: _Asked, order: list[int] | None, run: Run) -> tuple[list[int], lg.Profile]:
@@ -162,11 +175,15 @@ def _profile(asked: _Asked, order: list[int] | None, run: Run) -> tuple[list[int
     order = order or profiled_inputs(asked.emulator, **options)
     inputs = order[asked.page * PAGE :][:PAGE]
     points = _ROUGH_LOCATIONS // len(inputs)
-    return order, lg.profile(asked.emulator, asked.x, inputs=inputs, points=points, **options)
+    return order, lg.profile(
+        asked.emulator, asked.x, inputs=inputs, points=points, mixtures=asked.mixtures, **options
+    )
 
 
-def _refined(emulator: lg.Emulator, rough: lg.Profile, run: Run) -> lg.Profile:
+def _refined(asked: _Asked, rough: lg.Profile, run: Run) -> lg.Profile:
     time.sleep(_REST_SECONDS)
     run.checkpoint()
     options: dict[str, Any] = {"threads": run.threads, "progress": run.progress}
-    return lg.profile(emulator, rough.x, inputs=rough.curves, **options)
+    return lg.profile(
+        asked.emulator, asked.x, inputs=rough.curves, mixtures=asked.mixtures, **options
+    )

@@ -7,8 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 import lagp_engine as lg
+from lagp_engine.analysis.other_responses import percent
+from lagp_engine.analysis.region import Region
 from lagp_engine.results import Target
 
+from ...analyses.answers import Batch
 from ...plots.profiles import short, written
 from ...session.dataset import Dataset
 from ..text import inert
@@ -16,7 +19,7 @@ from ..text import inert
 CSS = """
 table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums }
 th, td { padding: 2px 8px; text-align: right; border-bottom: 1px solid var(--mui-palette-divider) }
-td { white-space: nowrap }
+td { max-width: 22em; overflow: hidden; text-overflow: ellipsis; white-space: nowrap }
 th { max-width: 9em; overflow-wrap: break-word; font-weight: 600 }
 th:first-child { max-width: 14em; text-align: left; padding-left: 0 }
 small { color: var(--mui-palette-text-secondary) }
@@ -26,36 +29,61 @@ small { color: var(--mui-palette-text-secondary) }
 def optimum_table(found: lg.Optimum, data: Dataset, of: Target) -> str:
     """A row for each input, so that many fit."""
     region, best = found.region, short(found.best_y, data.y, 6)
+    is_ordered = ~np.isin(np.arange(data.dimension), list(region.labels))
     remarks = np.select(
-        [region.low == region.high, found.x == region.low, found.x == region.high],
+        [
+            region.low == region.high,
+            *(is_ordered & (found.x == end) for end in (region.low, region.high)),
+        ],
         ["held", "at lower bound", "at upper bound"],
         "",
     )
     [(mean, interval)] = _predicted(found.prediction, of)
-    cells = map("<small>{}</small> {}".format, remarks, _inputs(found.x, data))
-    inputs = zip(map(inert, data.input_names), cells, _inputs(found.best_x, data), strict=True)
+    cells = map("<small>{}</small> {}".format, remarks, _inputs(found.x, region, data))
+    inputs = zip(
+        map(inert, data.input_names), cells, _inputs(found.best_x, region, data), strict=True
+    )
     best_run = f"Best run <small>({data.name_rows([found.best_row])})</small>"
     return _table(
         ["", f"Predicted {'maximum' if found.maximise else 'minimum'}", best_run],
         [
             [inert(data.response_name), f"<b>{mean}</b>", f"<b>{best}</b>"],
             ["95% interval", interval, ""],
+            *(
+                [inert(limit), f"<small>chance</small> {percent(chance)}", ""]
+                for limit, chance in found.chances.items()
+            ),
             *inputs,
         ],
     )
 
 
-def runs_table(prediction: lg.Prediction, data: Dataset, of: Target) -> str:
-    rows = zip(prediction.locations, _predicted(prediction, of), strict=True)
-    names = [*data.input_names, f"predicted {data.response_name}"]
+def runs_table(batch: Batch, data: Dataset, of: Target) -> str:
+    own = _predicted(batch.prediction, of)
+    others = {name: one for name, one in batch.others.items() if name != data.response_name}
+    limited = [[mean for mean, _ in _predicted(one, of)] for one in others.values()]
+    response, *more = (f"predicted {name}" for name in (data.response_name, *others))
+    rows = enumerate(zip(batch.prediction.locations, own, *limited, strict=True), 1)
     return _table(
-        ["Run", *map(inert, names), "95% interval"],
-        [[str(number), *_inputs(x, data), *cells] for number, (x, cells) in enumerate(rows, 1)],
+        ["Run", *map(inert, [*data.input_names, response, "95% interval", *more])],
+        [
+            [str(k), *_inputs(x, batch.region, data), *cells, *means]
+            for k, (x, cells, *means) in rows
+        ],
     )
 
 
-def _inputs(x: np.ndarray, data: Dataset) -> list[str]:
-    return [short(value, tuple(ends)) for value, ends in zip(x, data.bounds, strict=True)]
+def _inputs(x: np.ndarray, region: Region, data: Dataset) -> list[str]:
+    """With digits enough for the bounds, however narrow."""
+    texts = []
+    for axis, (value, low, high) in enumerate(zip(x, region.low, region.high, strict=True)):
+        if axis in region.labels:
+            texts.append(inert(region.text(axis, value)))
+        elif low == value == high:
+            texts.append(region.text(axis, value).replace("-", "−"))
+        else:
+            texts.append(short(value, (low, high) if low < high else data.bounds[axis]))
+    return texts
 
 
 def _predicted(prediction: lg.Prediction, of: Target) -> list[list[str]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -14,6 +15,7 @@ from lagp_engine.limits import MAX_NEXT_RUNS
 
 from ...analyses.answers import Batch, Question
 from ...exports.answers import index_columns, optimum_columns, run_columns
+from ...exports.question_script import question_lines
 from ...exports.scripts import script
 from ...plots.influence import MOST_BARS, influence_figures
 from ...plots.whereabouts import RunMap
@@ -21,13 +23,13 @@ from ...runtime.jobs import Run
 from ...session.fields import integer
 from ...session.state import State
 from ..controls import Form, Note, TypedValue, button, choice, switch, toggles, toolbar
-from ..export import ResultDownload, SnippetButton
+from ..export import Download, ResultDownload, SnippetButton
 from ..figures import FigureGrid
 from ..inquiry import Inquiry
 from ..progress import JobProgress
 from ..text import show_html
 from . import tables
-from .bounds import BoundsEditor
+from .conditions import CONDITIONS, Conditions
 from .profile import ProfileView
 
 QUESTIONS = {"Sensitivity": "sensitivity", "Optimum": "optimum", "Next runs": "suggest"}
@@ -37,10 +39,11 @@ GOALS = {
     "Seek the minimum": "minimise",
     "Seek the maximum": "maximise",
 }
+_SEEKING = "These runs seek a {} value than any so far, and keep apart to teach more."
 _PURPOSES = {
     "explore": "These runs lower the model's variance most, over the bounds.",
-    "minimise": "These runs have the greatest expected improvement on the lowest so far.",
-    "maximise": "These runs have the greatest expected improvement on the highest so far.",
+    "minimise": _SEEKING.format("lower"),
+    "maximise": _SEEKING.format("higher"),
 }
 _HEIGHT = "clamp(240px, 100vh - 470px, 420px)"
 _FILES = {"sensitivity": "sensitivity", "optimum": "optimum", "suggest": "next-runs"}
@@ -60,7 +63,7 @@ class ExploreView(pn.viewable.Viewer):
         self.job = self.inquiry.job
         self._latest: dict[str, tuple[Any, Any]] = {}  # by function: asked, and found
         self._drawn = ""  # the question whose figures were drawn last
-        self.profile, self.bounds = ProfileView(state), BoundsEditor(state)
+        self.profile, self.conditions = ProfileView(state), Conditions(state)
         self._make_controls()
         self._warnings = Note(style="caution", css_class="answer-warnings")
         self._note = Note(style="body", css_class="answer-note")
@@ -69,9 +72,10 @@ class ExploreView(pn.viewable.Viewer):
             stylesheets=[tables.CSS], styles={"max-width": "100%"}, css_classes=["answer-table"]
         )
         self._csv = ResultDownload("CSV", "", self._columns, self.inquiry)
+        self._as_table = Download("CSV", "", self._table_writer).follow(self.inquiry)
         for name in self._controls:
             state.link(self, name)
-        state.param.watch(self._refresh, ["emulator", "tab", "bounds", "fractions"], precedence=1)
+        state.param.watch(self._refresh, ["emulator", "tab", *CONDITIONS], precedence=1)
         state.param.watch(self._draw, ["interval", "axes"], precedence=2)
         self.inquiry.param.watch(self._draw, "caveat")
         self.param.watch(self._refresh, list(self._controls))
@@ -84,9 +88,11 @@ class ExploreView(pn.viewable.Viewer):
             self._map,
             JobProgress(self.inquiry),
             self._csv,
+            self._as_table,
             SnippetButton("explore.py", self.script),
         )
-        lines = [self.bounds.fold, self.bounds.summary, self._note, self._warnings]
+        conditions = self.conditions
+        lines = [conditions.fold, conditions.fault, conditions.summary, self._note, self._warnings]
         if self._state.embed:
             bar, lines = toolbar(JobProgress(self.inquiry)), lines[1:]
         rule = {"border-top": "1px solid var(--mui-palette-divider)", "padding-top": "5px"}
@@ -106,11 +112,12 @@ class ExploreView(pn.viewable.Viewer):
         return None if self.inquiry.caveat else self.inquiry.result[1]
 
     def script(self) -> str:
-        data, lines = self._state.data, [f"answer = {self._wanted().code}", "print(answer)"]
+        data = self._state.data
+        lines = question_lines(self._wanted(), data, self._state.settings)
         if isinstance(self.answer, lg.Optimum):
             row = self.answer.best_row
             lines.append(f"# The best run, X[{row}], is {data.name_rows([row])} on the page.")
-        return script(data, self._state.settings, *lines)
+        return script(data, self._state.settings, *lines, named=True)
 
     def _make_controls(self) -> None:
         def setter(name: str) -> Any:
@@ -124,7 +131,12 @@ class ExploreView(pn.viewable.Viewer):
             ),
             "goal": choice("Goal", "", GOALS, setter("goal"), width=170),
             "count": TypedValue(
-                "Runs", "", integer(1, MAX_NEXT_RUNS), setter("count"), self._state.notify, width=64
+                "Runs",
+                "",
+                integer(1, MAX_NEXT_RUNS),
+                setter("count"),
+                self.conditions.refuse,
+                width=64,
             ),
         }
         self._use = button("Profile this point", self._move_x, "Move x to the optimum.")
@@ -138,7 +150,8 @@ class ExploreView(pn.viewable.Viewer):
             "optimum": {"maximise": self.seek == "maximise", "extrapolate": self.extrapolate},
             "suggest": {"count": self.count, "goal": self.goal},
         }
-        return Question.of(self.question, **arguments[self.question], **self.bounds.arguments)
+        conditions = self.conditions.arguments(self.question)
+        return Question.of(self.question, **arguments[self.question], **conditions)
 
     def _refresh(self, *events: Any) -> None:
         state = self._state
@@ -146,6 +159,9 @@ class ExploreView(pn.viewable.Viewer):
         for name, control in self._controls.items():
             is_used = name in ("question", *own.get(self.question, ()))
             control.display(getattr(self, name), visible=is_used)
+        self.conditions.refuse("")
+        self.conditions.sum_up(self.question)
+        data = state.data
         wanted = emulator, question = state.emulator, self._wanted()
         asked, known = self._latest.get(question.function, (None, None))
         known, keys = (
@@ -154,7 +170,7 @@ class ExploreView(pn.viewable.Viewer):
         )
 
         def work(run: Run) -> tuple[Any, Any]:
-            return wanted, known or run.cached(*keys, partial(question.answer, emulator, run))
+            return wanted, known or run.cached(*keys, partial(question.answer, data, emulator, run))
 
         if self.inquiry.ask(wanted, work, label="Computing", urgent=known is not None):
             self._draw()
@@ -167,18 +183,20 @@ class ExploreView(pn.viewable.Viewer):
         data, of, table, note = state.data, state.interval, "", ""
         if self.question == "suggest":
             state.next_runs = answer and answer.prediction.locations
-        run_map = RunMap(data, state.axes, state.emulator.log_inputs)
+        failed, _ = data.runs_without_result(state.without_result)
+        run_map = RunMap(data, state.axes, state.emulator.log_inputs, list(failed))
         if isinstance(answer, lg.Sensitivity):
             note = answer.distribution
             height = f"max({_HEIGHT}, {90 + 22 * min(len(answer.region.free), MOST_BARS)}px)"
             self.figures.draw(partial(influence_figures, answer, data.response_name), 2, height)
         elif isinstance(answer, lg.Optimum):
-            note = answer.summary(data.name_rows([answer.best_row]))
+            note = " ".join([answer.summary(data.name_rows([answer.best_row])), *answer.notes])
             table = tables.optimum_table(answer, data, of)
             self.figures.draw(lambda: [run_map.with_optimum(answer)], 1, _HEIGHT)
         elif isinstance(answer, Batch):
-            note = f"{_PURPOSES[self.goal]} Each allows for those above it."
-            table = tables.runs_table(answer.prediction, data, of)
+            order = "Each allows for those above it."
+            note = " ".join([_PURPOSES[self.goal], order, *answer.region.notes])
+            table = tables.runs_table(answer, data, of)
             self.figures.draw(lambda: [run_map.with_next_runs(answer.prediction)], 1, _HEIGHT)
         elif self._drawn != self.question:
             self.figures.draw(list, 1)  # another question's would only mislead
@@ -187,9 +205,22 @@ class ExploreView(pn.viewable.Viewer):
         show_html(self._table, table)
         self._note.text = note
         self._warnings.set_lines(answer.warnings if answer else ())
-        self._csv.filename = f"{_FILES[self.question]}.csv"
+        self._offer_files(answer)
         self._use.param.update(visible=self.question == "optimum", disabled=answer is None)
         self._map.param.update(visible=self.question == "suggest", disabled=answer is None)
+
+    def _offer_files(self, answer: Any) -> None:
+        """A table's next runs are written as it is, to be filled in and appended."""
+        is_as_table = self.question == "suggest" and self._state.data.design is not None
+        self._csv.param.update(filename=f"{_FILES[self.question]}.csv", visible=not is_as_table)
+        self._as_table.visible = is_as_table
+        if isinstance(answer, Batch) and (file := answer.file):
+            label = "CSV" if file.is_text else "Workbook"
+            self._as_table.param.update(label=label, filename=_FILES["suggest"] + file.suffix)
+
+    def _table_writer(self) -> Callable[[], bytes]:
+        content = self.answer.file.content
+        return lambda: content
 
     def _move_x(self) -> None:
         if isinstance(self.answer, lg.Optimum):
@@ -203,5 +234,5 @@ class ExploreView(pn.viewable.Viewer):
             return optimum_columns(answer, data, self._state.interval)
         if answer is None:
             return {}
-        table = data.design.table_names if data.design else (*data.input_names, data.response_name)
-        return run_columns(answer.prediction.locations, data.input_names, table)
+        table = (*data.input_names, data.response_name)
+        return run_columns(answer.prediction.locations, data.input_names, table, data.labels)

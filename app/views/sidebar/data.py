@@ -26,6 +26,7 @@ from ..controls import (
 from ..export import Download
 from .formula import FormulaBoxes
 
+MOST_UNFOLDED = 300  # letters of warnings; more would push the location out of sight
 OWN, FORMULA = "own", "formula"
 TYPED = {
     "size": ("Runs N", "How many runs there are; a grid is the largest full one within this."),
@@ -51,6 +52,8 @@ class DataPanel(Group):
         )
         self._restore = button("Put the runs back", state.restore_rows, variant="text")
         self._summary = Note(css_class="data-summary")
+        self._long_warnings = Note(css_class="data-warnings")
+        self._folded = Fold("Warnings about the table", lambda: [self._long_warnings])
         self._sample = Fold("Sample", self._sample_controls)
         upload = button("Upload a table…", open_upload, "Your own runs, or a saved model.")
         self._save = Download("Save model", "", lambda: model_writer(state))
@@ -59,6 +62,7 @@ class DataPanel(Group):
             self._formula,
             self._response,
             self._summary,
+            self._folded,
             self._restore,
             self._sample,
             pair(upload, self._save),
@@ -98,6 +102,7 @@ class DataPanel(Group):
     def _show(self, *events: Any) -> None:
         data = self._state.data
         self._sample.visible = data.recipe is not None
+        self._folded.visible = False
         self._restore.visible = bool(data.omitted)
         is_kept_by_url = isinstance(data.key, Recipe)
         self._save.param.update(
@@ -106,7 +111,7 @@ class DataPanel(Group):
         self._show_responses()
         if data.recipe is None or data.truth is None:
             self._source.display(OWN if data.is_own else TABLE, options=self._sources())
-            self._summary.set_lines(_describe_table(data))
+            self._show_table(data)
             return
         is_formula = isinstance(data.recipe.function, Formula)
         self._source.display(
@@ -118,6 +123,15 @@ class DataPanel(Group):
         self._summary.set_lines([about, *data.notes])
         for name, control in self._controls.items():
             control.display(getattr(data.recipe, name))
+
+    def _show_table(self, data: Dataset) -> None:
+        from lagp_engine.data.tables import Caution  # and with it pandas
+
+        lines = _describe_table(data)
+        warnings = [line for line in lines if isinstance(line, Caution)]
+        self._folded.visible = is_long = sum(map(len, warnings)) > MOST_UNFOLDED
+        self._long_warnings.set_lines(warnings)
+        self._summary.set_lines(line for line in lines if not (is_long and line in warnings))
 
     def _show_responses(self) -> None:
         data, own = self._state.data, self._state.own
@@ -136,6 +150,7 @@ def _describe_table(data: Dataset) -> list[str]:
     from lagp_engine.data.tables.table import count_of
 
     inputs = count_of(data.dimension, "input")
+    inputs += f", {len(data.labels)} of them with labels" * bool(data.labels)
     runs = f"runs of {data.response_name}" if data.has_response else "runs without a response"
     lines = [f"{data.name}: {len(data.y):,} {runs}, {inputs}."]
     if data.is_saved and data.source_file:

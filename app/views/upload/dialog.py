@@ -9,7 +9,7 @@ import panel_material_ui as pmui
 import param
 
 from lagp_engine import limits
-from lagp_engine.data.tables import Caution, Design, Queries, offered_errors
+from lagp_engine.data.tables import Caution, Design, Queries
 from lagp_engine.data.tables.table import count_of
 
 from ...runtime.faults import FAILED
@@ -39,6 +39,14 @@ GROUPS_HELP = (
 ERRORS_HELP = "Optional: a column with the standard deviation of each run's noise."
 ROLES_KEPT = "The columns are those of your last table, so they keep the roles that you gave."
 _NOTES = {"font-size": "13px", "line-height": "1.4", "max-height": "96px", "overflow-y": "auto"}
+# However much stands above them, the warnings are in sight whenever the button is.
+_FOOT = {
+    "position": "sticky",
+    "bottom": "0",
+    "background": "var(--mui-overlays-24, none) var(--mui-palette-background-paper)",
+    "padding-bottom": "12px",
+    "z-index": "2",
+}
 _WIDE = {"sizing_mode": "stretch_width", "margin": 0}
 
 
@@ -49,8 +57,8 @@ class UploadView(pn.viewable.Viewer):
         super().__init__()
         self._state = state
         self.upload = upload = Upload(state)
-        self._groups = choice("Held out together", GROUPS_HELP, {}, upload.group_by, width=170)
-        self._errors = choice("Known errors", ERRORS_HELP, {}, upload.take_errors_from, width=170)
+        self._groups = choice("Held out together", GROUPS_HELP, {}, upload.group_by, width=160)
+        self._errors = choice("Known errors", ERRORS_HELP, {}, upload.take_errors_from, width=150)
         self._unfinished = choice(
             "Runs without a result", WITHOUT_RESULT_HELP, COUNTED_AS, upload.count_as, width=190
         )
@@ -73,8 +81,8 @@ class UploadView(pn.viewable.Viewer):
         self._fitting = pn.Row(JobProgress(state.building), **_WIDE)
         between = pn.Row(self._fitting, **_WIDE)
         buttons = pn.Row(example, between, self._use, **_WIDE | {"margin": (12, 0, 0, 0)})
-        notes = self._choice, self._cautions, self._error
-        self._layout = pn.Column(self._tabs, self._runs, self._points, *notes, buttons, **_WIDE)
+        foot = pn.Column(self._cautions, self._error, buttons, styles=_FOOT, **_WIDE)
+        self._layout = pn.Column(self._tabs, self._runs, self._points, self._choice, foot, **_WIDE)
         self._tabs.active = 0
         self._tabs.param.watch(self._refresh, "active")
         upload.param.watch(self._refresh, ["designs", "queries", "error", "roles", "is_fitting"])
@@ -94,7 +102,7 @@ class UploadView(pn.viewable.Viewer):
         self._points.layout.visible = bool(self._tabs.active)
         self._show_choices()
         self._points.preview.mark(*_ticks(queries))
-        notes = [ROLES_KEPT] * upload.are_roles_kept + self._offer()
+        notes = [ROLES_KEPT] * upload.are_roles_kept
         notes += [note for design in designs for note in design.notes]
         for points in queries:
             notes += [points.summary, *points.notes]
@@ -130,16 +138,6 @@ class UploadView(pn.viewable.Viewer):
             upload.without_result, visible=has_some or upload.without_result != "auto"
         )
 
-    def _offer(self) -> list[str]:
-        upload, table = self.upload, self.upload.runs.table
-        if upload.roles.error_column or upload.runs.saved or table is None:
-            return []
-        return [
-            f"If “{column}” is the SD of each “{name}”, choose it under “Known errors”."
-            for name in _ticks(upload.designs)[1]
-            if (column := offered_errors(table, name))
-        ]
-
 
 class _FileView(pn.viewable.Viewer):
     """One file: where to drop it, how it is read, and what came of that."""
@@ -169,9 +167,11 @@ class _FileView(pn.viewable.Viewer):
         self._options = toolbar(*self._controls.values(), *more_options)
         self.preview = TablePreview(on_pick, **_WIDE | {"margin": (8, 0, 4, 0)})
         self._notes = PlainText(margin=(2, 0), styles=_NOTES, css_classes=["upload-notes"])
+        self._explanation = explanation
+        self._help = PlainText(kind="muted", margin=(8, 0, 0, 0))
         self.layout = pn.Column(
-            PlainText(explanation, kind="muted", margin=(8, 0)),
-            pn.Row(self._drop, self._remove, **_WIDE),
+            self._help,
+            pn.Row(self._drop, self._remove, **_WIDE | {"margin": (8, 0, 0, 0)}),
             Form(self._options, margin=(8, 0, 0, -4)),
             self.preview,
             self._notes,
@@ -196,6 +196,7 @@ class _FileView(pn.viewable.Viewer):
     def _show_progress(self, *events: Any) -> None:
         file = self._file
         self._options.visible = file.spool is not None and file.saved is None
+        self._help.text = "" if file.table else self._explanation  # the table needs the room
         self._remove.visible = bool(file.spool or file.error or file.is_arriving)
         for name, control in self._controls.items():
             first_sheet = next(iter(file.sheets), None) if name == "sheet" else ""
@@ -218,8 +219,8 @@ def _option(file: UploadedFile, name: str) -> Control:
     parameter = file.param[name]
     words, choose = (str(parameter.label), parameter.doc or ""), partial(setattr, file, name)
     if isinstance(parameter, param.String):
-        return Control("text", *words, choose, value="", width=150)
-    return choice(*words, getattr(parameter, "names", {}), choose, width=150)
+        return Control("text", *words, choose, value="", width=125)
+    return choice(*words, getattr(parameter, "names", {}), choose, width=125)
 
 
 def _ticks(parts: Sequence[Design | Queries]) -> tuple[Sequence[str], list[str], list[str]]:
@@ -238,5 +239,5 @@ def _plain(notes: Sequence[str]) -> list[str]:
 def _tinted(css_class: str, rgb: str) -> PlainText:
     """Coloured letters would be hard to read on the dark theme's grey dialog."""
     box = {"background": f"rgb({rgb} / 16%)", "border-left": f"3px solid rgb({rgb})"}
-    styles = _NOTES | box | {"padding": "3px 8px"}
+    styles = _NOTES | box | {"padding": "3px 8px", "max-height": "30vh"}
     return PlainText(margin=(6, 0, 0, 0), styles=styles, css_classes=[css_class])

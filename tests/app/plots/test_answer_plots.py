@@ -72,3 +72,12 @@ def test_written_intervals_can_be_told_apart(offset, scale):
     [texts] = written(emulator.predict([0.5, 5.0]), "observation")
     mean, lower, upper = (float(text.replace("−", "-")) for text in texts)
     assert lower < mean < upper
+
+
+def test_each_end_of_a_lopsided_interval_keeps_its_digits():
+    emulator = lg.Emulator(X, np.exp(9 * np.sin(7 * X[:, 1])), QUICK.replace(response="log"))
+    prediction = emulator.predict([0.5, 14.0])
+    [texts] = written(prediction, "observation")
+    expected = np.r_[prediction.mean, *prediction.interval()]
+    assert expected[2] > 1000 * expected[1]
+    assert [float(text.replace("−", "-")) for text in texts] == pytest.approx(expected, rel=0.01)

@@ -108,3 +108,10 @@ def test_applying_fields_resets_those_that_are_not_named():
     state.apply(SMALL | {"zoom": "close"})
     assert state.links.fields() == SMALL | {"zoom": "close"}
     assert list(view.designs.traces) == ["nn", "alc", "mspe"]
+
+
+@pytest.mark.parametrize("key", ["response_scale", "response"])
+def test_the_responses_scale_has_a_field_apart_from_a_tables_response(key):
+    state = State({"function": "borehole", "size": "100", key: "log"})
+    assert state.emulator.log_response
+    assert {"response_scale"} == state.links.fields().keys() - {"function", "size"}

@@ -80,6 +80,6 @@ def test_bounds_do_not_outlast_their_table():
     view = ExploreView(state)
     state.tab = "design"
     state.resample(seed=1)
-    assert view.bounds.arguments["bounds"] == ((-1, 1), (0, 1))
+    assert view.conditions.arguments("optimum")["bounds"] == ((-1, 1), (0, 1))
     state.change(Dataset.from_arrays(np.eye(4, 2), np.arange(4.0)))
-    assert view.bounds.arguments["bounds"] is None
+    assert view.conditions.arguments("optimum")["bounds"] is None
