@@ -22,6 +22,7 @@ COMMANDS = {
     "sensitivity": "find which inputs matter: Sobol indices",
     "optimum": "find the best predicted point",
     "suggest": "choose the next runs",
+    "calibrate": "fit a simulator's parameters to field data",
     "compare": "compare the methods on a test function or a table",
 }
 BAD_INPUT = 2

@@ -8,7 +8,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import laGPy
 import numpy as np
 
 import lagp_engine as lg
@@ -28,6 +27,8 @@ class Answer(NamedTuple):
 
 
 def from_lagpy(emulator: lg.Emulator, Q: Floats) -> Answer | None:
+    import laGPy  # benchmarks beside R alone do without it
+
     settings: Any = emulator.settings
     low, high = settings.theta_range
     theta = {"start": settings.theta, "mle": True, "min": low, "max": high}

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .public import (
+        calibration,
         conditioning,
         design,
         diagnostics,
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "calibration",
     "conditioning",
     "design",
     "diagnostics",

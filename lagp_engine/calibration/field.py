@@ -8,6 +8,7 @@ import numpy as np
 
 from ..analysis.region import Bounds, checked_box
 from ..arrays import Flags, Floats, Integers
+from ..categories import LabelsByInput
 from ..checks import checked_design, checked_locations
 from ..emulator import Emulator
 from ..errors import InputError
@@ -33,10 +34,8 @@ class InputRoles:
         keys = list(parameters) if np.iterable(parameters) else [parameters]
         keys = [parameters] if isinstance(parameters, str) else keys
         axes = [position_of(key, emulator.input_names, count, "parameters") for key in keys]
-        if len(set(axes)) < len(axes):
-            raise InputError("parameters names an input twice. Name each once.")
         roles = cls(emulator, np.array(axes, np.int64), np.setdiff1d(np.arange(count), axes))
-        check_parameters(roles.names(roles.parameters), [axis in emulator.labels for axis in axes])
+        _check_parameters(roles.names(roles.parameters), [axis in emulator.labels for axis in axes])
         return roles
 
     def names(self, axes: Integers) -> tuple[str, ...]:
@@ -85,14 +84,48 @@ class InputRoles:
         return np.hstack(columns)
 
 
+def check_given(
+    X: Floats,
+    names: tuple[str, ...],
+    labels: LabelsByInput,
+    parameters: tuple[str, ...],
+    bounds: Bounds,
+    X_field: Floats,
+) -> None:
+    """Refuse what can be told from the runs alone, before an emulator is fitted to them."""
+    axes = np.array([names.index(name) for name in parameters])
+    _check_parameters(parameters, [axis in labels for axis in axes])
+    low, high = _checked_bounds(X, names, axes, bounds)
+    _check_field_size(len(X_field), len(np.unique(X_field, axis=0)), int(np.sum(high > low)))
+
+
+def _checked_bounds(X: Floats, every: tuple[str, ...], axes: Integers, bounds: Bounds) -> Floats:
+    """The lowest and the highest values of the parameters, which are the inputs `axes`."""
+    names = tuple(every[axis] for axis in axes)
+    if isinstance(bounds, Mapping):
+        given = {position_of(key, every, len(every), "bounds"): bounds[key] for key in bounds}
+        for axis in given.keys() - set(axes):
+            raise InputError(f"{every[axis]} is no parameter, so it takes no bounds.")
+        bounds = {list(axes).index(axis): pair for axis, pair in given.items()}
+    low, high = box = checked_box(X[:, axes], names, bounds).T
+    for name, runs, start, end in zip(names, X[:, axes].T, low, high, strict=True):
+        if not np.ptp(runs) and (start != end or start != runs[0]):
+            raise InputError(f"{name} is {runs[0]:g} in every run. Add runs that vary it.")
+    if (low == high).all():
+        raise InputError("No parameter has a range of values to choose from. Give one a range.")
+    return box
+
+
 def _width(X: Any) -> int | None:
     shape = np.asarray(X, object).shape
     return shape[1] if len(shape) == 2 else None
 
 
-def check_parameters(names: tuple[str, ...], are_categories: list[bool]) -> None:
+def _check_parameters(names: tuple[str, ...], are_categories: list[bool]) -> None:
     if not names:
         raise InputError("There is no parameter to fit. Name the inputs whose values are unknown.")
+    if len(set(names)) < len(names):
+        raise InputError("A parameter is named twice. Name each once.")
     if len(names) > MAX_PARAMETERS:
         raise InputError(
             f"There are {len(names)} parameters, more than the limit of {MAX_PARAMETERS}. Give "
@@ -105,11 +138,11 @@ def check_parameters(names: tuple[str, ...], are_categories: list[bool]) -> None
         )
 
 
-def check_field_size(rows: int, sites: int, unknowns: int) -> None:
+def _check_field_size(rows: int, sites: int, unknowns: int) -> None:
     if rows < (needed := unknowns + 2):
         raise InputError(
-            f"{rows} different field row(s) are too few for {unknowns} parameter(s) and the "
-            f"noise. Give at least {needed}, and better many."
+            f"The field data have {rows} different row(s): too few for {unknowns} parameter(s) "
+            f"and the noise. Give at least {needed}, and better many."
         )
     if sites > MAX_FIELD_SITES:
         raise InputError(
@@ -132,19 +165,10 @@ class UniformPrior:
 
     @classmethod
     def of(cls, roles: InputRoles, bounds: Bounds) -> Self:
-        emulator, axes, names = roles.emulator, roles.parameters, roles.names(roles.parameters)
-        if isinstance(bounds, Mapping):
-            every = roles.names(np.arange(emulator.X.shape[1]))
-            given = {position_of(key, every, len(every), "bounds"): bounds[key] for key in bounds}
-            for axis in given.keys() - set(axes):
-                raise InputError(f"{every[axis]} is no parameter, so it takes no bounds.")
-            bounds = {list(axes).index(axis): pair for axis, pair in given.items()}
-        low, high = checked_box(emulator.X[:, axes], names, bounds).T
-        for name, runs, start, end in zip(names, emulator.X[:, axes].T, low, high, strict=True):
-            if not np.ptp(runs) and (start != end or start != runs[0]):
-                raise InputError(f"{name} is {runs[0]:g} in every run. Add runs that vary it.")
-        if (low == high).all():
-            raise InputError("Every parameter is held at one value. Give at least one a range.")
+        emulator, axes = roles.emulator, roles.parameters
+        low, high = _checked_bounds(
+            emulator.X, roles.names(np.arange(emulator.X.shape[1])), axes, bounds
+        )
         return cls(low, high, emulator.log_inputs[axes] & (low > 0))
 
     @property
@@ -183,7 +207,7 @@ class FieldSites:
 
     @classmethod
     def of(cls, roles: InputRoles, X: Any, y: Any, unknowns: int) -> Self:
-        check_field_size(np.size(np.asarray(y, object)), 0, unknowns)
+        _check_field_size(np.size(np.asarray(y, object)), 0, unknowns)
         points = roles.checked(X, "X_field", len(y))
         try:
             response = checked_design(np.zeros(len(points)), y)[1]
@@ -194,7 +218,7 @@ class FieldSites:
         firsts = np.unique(np.column_stack([site, response]), axis=0, return_index=True)[1]
         if len(firsts) == len(x):
             used = np.isin(np.arange(len(points)), firsts)
-        check_field_size(int(used.sum()), len(x), unknowns)
+        _check_field_size(int(used.sum()), len(x), unknowns)
         return cls(points, response, site, used, x)
 
     def in_logs(self) -> Self:

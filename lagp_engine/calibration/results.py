@@ -76,6 +76,25 @@ class Posterior:
         x = self._forecaster.roles.checked(X_new, "X_new")
         return self._forecaster.predict(x, progress, threads=threads, client=client)
 
+    def written(self, level: float = 0.95) -> list[str]:
+        """Each estimate and its interval, to the second digit of the interval's width."""
+        texts = []
+        for values in zip(self.estimate, *self.interval(level), strict=True):
+            size, width = max(map(abs, values)), values[2] - values[1]
+            digits = 2 + int(np.ceil(np.log10(size / width))) if width else 6
+            estimate, lower, upper = (f"{value:.{min(max(digits, 3), 15)}g}" for value in values)
+            texts.append(f"{estimate} ({lower} to {upper})" if width else estimate)
+        return texts
+
+    @property
+    def written_noise(self) -> str:
+        return f"{100 * self.noise_sd:.3g}%" if self.fitted.log_response else f"{self.noise_sd:.3g}"
+
+    def describe(self, level: float = 0.95) -> str:
+        values = ", ".join(map("{} = {}".format, self.names, self.written(level)))
+        heading = f"{self.title} ({100 * level:g}% intervals)"
+        return f"{heading}: {values}; noise SD {self.written_noise}."
+
     def columns(self, level: float = 0.95) -> dict[str, Any]:
         lower, upper = self.interval(level)
         summary = {"estimate": self.estimate, "sd": self.samples.std(axis=0)}

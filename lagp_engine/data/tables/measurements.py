@@ -1,0 +1,171 @@
+"""From a second table to field data. The inputs of the runs that it lacks are the parameters."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
+
+import numpy as np
+
+from ...arrays import Floats, Integers
+from ...errors import InputError
+from .design import Design
+from .labelled import query_positions
+from .marker_hints import marker_hints
+from .references import column_like, number_column
+from .table import Caution, Table, count_of, list_lines, list_names
+from .uncertainties import measured_by
+
+_ALIKE = 0.7  # of two names, by difflib's ratio
+
+
+class UnmatchedColumns(InputError):
+    """The user can settle it: by naming the `measured` column, or else the `parameters`."""
+
+    def __init__(self, message: str, option: str, parameters: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.option, self.parameters = option, tuple(parameters)
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    X: Floats  # the inputs that are no parameters, in the design's order
+    y: Floats
+    parameters: tuple[str, ...]
+    conditions: Design  # the runs over the columns of X alone, to match a table of new locations
+    lines: Integers
+    line_word: str
+    notes: tuple[str, ...]
+
+    def name_rows(self, rows: Integers) -> str:
+        return list_lines(self.lines[rows], self.line_word)
+
+
+def select_measurements(
+    table: Table,
+    design: Design,
+    measured: str | None = None,
+    parameters: Sequence[str] | None = None,
+) -> Measurements:
+    """Columns are matched by name. `measured` stands for the response, if it is named otherwise."""
+    if not (table.has_names and design.has_names):
+        raise InputError(
+            f"{design.name if table.has_names else table.name} has no header, so the inputs "
+            "cannot be told from the parameters. Give both tables a row of names."
+        )
+    response = _response(table, design, measured)
+    given = {name: column_like(table, name) for name in design.input_names}
+    columns = {
+        n: c for n, c in given.items() if c not in (None, response) and _has_values(table, c)
+    }
+    others = [name for name in table.number_names if name not in (*given.values(), response)]
+    if parameters is None:
+        parameters = [name for name in design.input_names if name not in columns]
+        _check_none_is_misnamed(table, design, others, parameters)
+    axes = [axis for axis, name in enumerate(design.input_names) if name not in parameters]
+    conditions = _narrowed(design, axes)
+    _check_roles(table, conditions, parameters, [*columns])
+
+    names = [*(str(columns[name]) for name in conditions.input_names), response]
+    values = np.column_stack(
+        [
+            query_positions(table, name, conditions.labels[axis])
+            if axis in conditions.labels
+            else table.frame[number_column(table, name)].to_numpy(float)
+            for axis, name in enumerate(names)
+        ]
+    )
+    kept = ~np.isnan(values).any(axis=1)
+    at = f" at {list_names(names[:-1])}" if axes else ""
+    notes = [
+        f"{count_of(int(kept.sum()), 'measurement')} of {list_names([response])}{at}. "
+        f"The parameters to fit: {list_names(parameters)}."
+    ]
+    if others := [name for name in others if name]:
+        notes.append(f"Not used: {list_names(others)}.")
+    if len(lost := table.lines[~kept]):
+        what = f"{count_of(len(lost), 'row')} with a missing value"
+        notes.append(Caution(f"Dropped {what}: {list_lines(lost, table.line_word)}."))
+    for axis, (name, column) in enumerate(zip(names, values[kept].T, strict=True)):
+        if len(column) and axis not in conditions.labels:
+            notes += marker_hints(name, column, name == response)
+    named = tuple(type(note)(f"{table.name}: {note}") for note in notes)
+    X, y, lines = values[kept, :-1], values[kept, -1], table.lines[kept]
+    return Measurements(X, y, tuple(parameters), conditions, lines, table.line_word, named)
+
+
+def _response(table: Table, design: Design, measured: str | None) -> str:
+    if (name := measured or column_like(table, design.response_name)) is None:
+        raise UnmatchedColumns(
+            f"{table.name} has no column {list_names([design.response_name])}, the response of "
+            f"the runs; it has {list_names(table.names)}. Rename the one that was measured, or "
+            "choose it.",
+            "measured",
+        )
+    return number_column(table, name)
+
+
+def _has_values(table: Table, name: str | None) -> bool:
+    return bool(table.frame[name].notna().any())
+
+
+def _check_none_is_misnamed(
+    table: Table, design: Design, others: list[str], parameters: list[str]
+) -> None:
+    """An input under another name would pass for a parameter, and give a confident wrong answer."""
+    if not parameters:
+        return
+    doubtful = [
+        name
+        for name in others
+        if name
+        and not any(_is_same(name, known) for known in design.table_names)
+        and measured_by(table, name) is None
+        and (
+            _is_alike(name, parameters) or not _numbers_rows(table.frame[name].dropna().to_numpy())
+        )
+    ]
+    if doubtful:
+        raise UnmatchedColumns(
+            f"{table.name} has {list_names(doubtful)}, which the runs lack; and it lacks their "
+            f"{list_names(parameters)}. If one of these is meant, name it as in the runs. "
+            "Otherwise confirm the parameters.",
+            "parameters",
+            parameters,
+        )
+
+
+def _is_same(name: str, other: str) -> bool:
+    return name.casefold().split() == other.casefold().split()
+
+
+def _is_alike(name: str, parameters: list[str]) -> bool:
+    pairs = [(name.casefold(), other.casefold()) for other in parameters]
+    return any(SequenceMatcher(None, *pair).ratio() >= _ALIKE for pair in pairs)
+
+
+def _numbers_rows(values: Floats) -> bool:
+    """As a column of sites or repeats does: 1, 2, 3 and so on, or from 0."""
+    distinct = np.unique(values)
+    return not len(distinct) or (distinct[0] in (0, 1) and (np.diff(distinct) == 1).all())
+
+
+def _check_roles(
+    table: Table, conditions: Design, parameters: Sequence[str], given: list[str]
+) -> None:
+    if not parameters:
+        raise InputError(
+            f"{table.name} has every input of the runs, so there is no parameter to fit. Leave "
+            "out the columns whose values are unknown."
+        )
+    if absent := [name for name in conditions.input_names if name not in given]:
+        raise InputError(
+            f"{table.name} lacks the input {list_names(absent)}; it has {list_names(table.names)}. "
+            "Name its columns as in the runs, or count that input among the parameters."
+        )
+
+
+def _narrowed(design: Design, axes: list[int]) -> Design:
+    names = tuple(design.input_names[axis] for axis in axes)
+    labels = {k: design.labels[axis] for k, axis in enumerate(axes) if axis in design.labels}
+    rest = {"preset_categories": (), "failed": None, "pending": None}
+    return replace(design, X=design.X[:, axes], input_names=names, labels=labels, **rest)
