@@ -52,6 +52,11 @@ class Check:
     def residuals(self) -> np.ndarray:
         return self.actual - self.prediction.mean
 
+    @property
+    def has_logs(self) -> bool:
+        """Whether the model takes the response's logarithm, and every actual value has one."""
+        return self.prediction.log_response and bool((self.actual[self.known] > 0).all())
+
     @cached_property
     def misses(self) -> np.ndarray:
         """The residuals on the model's scale. An actual value without a logarithm has −∞."""

@@ -75,6 +75,8 @@ def _loading(data: Dataset) -> list[str]:
         lines.append(f"errors = {'saved' if data.is_saved else 'design'}.errors")
     if data.labels:
         lines.append(f"categories = {dict(data.labels)!r}  # arrays hold their positions")
+    if data.omitted and data.labels and data.design is None:
+        lines.append("X = lg.Emulator(X, y, lg.Settings.paper(), categories=categories).X")
     if data.omitted:
         lines.append(f"omitted = {list(data.omitted)}  # {whole.name_rows(data.omitted)}")
         lines.append("X, y = np.delete(X, omitted, axis=0), np.delete(y, omitted)")

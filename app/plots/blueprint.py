@@ -23,7 +23,7 @@ from bokeh.models import ColorBar, ColorMapper, CustomJS, DataRange1d, HoverTool
 
 from ..runtime.cache import shared
 from .figure import Figure, Layer
-from .level_axes import tip_labels
+from .level_axes import UPRIGHT_ROOM, tip_labels
 from .look import MAP_EXCESS
 
 LARGE_ARRAY = 600  # values; such arrays travel as bytes, and again only when one has changed
@@ -73,6 +73,7 @@ def frame_of(figures: Sequence[Figure], serial: int = 0) -> Frame:
         kind = _digest(repr(_kind(figure)).encode())
         blueprints[kind] = shared.get("blueprint", kind, partial(_blueprint, figure))
         limits = zip(figure.dimensions, (figure.xlim, figure.ylim), strict=False)
+        excess = MAP_EXCESS + UPRIGHT_ROOM * figure.has_upright_ticks
         tiles.append(
             {
                 "name": figure.name,
@@ -80,7 +81,7 @@ def frame_of(figures: Sequence[Figure], serial: int = 0) -> Frame:
                 "serial": serial,
                 "openable": [place for place, one in enumerate(figure.layers) if one.opens],
                 "span": figure.span,
-                "excess": MAP_EXCESS if figure.is_map else None,
+                "excess": excess if figure.is_map else None,
                 "links": [f"{name} {span}" if span else None for name, span in limits],
                 "content": content(figure),
             }

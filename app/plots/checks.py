@@ -41,16 +41,11 @@ def input_figures(diagnosis: Diagnosis) -> list[Figure]:
             xlabel=name,
             ylabel=label,
             xlevels=data.labels.get(axis),
-            logy=_has_logs(check),
+            logy=check.has_logs,
             logx=bool(diagnosis.emulator.log_inputs[axis] and at.min() > 0),
         )
         figures.append(figure)
     return figures
-
-
-def _has_logs(check: Check) -> bool:
-    """Whether to draw the response on a logarithmic axis, from which no point would then drop."""
-    return check.prediction.log_response and bool(np.nanmin(check.actual) > 0)
 
 
 def _row(check: Check, data: Dataset, prefix: str, suspects: Check | None = None) -> list[Figure]:
@@ -71,8 +66,8 @@ def _row(check: Check, data: Dataset, prefix: str, suspects: Check | None = None
         [Layer(hv.Curve, {"actual": ends, "mean": ends}, **_GUIDE), *dots("actual", "mean")],
         xlabel=f"actual {name}",
         ylabel=f"predicted {name}",
-        logx=_has_logs(check),
-        logy=_has_logs(check),
+        logx=check.has_logs,
+        logy=check.has_logs,
     )
     residuals = Figure(
         f"{prefix}standardised",

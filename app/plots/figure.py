@@ -128,12 +128,16 @@ class Figure:
         self.title = plain_label(self.title, 80)
         self.xlabel, self.ylabel = plain_label(self.xlabel, 48), plain_label(self.ylabel, 36)
         for letter, labels in self.levels.items():
-            setattr(self, f"{letter}ticks", level_ticks(labels))
+            setattr(self, f"{letter}ticks", level_ticks(labels, is_across=letter == "x"))
             setattr(self, f"{letter}lim", level_limits(labels))
             for layer in self.layers:
                 layer.show_levels(letter)
-        if self.xlevels and are_crowded(self.xlevels):
+        if self.has_upright_ticks:
             self.options = self.options | {"xrotation": 90}
+
+    @property
+    def has_upright_ticks(self) -> bool:
+        return bool(self.xlevels and are_crowded(self.xlevels))
 
     @property
     def levels(self) -> dict[str, Labels]:

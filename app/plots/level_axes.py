@@ -10,12 +10,15 @@ from lagp_engine.categories import Labels
 from .style import distinct_labels
 
 TICK_LETTERS, TIP_LETTERS = 11, 60
-_LETTERS_ACROSS = 28  # that fit side by side under the smallest frame
+UPRIGHT_ROOM = 56  # pixels that upright ticks take, beyond those of level ones
+_LETTERS_ACROSS = 30  # that fit side by side under the smallest frame
+_FEWEST_LETTERS = 6  # to which a label is cut, to save it from standing upright
 _NAME = "return labels[Math.min(Math.max(Math.round(value), 0), labels.length - 1)]"
 
 
-def level_ticks(labels: Labels) -> list[tuple[float, str]]:
-    return list(enumerate(distinct_labels(labels, TICK_LETTERS)))
+def level_ticks(labels: Labels, is_across: bool = False) -> list[tuple[float, str]]:
+    is_level = is_across and not are_crowded(labels)
+    return list(enumerate(distinct_labels(labels, _room(labels) if is_level else TICK_LETTERS)))
 
 
 def level_limits(labels: Labels) -> tuple[float, float]:
@@ -24,7 +27,12 @@ def level_limits(labels: Labels) -> tuple[float, float]:
 
 def are_crowded(labels: Labels) -> bool:
     """Whether, along the foot, they have to stand upright."""
-    return len(labels) * (max(len(text) for _, text in level_ticks(labels)) + 1) > _LETTERS_ACROSS
+    return _room(labels) < min(max(map(len, labels)), _FEWEST_LETTERS)
+
+
+def _room(labels: Labels) -> int:
+    """In letters, for each of them side by side."""
+    return _LETTERS_ACROSS // len(labels) - 1
 
 
 def tip_labels(labels: Labels) -> dict[str, list[str]]:

@@ -13,7 +13,7 @@ from .hatching import hatched_stretches
 from .points import point_table, thinned
 from .sides import Side, Sides, led_by, open_cell, open_point
 from .style import ACCENT, NEUTRAL, centre_word
-from .surface_maps import AXES, Marks, is_logged, labels_of
+from .surface_maps import AXES, Marks, goes_by_ratio, is_logged, labels_of
 
 BINS = 30
 _ASIDE = 0.15  # of the step from one label to the next
@@ -24,16 +24,17 @@ def quantity_curves(name: str, title: str, sides: Sides, quantity: str, marks: M
     surface = sides[-1].surface
     plane, axis = surface.plane, AXES[marks.along]
     ylabel = labels_of(surface).get(quantity, surface.data.response_name)
+    by_ratio = quantity not in surface.values and goes_by_ratio(sides)
     if quantity in surface.values:
         layers = [layer for side in sides for layer in _curves(side, quantity, marks)]
         layers.append(_unsupported(surface, marks))
     else:
         layers, ylabel = (
             [_residuals(led_by(side, sides), marks) for side in sides],
-            "actual − predicted",
+            "actual ÷ predicted" if by_ratio else "actual − predicted",
         )
     if quantity == "error":
-        zero = {axis: plane.ranges[marks.along], "error": (0.0, 0.0)}
+        zero = {axis: plane.ranges[marks.along], "error": np.full(2, float(by_ratio))}
         layers.append(Layer(hv.Curve, zero, color=NEUTRAL, line_width=1))
     if quantity == "mean":
         layers += _context(sides[::-1], marks)
@@ -50,7 +51,7 @@ def quantity_curves(name: str, title: str, sides: Sides, quantity: str, marks: M
         ylabel=ylabel,
         xlim=plane.ranges[marks.along],
         logx=plane.logs[marks.along],
-        logy=is_logged(sides, quantity),
+        logy=by_ratio or is_logged(sides, quantity),
         xlevels=plane.levels[marks.along],
         opens=partial(_open_on_line, sides, quantity, marks)
         if quantity in surface.values
@@ -174,7 +175,8 @@ def _residuals(sides: Sides, marks: Marks) -> Layer:
     [at] = scattered(check.X, surface.data.labels, points["index"], along)
     rows.insert(1, ("at", f"@{axis}{{%.7g}}"))
     look: Options = {"size": 5, "fill_color": colour, "fill_alpha": 0.5, "line_color": None}
-    columns = {axis: at, "residual": points["residual"]} | points
+    height = "ratio" if goes_by_ratio(sides) else "residual"
+    columns = {axis: at, height: points[height]} | points
     return Layer(hv.Scatter, columns, label, rows, partial(open_point, sides, "residuals"), **look)
 
 

@@ -8,7 +8,14 @@ from .figure import Figure
 from .sides import Side
 from .style import METHOD_COLOURS, centre_word, distinct_labels, plain_label
 from .surface_curves import quantity_curves, theta_histogram
-from .surface_maps import Marks, colour_limits, difference_map, quantity_map, values_of
+from .surface_maps import (
+    Marks,
+    colour_limits,
+    difference_map,
+    goes_by_ratio,
+    quantity_map,
+    values_of,
+)
 
 QUANTITIES = ("mean", "error", "sd", "log_theta")
 SECOND_COLOUR = "#8e6bd8"  # of a pinned surface whose method is the current one too
@@ -28,10 +35,10 @@ def surface_figures(surface: Surface, marks: Marks) -> list[Figure]:
         return _over_one_input(sides, quantities, marks)
     maps = []
     for name in quantities:
-        clim = colour_limits(name, [values_of(surface, name)])
-        maps.append(
-            quantity_map(f"map-{name}", _long_title(surface, name), sides, name, clim, marks)
-        )
+        clim = colour_limits(name, [values_of(surface, name, goes_by_ratio(sides))])
+        is_ratio = name not in surface.values and goes_by_ratio(sides)
+        title = "log(actual ÷ predicted)" if is_ratio else _long_title(surface, name)
+        maps.append(quantity_map(f"map-{name}", title, sides, name, clim, marks))
     slices = [_slice(sides, name, marks) for name in QUANTITIES[:3]]
     return [*maps[:4], *slices, *maps[4:], theta_histogram(sides)]
 

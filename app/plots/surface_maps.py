@@ -53,12 +53,18 @@ def is_logged(sides: Sides, quantity: str) -> bool:
     return all(one.values["lower" if quantity == "mean" else "sd"].min() > 0 for one in surfaces)
 
 
-def values_of(surface: Surface, quantity: str) -> np.ndarray:
+def goes_by_ratio(sides: Sides) -> bool:
+    """Whether the residuals do. Beside a pinned surface they keep the units that both share."""
+    check = sides[0].surface.residuals
+    return len(sides) == 1 and check is not None and check.has_logs
+
+
+def values_of(surface: Surface, quantity: str, by_ratio: bool = False) -> np.ndarray:
     """At the cells; or for the error without a truth, the residuals."""
     if quantity in surface.values:
         return surface.values[quantity]
     check = surface.residuals
-    return check.residuals[check.known] if check else np.empty(0)
+    return (check.misses if by_ratio else check.residuals)[check.known] if check else np.empty(0)
 
 
 def colour_limits(quantity: str, arrays: Iterable[np.ndarray]) -> Limits:
@@ -215,6 +221,8 @@ def _dots(sides: Sides, points: Points, **look: Any) -> Layer:
     rows[1:1] = [(names[0], "@across{%.7g}"), (names[1], "@up{%.7g}")]
     # On the mean, a dot matches its ground.
     fill, ring = ("mean", "white") if is_mean else ("residual", NEUTRAL)
+    if not is_mean and goes_by_ratio(sides):
+        fill, columns["log_ratio"] = "log_ratio", check.misses[columns["index"]]
     look |= {"size": 7, "fill_color": fill, "line_color": ring, "line_width": 0.8}
     columns = _places(surface, check, columns["index"]) | columns
     return Layer(hv.Points, columns, "", rows, partial(open_point, sides, points), **look)

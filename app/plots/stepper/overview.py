@@ -17,6 +17,7 @@ MAP_CELLS = 96
 MAP_POINTS = 2500
 CURVE_POINTS = 500
 LABEL_LETTERS = 24
+CUT_LETTERS = (LABEL_LETTERS, 16, 11, 8, 6)
 
 
 def overview_key(designs: Designs) -> tuple[object, ...]:
@@ -88,8 +89,13 @@ def _limits(data: Dataset, axes: tuple[int, ...]) -> list[list[float]]:
 
 
 def _levels(labels: Labels) -> dict[str, Any]:
-    ticks, names = [text for _, text in level_ticks(labels)], distinct_labels(labels, LABEL_LETTERS)
-    return {"ticks": ticks, "labels": names, "crowded": are_crowded(labels)}
+    """`ticks` are the map's. A panel takes the longest of the `cuts` that it has room for."""
+    return {
+        "labels": distinct_labels(labels, LABEL_LETTERS),
+        "ticks": [text for _, text in level_ticks(labels, is_across=True)],
+        "cuts": [distinct_labels(labels, letters) for letters in CUT_LETTERS],
+        "crowded": are_crowded(labels),
+    }
 
 
 def _true_slice(data: Dataset, x: tuple[float, ...], axes: tuple[int, ...]) -> np.ndarray:

@@ -27,7 +27,7 @@ from ..form.component import redrawing_once
 
 UNFOLDED_INPUTS = 10
 SLIDER_STEPS = 200
-MENU_LETTERS = 30  # of a label: as many as the sidebar has room for
+MENU_LETTERS = 28  # of a label: as many as the sidebar has room for
 MAP_HEIGHT = 344  # pixels: a square of the sidebar's width, with its title, axis and colour bar
 UNSUPPORTED = "The runs do not support this location, so the model extrapolates"
 
@@ -99,7 +99,8 @@ class LocationPanel(Group):
         self._boxes, self._sliders, self._pickers = {}, {}, []
         inputs = range(data.dimension)
         if data.dimension <= 2:
-            self.objects = [pair(*map(self._box, inputs)), self._unsupported]
+            boxes = list(map(self._box, inputs))
+            self.objects = [*(boxes if data.labels else [pair(*boxes)]), self._unsupported]
             return
         # Numbered, since long names are cut short and may then be equal.
         names = {f"{i + 1}. {short_label(name)}": i for i, name in enumerate(data.input_names)}
@@ -138,10 +139,10 @@ class LocationPanel(Group):
         )
         return self._boxes[axis]
 
-    def _row(self, axis: int) -> Group:
+    def _row(self, axis: int) -> Item:
         scale = self._inputs[axis]
         if scale.labels:
-            return pair(self._box(axis))
+            return self._box(axis)
         self._sliders[axis] = slider(
             scale.name + " (log scale)" * scale.is_log,
             SLIDER_STEPS,

@@ -27,11 +27,11 @@ function roundValues(low, high, count, log) {
 }
 
 /** A category's labels from `low` to `high`, as [position, words]. Where they are crowded, only some. */
-function levelTicks({labels, ticks}, low, high, pixels) {
+function levelTicks({labels, cuts}, low, high, pixels) {
   const shown = [...labels.keys()].filter((position) => position >= low && position <= high)
   const room = pixels / (high - low)
   const needed = (texts) => LETTER * (Math.max(...shown.map((position) => texts[position].length)) + 1)
-  const texts = needed(labels) <= room ? labels : ticks
+  const texts = cuts.find((cut) => needed(cut) <= room) ?? cuts.at(-2)
   return shown.filter((_, i) => i % Math.ceil(needed(texts) / room) === 0).map((position) => [position, texts[position]])
 }
 
