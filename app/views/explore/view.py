@@ -215,7 +215,7 @@ class ExploreView(pn.viewable.Viewer):
         self._csv.param.update(filename=f"{_FILES[self.question]}.csv", visible=not is_as_table)
         self._as_table.visible = is_as_table
         if isinstance(answer, Batch) and (file := answer.file):
-            label = "CSV" if file.is_text else "Workbook"
+            label = file.suffix.lstrip(".").upper()
             self._as_table.param.update(label=label, filename=_FILES["suggest"] + file.suffix)
 
     def _table_writer(self) -> Callable[[], bytes]:
