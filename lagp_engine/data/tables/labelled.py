@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...arrays import Floats
 from ...categories import Labels, are_labels, encoded, label_of, positions_in
 from .cells import parse_number
-from .table import Table
+from .table import Caution, Table, list_names
 
 _MOMENT = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ T].*)?|\d\d?:\d\d(?::[\d.]+)?")
 _MOST_WORDS = 5  # of a usual label
@@ -35,6 +35,14 @@ def cells_of(table: Table, name: str) -> NDArray[np.object_]:
     words = table.words.get(name, {})
     cells[list(words)] = list(words.values())
     return cells
+
+
+def hints_at_labels(table: Table, inputs: Sequence[str]) -> list[str]:
+    """Steels 304, 316 and Duplex pass for numbers, and the runs with a word would be dropped."""
+    worded = [name for name in inputs if len(table.words.get(name, ())) > 1]
+    mixed = [name for name in worded if are_labels(cells_of(table, name))]
+    doubt = f"A few numbers and words repeat in {list_names(mixed)}."
+    return [Caution(f"{doubt} If they are labels, declare a category.")] * bool(mixed)
 
 
 def input_values(table: Table, names: Sequence[str], labels: Mapping[int, Labels]) -> Floats:

@@ -23,7 +23,9 @@ def marker_hints(name: str, values: Floats, is_response: bool) -> list[str]:
     suspects = [i for i in sorted(outermost_or_common) if _is_usual(distinct[i])]
     rest, rest_counts = np.delete(distinct, suspects), np.delete(counts, suspects)
     hints: list[str] = []
-    for value, count in zip(distinct[suspects].tolist(), counts[suspects].tolist(), strict=True):
+    is_left = np.ones(len(distinct), bool)
+    for place in suspects:
+        value, count = float(distinct[place]), int(counts[place])
         with np.errstate(over="ignore"):
             nearest = (rest / value).max(initial=0)  # as a share of the value
         if value in _SHORT_MARKERS:
@@ -33,11 +35,12 @@ def marker_hints(name: str, values: Floats, is_response: bool) -> list[str]:
         else:
             is_likely = nearest <= 0.5 or count > 2 * rest_counts.max()
         if is_likely:
+            is_left[place] = False
             seen = f"{list_names([name])} is exactly {value:.12g} in {count_of(count, 'row')}."
             hints.append(
                 Caution(f"{seen} If that marks failed runs, name it as the missing marker.")
             )
-    return hints + _penalty_hints(name, rest, rest_counts, is_response)
+    return hints + _penalty_hints(name, distinct[is_left], counts[is_left], is_response)
 
 
 @np.errstate(over="ignore")

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError
+from ..csv_output import without_guard
 from .cells import is_failure
 from .columns import Column
 from .records import Indices
@@ -43,11 +44,12 @@ def _repeated_headers(
     numeric = {i: c for i, c in enumerate(columns) if c.decimal and header[i]}
     if len(numeric) < 2:
         return []
-    names = tuple(header[i] for i in numeric)
+    names = tuple(without_guard(header[i]) for i in numeric)
     rows = sorted(set.intersection(*(set(column.strays) for column in numeric.values())))
-    words = zip(*(map(column.strays.get, rows) for column in numeric.values()), strict=True)
+    words = zip(*(map(column.strays.__getitem__, rows) for column in numeric.values()), strict=True)
     repeats = []
-    for row, cells in zip(rows, words, strict=True):
+    for row, written in zip(rows, words, strict=True):
+        cells = tuple(map(without_guard, written))
         if cells[1:] == names[1:] and cells[0].lstrip("#% ") == names[0].lstrip("#% "):
             repeats.append(row)
         elif len(set(cells)) == len(cells) and 0 < row < len(lines) - 1:

@@ -5,6 +5,7 @@ import numpy as np
 from ...arrays import Floats
 
 _MOST_ROWS = 5_000
+FEWEST_UNIFORM = 30
 # Of Kolmogorov's distance times √n. Random uniform values fall below these with
 # probabilities 0.0001 and 0.95.
 _STRATIFIED, _UNIFORM = 0.33, 1.36
@@ -19,7 +20,7 @@ def is_planned(values: Floats) -> bool:
 
 def is_uniform(values: Floats) -> bool:
     """As in a Monte Carlo sample. Too few values would pass whatever they are."""
-    return len(values) >= 30 and _unevenness(values) < _UNIFORM
+    return len(values) >= FEWEST_UNIFORM and _unevenness(values) < _UNIFORM
 
 
 def is_laid_out(values: Floats) -> bool:

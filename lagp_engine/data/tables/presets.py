@@ -17,11 +17,12 @@ from .outcomes import holds_states
 from .plans import are_apart, follows, is_laid_out, is_normalised, is_planned
 from .second_results import find_second_results
 from .table import ROW_NAMES, Caution, Table, list_names, quote
-from .tool_exports import AX, PLAN, export_of, matching
+from .tool_exports import AX, PLAN, export_of, is_tracker, matching
 from .uncertainties import measured_by
 
 _ID = re.compile(
-    r"(?i:(?:.*[_ .])?id|id[_ .].*|identif.*|unnamed: 0|row[_ .]?names?|#|fid"
+    r"(?i:(?:.*[_ .])?id|id[_ .].*|identif.*|unnamed: 0|row[_ .]?names?|#"
+    r"|(?:f|run|job|case|sample|trial)id"
     r"|(?:.*[_ .])?file[_ .]?(?:no|nr|num(?:ber)?|index|name|#)?\.?)|.*[a-z]I[dD]"
 )
 _COUNTER = re.compile(
@@ -38,6 +39,7 @@ _WEIGHT = r"w|wt|wgt|weight"  # or a mass
 _QUANTITY = re.compile(r"[-+]?[\d.,]*\d\s*((?:°|[^\W\d_])\S{0,9})")
 _SAMPLED_CELLS = 100
 _MOST_INDICATORS = 60
+_FEWEST_GAPS = 3  # that two columns do not share by chance
 _MOST_UNLABELLED = 0.1  # of the runs, which a preset category may cost
 
 
@@ -110,6 +112,8 @@ class Presets:
         has_outputs = bool(self._export.tool or set(responses) & set(self._outputs))
         for name in self._outputs if has_outputs else ():
             self._unused.setdefault(name, "a response")
+        if responses and not self._declared:
+            self._set_fellow_results_aside(responses)
         names = [n for n in self._usable if n not in self._unused and n not in responses]
         answered = self._table.frame[list(responses)].notna().any(axis=1) | (not responses)
         gaps = {name: np.isnan(self._values(name))[answered] for name in names}
@@ -133,9 +137,27 @@ class Presets:
             numbers = [name for name in numbers if name not in results]
         return [name for name in self._table.names if name in (*numbers, *categories)]
 
+    def _set_fellow_results_aside(self, responses: Sequence[str]) -> None:
+        """A run that failed or is still to come has its inputs, and lacks all of its results."""
+        names = [n for n in (*self._usable, *self._texts) if n not in (*self._unused, *responses)]
+        gaps, lacking = self._table.frame[names].isna(), self._table.frame[responses[0]].isna()
+        lacking &= ~gaps.all(axis=1)
+        words = self._table.words.get(responses[0], {})
+        for name in names if lacking.any() else ():
+            says_so_too = bool(words) and self._table.words.get(name) == words
+            is_alike = gaps[name][lacking].all() and gaps[name][~lacking].mean() < _MOST_UNLABELLED
+            if is_alike and (says_so_too or lacking.sum() >= _FEWEST_GAPS):
+                self._unused[name] = "a second result"
+                self._doubt(
+                    f"{quote(name)} is taken as a second result, and not as an input: it has no "
+                    "value wherever the response has none."
+                )
+
     def _is_category(
         self, name: str, runs: pd.DataFrame, numbers: list[str], responses: Sequence[str]
     ) -> bool:
+        if name in self._unused:
+            return False
         groups = runs.groupby(runs[name].str.strip().str.casefold())
         is_later = bool(responses) and self._table.names.index(name) > self._table.names.index(
             responses[0]
@@ -271,6 +293,8 @@ class Presets:
             outputs += names
         elif self._export is AX and names:
             outputs += self._ax_metrics((outputs or names)[0], names)
+        elif is_tracker(self._export) and outputs:
+            outputs += self._unnamed_metrics(outputs, names)
         elif self._export is PLAN:
             factors = [i for i, name in enumerate(names) if is_planned(self._present(name))]
             after = names[factors[-1] + 1 :] if factors else []
@@ -281,9 +305,24 @@ class Presets:
         """They mostly stand before the parameters, and are all missing where a trial failed."""
         if numbered := matching(_NUMBERED_X, names):
             return [name for name in names if name not in numbered]
-        failed = np.isnan(self._values(first))
+        return self._missing_with(first, names)
+
+    def _missing_with(self, metric: str, names: list[str]) -> list[str]:
+        failed = np.isnan(self._values(metric))
         alike = [name for name in names if np.array_equal(np.isnan(self._values(name)), failed)]
-        return alike if failed.any() and len(alike) < len(names) else [first]
+        return alike if failed.any() and len(alike) < len(names) else [metric]
+
+    def _unnamed_metrics(self, metrics: list[str], names: list[str]) -> list[str]:
+        """A tracker's page lists the settings and then the metrics, or else all by the alphabet."""
+        first = min(map(names.index, metrics))
+        is_grouped = first > 0 and names != sorted(names, key=str.casefold)
+        later = [n for n in names[first:] if n not in metrics and is_grouped]
+        measured = [
+            n for n in later if 2 * len(np.unique(self._present(n))) > len(self._present(n))
+        ]
+        if measured:
+            self._doubt(f"Taken as metrics, as they stand among others: {list_names(measured)}.")
+        return [*self._missing_with(metrics[0], names), *measured]
 
     def _set_weights_aside(self, chosen: Sequence[str]) -> None:
         """A last column called "weight" may be a response, or the weights of the runs."""

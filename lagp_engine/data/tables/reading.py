@@ -16,7 +16,7 @@ from .archive import repack, unpack
 from .arrays import read_npy, read_npz
 from .cells import Markers
 from .decoding import to_utf8
-from .sheet_sizes import check_sheet_sizes
+from .sheet_sizes import without_large_sheets
 from .table import Caution, Table, count_of, list_names, quote
 from .text import read_text
 from .workbook import read_workbook
@@ -98,8 +98,9 @@ def read_file(
         if members and all(name.endswith(".npy") for name in members):
             table = read_npz(members, sheet)
         elif "xl/workbook.xml" in members or "content.xml" in members:
-            check_sheet_sizes(members)
-            table = read_workbook(repack(members), sheet, markers, decimal, header)
+            table = read_workbook(
+                repack(without_large_sheets(members)), sheet, markers, decimal, header
+            )
         else:
             raise InputError(
                 "This archive is neither xlsx nor ods nor .npz. Unpack it, or save as CSV."

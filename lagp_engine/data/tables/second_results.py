@@ -4,24 +4,27 @@ Inputs that were chosen do not depend on each other. So a column that the others
 result, or at best adds nothing.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ...arrays import Floats
+from ...arrays import Floats, Integers
 from ...blas import one_blas_thread
-from .plans import follows, is_laid_out, is_planned
+from .plans import FEWEST_UNIFORM, follows, is_planned, is_uniform
 
 _MOST_ROWS = 150  # each suspect costs a few decompositions of this size
 _FEWEST_VALUES = 12
+_MOST_LEVELS = 6  # a column with no more was set, however unevenly
 _MOST_SUSPECTS = 12
-# Shares of a column's variance that the others leave unexplained, in held-out rows. Among
-# independent inputs any dependence tells; in observed data only a close one does.
-_PLAIN, _DOUBTFUL, _DOUBTFUL_IF_OBSERVED = 0.1, 0.4, 0.01
-_EXACT = 1e-5  # leaves room for values rounded to three or four digits
+_FEW_ROWS = 24  # among fewer, chance can explain nine tenths of a column
+# Shares of a column's variance that the others leave unexplained, in held-out rows. Among inputs
+# that were laid out any dependence tells; in observed data only a close one does.
+_CLOSE, _STRONG, _CLEAR = 0.01, 0.1, 0.4
+_EXACT = 1e-3  # leaves room for values rounded to three digits
+_TWINS = 0.9  # a correlation
 _RIDGES = np.logspace(-8, 0, 5)
 
 
@@ -30,51 +33,133 @@ class SecondResults(NamedTuple):
     doubtful: list[str]
 
 
+@one_blas_thread()
 def find_second_results(
-    columns: Mapping[str, Floats], indicators: Floats, response: Floats | None
+    columns: Mapping[str, Floats], indicators: Floats, response: Floats
 ) -> SecondResults:
     """`indicators` (N, k) stand for the categories. No value may be missing."""
-    names, values = list(columns), np.column_stack([*columns.values()])
-    values = values / np.abs(values).max(axis=0, initial=1e-300)
-    varied = np.flatnonzero(np.ptp(values, axis=0) > 0).tolist()
-    with one_blas_thread():
-        shares = _shares_of_a_whole(np.column_stack([*columns.values()]), varied)
-        unexplained, rest = {}, varied
-        for suspect in _suspects(values, [k for k in varied if k not in shares], varied):
-            others = [k for k in rest if k != suspect]
-            left = _unexplained(values[:, suspect], values[:, others], indicators)
-            if left < _DOUBTFUL:
-                unexplained[suspect], rest = left, others
-        source = None if response is None else _source(values, rest, shares, response)
-        rest = [k for k in rest if k != source]
-        is_designed = len(rest) + bool(indicators.size) > 1 and _are_independent(
-            values[:, [k for k in rest if k not in shares[1:]]]
+    rows = np.linspace(0, len(response) - 1, min(len(response), 10 * _MOST_ROWS)).astype(int)
+    names = [name for name, column in columns.items() if len(np.unique(column[rows])) > 1]
+    if not names or len(rows) < _FEWEST_VALUES:
+        return SecondResults([], [])
+    table = _Columns(np.column_stack([columns[name] for name in names]), indicators, rows)
+    unexplained = table.dependents()
+    rest = [k for k in range(len(names)) if k not in unexplained]
+    loose = [k for k, left in unexplained.items() if left > _CLOSE]
+    sources = table.sources(sorted(rest + loose), response[rows])
+    rest = [k for k in rest if k not in sources]
+    plain = [k for k, left in unexplained.items() if table.is_plain(k, left, rest)]
+    plain += [k for k, is_plain in sources.items() if is_plain and k not in plain]
+    most = _CLEAR if table.are_laid_out(rest) and len(rows) >= _FEW_ROWS else _CLOSE
+    doubtful = {*sources, *(k for k, left in unexplained.items() if left < most)} - set(plain)
+    return SecondResults([names[k] for k in sorted(plain)], [names[k] for k in sorted(doubtful)])
+
+
+class _Columns:
+    """A sample of the rows, with what each column's spread says. Columns go by position."""
+
+    def __init__(self, values: Floats, indicators: Floats, rows: Integers) -> None:
+        self._shares = _shares_of_a_whole(values[rows])
+        values = values / np.abs(values).max(axis=0)
+        self._levels = [len(np.unique(column)) for column in values[rows].T]
+        self._planned = [
+            k in self._shares or self._levels[k] <= _MOST_LEVELS or is_planned(column)
+            for k, column in enumerate(values.T)
+        ]
+        self._laid_out = [p or is_uniform(v) for p, v in zip(self._planned, values.T, strict=True)]
+        self._values, self._indicators = values[rows], indicators[rows]
+        self._ties = np.abs(_correlations(self._values))
+        np.fill_diagonal(self._ties, 0)
+        self._ties[np.ix_(self._shares, self._shares)] = 0
+
+    def dependents(self) -> dict[int, float]:
+        """The columns that the rest predict, each with the share that stays unexplained.
+
+        If w and d give the mass, d and the mass also give w. Results mostly stand last; but if
+        fewer others need go, or they leave the rest clearly less correlated, those are the results.
+        """
+        strengths = (self._ties**2).sum(axis=0)
+        free = [k for k in np.argsort(-strengths, kind="stable").tolist() if not self._planned[k]]
+        suspects = list(dict.fromkeys([*free[: _MOST_SUSPECTS - 3], *sorted(free)[-3:]]))
+        last = self._set_apart(sorted(suspects, reverse=True))
+        tied = self._set_apart(suspects) if last else {}
+        is_simpler = (len(tied), self._dependence(tied) + 4) < (len(last), self._dependence(last))
+        return tied if tied and is_simpler else last
+
+    def is_plain(self, column: int, left: float, rest: list[int]) -> bool:
+        """Whether it varies freely, and the rest are two or more inputs that were chosen."""
+        count, is_twin = len(self._values), self._ties[column, rest].max(initial=0) > _TWINS
+        is_chosen = self.are_laid_out(rest)
+        if len(rest) + bool(self._indicators.size) < 2 or not self._are_independent(rest):
+            return False
+        if self._laid_out[column] and not is_chosen:
+            return False
+        if self._ties[column, rest].max(initial=0) > 1 - _EXACT and self._laid_out[column]:
+            return False  # the same input in other units, and nothing tells which was set
+        most_levels = max((self._levels[k] for k in rest), default=0)
+        is_free = 4 * self._levels[column] > count or (
+            is_chosen and self._levels[column] > most_levels
         )
-        if source is not None:
-            is_caused = is_designed and follows(values[:, source], values[:, rest])
-            unexplained[source] = 0.0 if is_caused else -1.0
+        return is_free and left < (_CLOSE if is_twin or count < _FEW_ROWS else _STRONG)
 
-    found = SecondResults([], [])
-    for k, left in sorted(unexplained.items()):
-        is_measured = 4 * len(np.unique(values[:, k])) > min(len(values), 4 * _MOST_ROWS)
-        if is_designed and is_measured and 0 <= left < _PLAIN and not _is_twin(values, k, rest):
-            found.plain.append(names[k])
-        elif left < (
-            _DOUBTFUL if is_designed and not is_laid_out(values[:, k]) else _DOUBTFUL_IF_OBSERVED
-        ):
-            found.doubtful.append(names[k])
-    return found
+    def are_laid_out(self, columns: list[int]) -> bool:
+        return all(self._laid_out[k] for k in columns) and self._are_independent(columns)
 
+    def sources(self, rest: list[int], response: Floats) -> dict[int, bool]:
+        """Measured columns from which the response is worked out, each with whether that is plain.
 
-def _suspects(values: Floats, free: list[int], varied: list[int]) -> list[int]:
-    """If w and d give the mass, d and the mass also give w; but the mass goes with both."""
-    if len(varied) < 1 or len(values) < _FEWEST_VALUES:
-        return []
-    ties = dict(zip(varied, (_correlations(values[:, varied]) ** 2).sum(axis=0), strict=True))
-    drawn = [k for k in free if not is_planned(values[:, k])]
-    ordered = sorted(drawn, key=lambda k: (-round(ties[k], 6), is_laid_out(values[:, k]), -k))
-    # A result that peaks in the middle goes with nothing, but mostly stands last.
-    return list(dict.fromkeys([*ordered[: _MOST_SUSPECTS - 3], *drawn[:-4:-1]]))
+        Some inputs must be left over: else the response is just a simple function of the inputs.
+        """
+        used, is_exact = self._terms(rest, response)
+        spare, found = [k for k in rest if k not in used], {}
+        if not spare or (not is_exact and len(spare) < 3):
+            return {}
+        for k in used:
+            if self._planned[k] or self._levels[k] < _FEWEST_VALUES:
+                continue
+            others = np.column_stack(
+                [self._values[:, [j for j in rest if j != k]], self._indicators]
+            )
+            is_caused = is_exact and k > max(spare) and follows(self._values[:, k], others)
+            is_uneven = not self._laid_out[k] and len(response) >= FEWEST_UNIFORM
+            if is_caused or is_uneven or (is_exact and all(self._planned[j] for j in spare)):
+                found[k] = is_caused and len(spare) > 1 and len(response) >= _FEW_ROWS
+        return found
+
+    def _terms(self, rest: list[int], response: Floats) -> tuple[list[int], bool]:
+        """Up to three columns whose sum or product is the response; else one that ranks like it."""
+        response = response / np.abs(response).max(initial=1e-300)
+        large = response > np.quantile(response, 0.2)  # zeros and rounding spoil the logarithms
+        if len(np.unique(response[large])) < max(_FEWEST_VALUES, 2 * len(rest) + 2):
+            return [], False
+        whole = np.column_stack([self._values[:, rest], response])
+        for table in _scales(whole[large]):
+            weights = np.linalg.lstsq(table[:, :-1], table[:, -1])[0]
+            terms = np.flatnonzero(np.abs(weights) > 0.05)
+            misses = table[:, -1] - table[:, terms] @ weights[terms]
+            if len(terms) <= 3 and np.mean(misses**2) < _EXACT:
+                return [rest[k] for k in terms], True
+        return [
+            rest[k] for k in np.flatnonzero(np.abs(_correlations(whole)[-1, :-1]) > 0.97)
+        ], False
+
+    def _set_apart(self, suspects: list[int]) -> dict[int, float]:
+        found: dict[int, float] = {}
+        for k in suspects:
+            others = np.delete(self._values, [k, *found], axis=1)
+            if (left := _unexplained(self._values[:, k], others, self._indicators)) < _CLEAR:
+                found[k] = left
+        return found
+
+    def _dependence(self, without: Collection[int]) -> float:
+        """Of the other columns: a χ², which gains 1 from each pair by chance."""
+        rest = [k for k in range(len(self._ties)) if k not in without]
+        return float(len(self._values) * np.sum(self._ties[np.ix_(rest, rest)] ** 2) / 2)
+
+    def _are_independent(self, columns: list[int]) -> bool:
+        """Up to chance, and to the mild ties that a rule between inputs brings."""
+        strongest = self._ties[np.ix_(columns, columns)].max(initial=0)
+        return bool(strongest < max(0.3, 3 / np.sqrt(len(self._values))))
 
 
 def _unexplained(column: Floats, others: Floats, indicators: Floats) -> float:
@@ -100,48 +185,20 @@ def _unexplained(column: Floats, others: Floats, indicators: Floats) -> float:
     return least
 
 
-def _source(values: Floats, rest: list[int], shares: list[int], response: Floats) -> int | None:
-    """A measured column from which the response is worked out, alone or with one or two others.
-
-    Some inputs must be left over: else the response is just a simple function of the inputs.
-    """
-    step = 1 + len(values) // _MOST_ROWS
-    response = response / np.abs(response).max(initial=1e-300)
-    if len(np.unique(response[::step])) < _FEWEST_VALUES or len(rest) < 2:
-        return None
-    for table in _scales(np.column_stack([values[::step, rest], response[::step]])):
-        X, y = np.column_stack([table[:, :-1], np.ones(len(table))]), table[:, -1]
-        weights = np.linalg.lstsq(X, y)[0]
-        used = [k for k, weight in zip(rest, weights, strict=False) if abs(weight) > 0.02]
-        is_exact = len(y) > 2 * X.shape[1] and np.mean((y - X @ weights) ** 2) < _EXACT
-        if is_exact and len(used) <= 3 and len(used) < len(rest):
-            spare = [k for k in rest if k not in used]
-            for k in reversed(used):
-                column = values[:, k]
-                is_drawn = (
-                    k in shares or is_planned(column) or len(np.unique(column)) < _FEWEST_VALUES
-                )
-                is_odd = not is_laid_out(column) and all(is_laid_out(values[:, j]) for j in spare)
-                if not is_drawn and (is_odd or follows(column, values[:, spare])):
-                    return k
-    return None
-
-
-def _shares_of_a_whole(values: Floats, varied: list[int]) -> list[int]:
+def _shares_of_a_whole(values: Floats) -> list[int]:
     """The parts of a mixture determine each other, and are inputs all the same."""
-    sample = values[:: 1 + len(values) // (10 * _MOST_ROWS), varied]
-    if len(varied) < 2 or len(sample) <= len(varied):
+    if not 2 <= values.shape[1] < len(values):
         return []
-    sample = sample / np.abs(sample).max()
-    spreads = sample.std(axis=0).clip(1e-150)
-    _, sizes, axes = np.linalg.svd((sample - sample.mean(axis=0)) / spreads, full_matrices=False)
+    values = values / np.abs(values).max()
+    spreads = values.std(axis=0).clip(1e-150)
+    _, sizes, axes = np.linalg.svd((values - values.mean(axis=0)) / spreads, full_matrices=False)
     # Where other columns are tied as well, the sum is some blend of these directions.
-    ties = axes[sizes < 0.05 * np.sqrt(len(sample))]
+    ties = axes[sizes < 0.05 * np.sqrt(len(values))]
     tied = np.flatnonzero(np.linalg.norm(ties, axis=0) > 0.02).tolist()
     spans = (tied[first : last + 1] for first, last in combinations(range(len(tied)), 2))
     for parts in sorted(spans, key=len, reverse=True):
-        if sample[:, parts].sum(axis=1).std() < 0.05 * np.median(spreads[parts]):
-            return [varied[k] for k in parts]
+        if values[:, parts].sum(axis=1).std() < 0.05 * np.median(spreads[parts]):
+            return parts
     return []
 
 
@@ -153,25 +210,10 @@ def _scales(table: Floats) -> Iterator[Floats]:
         yield (one - one.mean(axis=0)) / one.std(axis=0).clip(1e-150)
 
 
-def _are_independent(values: Floats) -> bool:
-    """Up to chance, and to the mild ties that a rule between inputs brings."""
-    if values.shape[1] < 2:
-        return True
-    ties = np.abs(_correlations(values) - np.eye(values.shape[1]))
-    return bool(ties.max() < max(0.3, 3 / np.sqrt(len(values))))
-
-
-def _is_twin(values: Floats, column: int, rest: list[int]) -> bool:
-    """Of two columns that go together, nothing tells which was set."""
-    ties = _correlations(values[:, [column, *rest]])[0, 1:]
-    return bool(np.abs(ties).max(initial=0) > 0.97) and is_laid_out(values[:, column])
-
-
 def _correlations(values: Floats) -> Floats:
     """Of the ranks, so that a few large values do not decide."""
-    sample = values[:: 1 + len(values) // (10 * _MOST_ROWS)]
-    ordered = np.sort(sample, axis=0).T
-    ranks = np.array([np.searchsorted(o, v) for o, v in zip(ordered, sample.T, strict=True)], float)
+    ordered = np.sort(values, axis=0).T
+    ranks = np.array([np.searchsorted(o, v) for o, v in zip(ordered, values.T, strict=True)], float)
     ranks -= ranks.mean(axis=1, keepdims=True)
     ranks /= np.linalg.norm(ranks, axis=1, keepdims=True).clip(1e-150)
     return np.asarray(ranks @ ranks.T)

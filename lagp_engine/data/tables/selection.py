@@ -12,7 +12,7 @@ from ...arrays import Floats
 from ...categories import Labels, LabelsByInput, are_labels, encoded
 from ...errors import InputError
 from .design import Design as Design  # pickles of earlier releases name this module
-from .labelled import cells_of, input_values
+from .labelled import cells_of, hints_at_labels, input_values
 from .marker_hints import marker_hints
 from .outcomes import Mask, Outcomes, check_without_result, find_outcomes, outcome_notes
 from .presets import Presets, no_response
@@ -100,6 +100,8 @@ def select_designs(
     if idle := [name for name in declared if name not in chosen]:
         notes.append(Caution(f"Declared a category, but not among the inputs: {list_names(idle)}."))
     numbers = [name for name in chosen if name in table.number_names and name not in declared]
+    if takes_text:
+        notes += hints_at_labels(table, numbers)
     if responses is None:
         notes += _hints_at_lost_responses(table, [*chosen, *answers])
     elif inputs is None and not presets.knows_inputs:

@@ -13,8 +13,8 @@ _QUALIFIER = r"(?:[_/. @-]+\(?(?:top.?\d+|\d+|min|max|mean|best|last|epoch|train
 _LOGGED = r"(?:train(?:ing)?|val(?:id(?:ation)?)?|eval|test|summary|system|charts|metrics)/.+"
 _METRICS = (
     _HELD_OUT_METRIC,
-    rf"(?:.*[_/. ])?{_METRIC}{_QUALIFIER}|{_LOGGED}|metrics\..+|(?:best|final)[_/. ].+"
-    r"|(?:train|val|eval|test)[_. ]precision",
+    rf"(?:.*[_/. ])?{_METRIC}{_QUALIFIER}",
+    rf"{_LOGGED}|metrics\..+|best[_/. ].+|(?:train|val|eval|test)[_. ]precision",
 )
 _CLOCKS = r"_.+|runtime|duration|created|updated|(?:start|end)[_ ]time|timestamp|time_.+_s"
 _STEPS = r"(?:.*/)?(?:epoch|(?:global_)?step)|training_iteration|iterations_since_restore|pid"
@@ -54,10 +54,11 @@ _TRACKER = Export(
     records=f"{_CLOCKS}|{_STEPS}|{_WHOSE}",
     budget="training_iteration",
 )
+_TRIAL = r"number|trial(?:[_ ]?(?:id|no|number))?"
 _VALUE, _PARAMETER = "value|values?[_ ].+", "params?[_ ].+"
 _EXPORTS = (
     Export("Optuna", ("params_.+", _VALUE), "params_.+", (_VALUE,), "number"),
-    Export("Optuna", ("number|trial", _PARAMETER, _VALUE), _PARAMETER, (_VALUE,), "number|trial"),
+    Export("Optuna", (_TRIAL, _PARAMETER, _VALUE), _PARAMETER, (_VALUE,), _TRIAL),
     Export(
         "scikit-learn's search",
         ("mean_test_.+", "param_.+"),
@@ -87,9 +88,13 @@ _EXPORTS = (
         records=_PLAN_RECORDS,
     ),
     PLAN,
-    Export("a search", (r"trial(?:[_ ]?(?:id|no|number))?", "value"), outputs=("value",)),
+    Export("a search", (_TRIAL, "value"), outputs=("value",), records=_TRIAL),
 )
 _NO_TOOL = Export("", ())
+
+
+def is_tracker(export: Export) -> bool:
+    return export.tool == _TRACKER.tool
 
 
 def export_of(names: Sequence[str]) -> Export:

@@ -4,12 +4,14 @@ import csv
 import dataclasses
 import io
 import re
+from datetime import timedelta
 from typing import Any
 
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from ...errors import InputError
 from .cells import Markers, unambiguous
+from .sheet_sizes import check_not_left_out
 from .table import OptionError, Table, list_names, quote
 from .text import read_text
 
@@ -24,30 +26,73 @@ def read_workbook(
     try:
         workbook = CalamineWorkbook.from_filelike(file)
         sheets = tuple(workbook.sheet_names)
-        chosen = _choose(sheets, sheet)
-        rows = workbook.get_sheet_by_name(chosen).to_python(skip_empty_area=False)
+        chosen = _first_table(workbook) if sheet is None else _choose(sheets, sheet)
     except CalamineError as error:
-        raise InputError(
-            f"The workbook could not be read ({quote(str(error), 80)}). Save it again, without "
-            "a password."
-        ) from None
+        raise _unreadable(error) from None
 
-    text = io.StringIO()
-    cells = ([_as_text(value, decimal or ".") for value in row] for row in rows)
-    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(cells)
     others = [name for name in sheets if name != chosen]
     note = f"Sheet {quote(chosen)} was read" + (
         f"; the workbook also has {list_names(others)}." if others else "."
     )
     try:
-        data = f"{text.getvalue()}\n".encode(errors="replace")
-        table = read_text(data, markers, decimal, has_header, separator="\t", word="row")
+        rows = _rows(workbook, chosen)
+        table = read_text(
+            _text(rows, decimal), markers, decimal, has_header, separator="\t", word="row"
+        )
     except InputError as error:
         option = error.option if isinstance(error, OptionError) else "sheet" * bool(others)
         raise OptionError(f"{error} {note}", option, sheets) from None
-    return dataclasses.replace(
-        table.written(kind="workbook"), notes=(note, *table.notes), sheets=sheets
+    notes = (note, *table.notes, *_duration_notes(rows, table))
+    return dataclasses.replace(table.written(kind="workbook"), notes=notes, sheets=sheets)
+
+
+def _first_table(workbook: CalamineWorkbook) -> str:
+    """Hidden sheets, charts and empty sheets are passed over, if there is another."""
+    shown = [
+        sheet.name
+        for sheet in workbook.sheets_metadata
+        if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
+    ]
+    filled = (name for name in shown[:-1] if workbook.get_sheet_by_name(name).height)
+    return next(filled, None) or _choose(tuple(shown[-1:] or workbook.sheet_names), 0)
+
+
+def _rows(workbook: CalamineWorkbook, sheet: str) -> list[list[Any]]:
+    try:
+        rows = workbook.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+    except CalamineError as error:
+        raise _unreadable(error) from None
+    except BaseException as error:
+        # The library's panic is no Exception, and its class cannot be imported.
+        if not isinstance(error, OverflowError) and type(error).__name__ != "PanicException":
+            raise
+        raise InputError(
+            "A cell is formatted as a date or a duration, but its number is too large for one. "
+            "Format it as a number."
+        ) from None
+    check_not_left_out(rows)
+    return rows
+
+
+def _unreadable(error: CalamineError) -> InputError:
+    return InputError(
+        f"The workbook could not be read ({quote(str(error), 80)}). Save it again, without a "
+        "password."
     )
+
+
+def _text(rows: list[list[Any]], decimal: str | None) -> bytes:
+    text = io.StringIO()
+    cells = ([_as_text(value, decimal or ".") for value in row] for row in rows)
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(cells)
+    return f"{text.getvalue()}\n".encode(errors="replace")
+
+
+def _duration_notes(rows: list[list[Any]], table: Table) -> list[str]:
+    places = {i for row in rows for i, value in enumerate(row) if isinstance(value, timedelta)}
+    columns = table.notation.columns if table.notation else ()
+    names = [str(one.name) for i, one in enumerate(columns) if i in places and one.decimal]
+    return [f"Durations are read as seconds, in {list_names(names)}."] * bool(names)
 
 
 def _choose(sheets: tuple[str, ...], sheet: str | int | None) -> str:
@@ -66,6 +111,8 @@ def _choose(sheets: tuple[str, ...], sheet: str | int | None) -> str:
 
 
 def _as_text(value: Any, decimal: str) -> str:
+    if isinstance(value, timedelta):
+        value = value.total_seconds()
     if not isinstance(value, float):
         return " ".join(str(value).replace("\x00", " ").split())
     return unambiguous(repr(value).removesuffix(".0"), decimal)

@@ -54,7 +54,8 @@ def test_names_and_notes_outlast_refits_and_savings(uploaded):
     assert last.locate_rows([0, 1]) == "lines 4, 7 of runs.csv"
     assert last.notes == second.notes == (*first.notes, last.notes[-1])
     cautions = [note for note in last.notes if isinstance(note, Caution)]
-    for named, note in zip(["line 9", "lines 5, 9", "lines 3, 8", "line 6"], cautions, strict=True):
+    places = ["line 9", "line 9", "line 5", "lines 3, 8", "line 6"]
+    for named, note in zip(places, cautions, strict=True):
         assert named in note
 
 
@@ -77,7 +78,7 @@ def test_the_commands_name_a_run_alike_from_a_table_and_from_its_model(uploaded,
         found, notes = lagp(f"optimum {source} --maximise")
         best = LINES[Y.argmax()]
         assert f"(line {best})" in notes
-        assert notes.count("lines 5, 9") == 1
+        assert notes.count("column: line 5") == 1
         # The input called "line" keeps its column.
         assert found.loc[1, ["line", "line_number"]].tolist() == [
             pytest.approx(X[Y.argmax(), 1]),

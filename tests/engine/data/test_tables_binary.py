@@ -163,3 +163,36 @@ def test_arrays_that_are_not_one_table_must_be_chosen(read):
 def test_refused_arrays(read, data, message):
     with pytest.raises(lg.InputError, match=message):
         read(data)
+
+
+def test_a_workbook_opens_at_its_first_visible_table(read):
+    book = openpyxl.Workbook()  # Its first sheet stays empty.
+    book.create_chartsheet("chart", 0).add_chart(openpyxl.chart.BarChart())
+    book.create_sheet("lists").append([8, 9])
+    book["lists"].sheet_state = "hidden"
+    book.create_sheet("runs").append([1, 2])
+    book.create_sheet("vast")["XFD900000"] = 1
+    data = saved(book.save)
+    assert read(data).frame.to_numpy().tolist() == [[1, 2]]
+    assert read(data, sheet="lists").frame.to_numpy().tolist() == [[8, 9]]
+    with pytest.raises(lg.InputError, match="spans 900,000 rows"):
+        read(data, sheet="vast")
+
+
+def test_another_sheets_size_does_not_refuse_a_workbook(read, monkeypatch):
+    members = unpack(ods_workbook(runs=[[1, 2]], vast=[[3, 4]]))
+    head, row, tail = members["content.xml"].rpartition(b"<table:table-row")
+    members["content.xml"] = head + row + b' table:number-rows-repeated="9000000"' + tail
+    assert read(repack(members).getvalue()).frame.to_numpy().tolist() == [[1, 2]]
+    data = workbook(runs=[[1, 2]], log=[[3, 4]] * 500)
+    monkeypatch.setattr(limits, "MAX_UPLOAD_BYTES", 30_000)
+    assert read(data).frame.to_numpy().tolist() == [[1, 2]]
+
+
+def test_durations_are_seconds_or_refused(read):
+    book = openpyxl.Workbook()
+    book.active.append([datetime.timedelta(hours=30, seconds=1.5), 10**30])
+    assert read(saved(book.save)).frame.to_numpy().tolist() == [[108_001.5, 1e30]]
+    book.active["B1"].number_format = "[h]:mm:ss"
+    with pytest.raises(lg.InputError, match="duration"):
+        read(saved(book.save))
