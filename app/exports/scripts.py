@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 import lagp_engine as lg
 
 from ..session.dataset import EXAMPLE_FILES, Dataset, Recipe
@@ -64,7 +66,8 @@ def _by_row(data: Dataset) -> list[str]:
 
 def _loading(data: Dataset) -> list[str]:
     whole = data.whole or data
-    lines = _runs(whole)
+    categories = f"categories = {dict(data.labels)!r}  # arrays hold their positions"
+    lines = [*[categories] * bool(data.labels), *_runs(whole)]
     if data.groups is not None and data.group_column is not None:
         column = f"{reading(data.design)}.frame[{data.group_column!r}]"
         column += ".str.split().str.join(' ')" * (data.groups.dtype == object)
@@ -73,8 +76,6 @@ def _loading(data: Dataset) -> list[str]:
         lines.append("groups = saved.groups")
     if data.errors is not None and data.design is not None:
         lines.append(f"errors = {'saved' if data.is_saved else 'design'}.errors")
-    if data.labels:
-        lines.append(f"categories = {dict(data.labels)!r}  # arrays hold their positions")
     if data.omitted and data.labels and data.design is None:
         lines.append("X = lg.Emulator(X, y, lg.Settings.paper(), categories=categories).X")
     if data.omitted:
@@ -100,7 +101,7 @@ def _runs(data: Dataset) -> list[str]:
             columns = list(points.input_names), [points.response_name] * (points.y is not None)
             chosen = f"select_designs({reading(points)}, *{columns!r}{options})"
             lines.append(f"[design] = {chosen}  # its columns")
-            lines += ["design = dataclasses.replace(design, labels=saved.labels)"] * bool(declared)
+            lines += ["design = dataclasses.replace(design, labels=categories)"] * bool(declared)
         return lines
     if not data.design.has_response:
         response = "np.zeros(len(X))  # the table has no response, so only the designs have meaning"
@@ -114,11 +115,18 @@ def _runs(data: Dataset) -> list[str]:
         ]
     if data.errors is not None:
         options += f", errors={data.design.errors_name!r}"
-    return [
+    lines = [
         f"inputs, response = {list(data.input_names)!r}, {data.response_name!r}",
         f"design = select_design({reading(data.design)}, inputs, response{options})",
-        "X, y = design.X, design.y",
     ]
+    if any(len(np.unique(data.X[:, axis])) < len(known) for axis, known in data.labels.items()):
+        lines += [
+            "design = dataclasses.replace(design, labels=categories)  # some lack this response",
+            "design = dataclasses.replace(",
+            f"    design, X=select_other({reading(data.design)}, design, response).X",
+            ")",
+        ]
+    return [*lines, "X, y = design.X, design.y"]
 
 
 def _function(recipe: Recipe) -> str:

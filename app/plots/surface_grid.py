@@ -63,8 +63,7 @@ def compared_figures(surface: Surface, pinned: Surface, marks: Marks, top: str) 
         if not is_alike:
             figures += _theta_histograms(sides)
             continue
-        shared = title if title == before else _IN_COMMON.get(name, title)
-        size = f"|{title}|" if name == "error" else shared
+        size = f"|{title}|" if name == "error" else _shared_title(sides, name)
         figures += [
             difference_map(f"change-{name}", f"{size}, now − pinned", sides[::-1], name, marks),
             theta_histogram(sides) if name == "log_theta" else _slice(sides, name, marks),
@@ -113,7 +112,7 @@ def _slice(sides: list[Side], quantity: str, marks: Marks) -> Figure:
         else:
             value = plane.rounded(held, float(plane.centres(held)[line]))
             level = f"{plain_label(surface.axis_names[held], 9)} = {value:.12g}"
-        title = f"{_title(surface, quantity)} at {level}"
+        title = f"{_shared_title(sides, quantity)} at {level}"
     return quantity_curves(f"slice-{quantity}", title, sides, quantity, marks)
 
 
@@ -127,6 +126,11 @@ def _title(surface: Surface, quantity: str) -> str:
     if quantity == "log_theta" and surface.theta_of is not None:
         return f"log θ of {plain_label(surface.data.input_names[surface.theta_of], 9)}"
     return _TITLES[quantity] if quantity in surface.values else "Residuals"
+
+
+def _shared_title(sides: list[Side], quantity: str) -> str:
+    first, last = (_title(sides[place].surface, quantity) for place in (0, -1))
+    return last if first == last else _IN_COMMON.get(quantity, last)
 
 
 def _long_title(surface: Surface, quantity: str) -> str:

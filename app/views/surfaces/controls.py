@@ -12,7 +12,7 @@ from lagp_engine.settings import METHODS
 
 from ...analyses.plane import Plane
 from ...analyses.surfaces_shown import Shown
-from ...plots.style import METHOD_LABELS
+from ...plots.style import METHOD_LABELS, centre_word
 from ...runtime.jobs import Job
 from ...session.fields import MAX_STAGES, field_for
 from ...session.influence import leading_axes
@@ -179,7 +179,9 @@ class SurfaceControls:
         self._position.display(round(self.slice_position * SLICE_STEPS), visible=is_map)
         self._axes.visible = state.data.dimension > 2
         self._pin.label = "Unpin" if options.pin else "Pin"
-        self._top.display(options.top, visible=bool(options.pin))
+        centre = centre_word(state.emulator.log_response).capitalize()
+        rows = {centre if name == "mean" else label: name for label, name in FIRST_ROWS.items()}
+        self._top.display(options.top, options=rows, visible=bool(options.pin))
 
     def offer_for(self, shown: Shown) -> None:
         """These choices depend on a pinned model too, which is known only once it is fitted."""

@@ -14,6 +14,8 @@ from lagp_app.analyses.diagnosis import Diagnosis
 from lagp_app.analyses.plane import Plane
 from lagp_app.analyses.surface import SurfaceRequest, at_once
 from lagp_app.exports.predictions import check_columns, surface_columns, surface_script
+from lagp_app.exports.scripts import script
+from lagp_app.plots.blueprint import frame_of
 from lagp_app.plots.checks import input_figures
 from lagp_app.plots.style import distinct_labels
 from lagp_app.plots.surface_grid import surface_figures
@@ -28,7 +30,7 @@ from lagp_app.views.sidebar.model import ModelPanel
 
 import lagp_engine as lg
 from lagp_engine.data.csv_output import csv_bytes
-from lagp_engine.data.tables import select_design, select_queries
+from lagp_engine.data.tables import select_design, select_designs, select_queries
 
 METALS = ("=Pt", "it's <b>", "Pd")
 QUICK = lg.Settings.paper(scale="range", response="log", mean="constant", n=10, nugget=0.01)
@@ -57,8 +59,8 @@ def state(data, monkeypatch):
     return State(data=data[0].without([3]), settings=QUICK)
 
 
-def run(script):
-    exec(script, variables := {})
+def run(code):
+    exec(code, variables := {})
     return variables
 
 
@@ -96,6 +98,24 @@ def test_a_saved_models_script_reads_points_that_lack_some_labels(state):
     request = SurfaceRequest(data, QUICK, emulator, Plane.through(data, state.x, (0, 1), 2))
     found = run(surface_script(at_once(request, None)))["at_points"]
     assert found.mean == pytest.approx(emulator.predict(data.queries.X).mean)
+
+
+def test_a_script_keeps_the_positions_of_labels_that_lack_its_response(state):
+    runs = pd.read_csv("runs.csv")
+    runs.assign(cost=runs["rate"].where(runs["metal"] != METALS[0])).to_csv("two.csv", index=False)
+    roles = ["heat", "metal"], ["rate", "cost"]
+    data = Dataset.from_upload(select_designs(lg.read_table("two.csv"), *roles, categories=True)[1])
+    assert run(script(data, QUICK))["emulator"].X.tolist() == data.X.tolist()
+
+
+def test_labels_reach_a_tip_but_not_the_rendering_that_visitors_share(state):
+    plane = Plane.through(state.data, state.x, (1, 0), 5)
+    surface = at_once(SurfaceRequest(state.data, QUICK, state.emulator, plane), None)
+    frame = frame_of(surface_figures(surface, Marks(state.x))[:1])
+    assert json.loads(frame.tiles)[0]["content"]["xlevels"]["args"]["labels"] == list(METALS)
+    [blueprint] = frame.blueprints.values()
+    assert "xlevels" in blueprint
+    assert METALS[0] not in blueprint
 
 
 def test_diagnostics_judge_misses_as_ratios_and_name_labels_and_errors(state):
