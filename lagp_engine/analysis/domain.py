@@ -14,7 +14,7 @@ from .region import Region
 from .rules import InputRule, Where, conditions_of
 
 _DRAWS = 16  # for each point wanted, before points that break the rule are mended
-_NEARBY = 0.1  # of the runs stand in for a held value that no run has
+_NEARBY, _FEWEST_NEARBY = 0.1, 5  # of the runs stand in for a held value that no run has
 
 
 class RankedRuns(NamedTuple):
@@ -32,6 +32,7 @@ class Domain:
         on_inputs, limits = conditions_of(where, region.names, region.labels, list(others))
         self.rule = InputRule(on_inputs, region) if on_inputs else None
         self.limits = ResponseLimits(limits, others, region.names, asker) if limits else None
+        self.ruled = self.rule.columns if self.rule else []
         # A run that failed once and worked another time says nothing of the place.
         self.failed = runs_given(asker, failed, "failed")
         self.failed = self.failed[~are_among(self.failed, emulator.X)]
@@ -79,8 +80,8 @@ class Domain:
         if are_near := bool(counts.any() and not exact.any()):
             spans = np.ptp(X[:, held], axis=0)
             away = np.abs(X[order][:, held] - region.low[held]) / np.where(spans > 0, spans, np.inf)
-            distances = away.max(axis=1)
-            exact = counts & (distances <= np.quantile(distances[counts], _NEARBY))
+            distances, nearby = away.max(axis=1), max(int(_NEARBY * counts.sum()), _FEWEST_NEARBY)
+            exact = counts & (distances <= np.sort(distances[counts])[:nearby].max())
         rows = np.concatenate([order[exact], order[~exact]])
         return RankedRuns(rows, int(exact.sum()), are_near)
 

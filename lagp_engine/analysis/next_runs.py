@@ -28,7 +28,9 @@ MAX_PENDING = 1000
 # Candidates spread evenly. Half as many again are pushed toward the bounds.
 _EVEN = {"explore": 1024, "minimise": 512, "maximise": 512}
 _NO_IMPROVEMENT = 1e-9  # of the response's SD
-_APART = 0.04  # of the candidates' range: a run nearer than this to another pick is a copy of it
+_APART = 0.025  # of the candidates' range: a run nearer than this to another pick is a copy of it
+# A batch of over this many runs can spare one in so many to close in on the optimum.
+_LARGE_BATCH, _SPARED, _CLOSE = 20, 5, 0.003
 _LEAST_RELEVANCE = 0.2  # an input may matter, and still be smooth enough to count for little
 _EFFORT = 5400  # in locations, a patch's point counting as one
 
@@ -90,7 +92,10 @@ def suggest(
     batch = _Batch(domain, prospects, np.pad(weights, (0, len(coming))), is_open, seeker)
     for place in range(len(points), len(is_new)):
         batch.add(place)
-    picks = [batch.pick() for _ in range(count)]
+    picks = [
+        batch.pick(_CLOSE if k >= _LARGE_BATCH and not k % _SPARED else _APART)
+        for k in range(count)
+    ]
     asker.finish()
     return points[picks]
 
@@ -118,7 +123,7 @@ def suggestion_warnings(
                 f"None of these runs is likely to satisfy {' and '.join(domain.limits.texts)}: the "
                 f"best chance is {percent(best)}."
             )
-    return (*warnings, *correlation_warnings(emulator, region, consequence))
+    return (*warnings, *correlation_warnings(emulator, region, consequence, domain.ruled))
 
 
 class _Batch:
@@ -146,8 +151,8 @@ class _Batch:
         self._picks: list[int] = []
         self._negligible = _NO_IMPROVEMENT * modelled(emulator).std()
 
-    def pick(self) -> int:
-        apart = min(_APART, self._nearest[self._open].max() / 2)
+    def pick(self, apart: float) -> int:
+        apart = min(apart, self._nearest[self._open].max() / 2)
         eligible = self._open & (self._nearest >= apart)
         place = int(np.where(eligible, self._gains(eligible), -np.inf).argmax())
         self.add(place)

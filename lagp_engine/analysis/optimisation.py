@@ -147,6 +147,7 @@ def optimum(
     x = region.points(loss.every(loss.best[None]))
     prediction, best = emulator.predict(x, threads), int(runs.rows[0])
     chances, doubts = _chances(domain, x, chance)
+    whole_range = region_of(emulator, mixtures=mixtures)
     asker.finish()
     return Optimum(
         x=x[0],
@@ -164,7 +165,7 @@ def optimum(
             *model_warnings(emulator, threads),
             *bound_warnings(emulator, prediction.mean),
             *doubts,
-            *correlation_warnings(emulator, region_of(emulator, mixtures=mixtures), _MOVED_FREELY),
+            *correlation_warnings(emulator, whole_range, _MOVED_FREELY, domain.ruled),
             *_support_warnings(loss, prediction),
         ),
     )

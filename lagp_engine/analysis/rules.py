@@ -64,11 +64,11 @@ class InputRule:
 
     def __init__(self, condition: Condition, region: Region) -> None:
         self._condition, self._region = condition, region
-        self._columns = [region.names.index(name) for name in condition.used_names]
+        self.columns = [region.names.index(name) for name in condition.used_names]
         self.text = quoted(condition.text, 200)
         sample = region.points(region.spread(64, np.random.default_rng(0))[0])
-        self._units = condition.usual_gaps(sample[:, self._columns])
-        moving = set(self._columns)
+        self._units = condition.usual_gaps(sample[:, self.columns])
+        moving = set(self.columns)
         for mixture in region.mixtures:
             moving |= set(mixture.axes) if moving & set(mixture.axes) else set()
         self._axes = np.array(sorted(moving.intersection(region.free.tolist())), int)
@@ -85,6 +85,7 @@ class InputRule:
         condition, grain = self._condition, self._region.grain[self._axes]
         before = np.zeros((len(shares), len(self._units)), bool)
         inside = _SLACK / 2 * (condition.symbols != "==")
+        last_defined = shares.copy()
         for step in range(_STEPS if len(self._axes) else 0):
             gaps = self._gaps(self._region.points(shares[rows]))
             faults = condition.faults(gaps, _SLACK * (step >= _EXACT_STEPS), _SLACK / 1000)
@@ -92,6 +93,8 @@ class InputRule:
             rows, gaps, faults = rows[open_], gaps[open_], faults[open_]
             if not len(rows):
                 break
+            is_undefined = (faults & np.isnan(gaps)).any(axis=1)
+            last_defined[rows[~is_undefined]] = shares[rows[~is_undefined]]
             slopes = self._slopes(shares[rows], gaps, np.maximum(grain, _NUDGE))
             # Levels and whole numbers jump past a boundary, so mostly they leave it to the rest.
             if step % 4 != 3:
@@ -105,13 +108,15 @@ class InputRule:
             blocked = ((at <= 0) & (moves < 0)) | ((at >= 1) & (moves > 0))
             if blocked.any():
                 moves = _least_moves(slopes * ~blocked[:, None], wanted)
+            # A step may overshoot to where a logarithm or a root has no value.
+            moves[is_undefined] = (last_defined[np.ix_(rows, self._axes)] - at)[is_undefined] / 2
             after = shares[np.ix_(rows, self._axes)] = np.clip(at + moves, 0, 1)
             rows = rows[(after != at).any(axis=1)]
         return shares
 
     def _gaps(self, points: Floats) -> Floats:
         with np.errstate(over="ignore"):
-            return self._condition.gaps(points[:, self._columns]) / self._units
+            return self._condition.gaps(points[:, self.columns]) / self._units
 
     def _slopes(self, shares: Floats, gaps: Floats, nudges: Floats) -> Floats:
         """(points, comparisons, axes)."""

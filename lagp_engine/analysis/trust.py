@@ -1,5 +1,7 @@
 """Reasons to doubt an answer, as plain sentences."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from ..arrays import Floats
@@ -43,13 +45,19 @@ def model_warnings(emulator: Emulator, threads: int | None = None) -> list[str]:
     return warnings
 
 
-def correlation_warnings(emulator: Emulator, region: Region, consequence: str) -> list[str]:
-    """Regress each input's ranks on all the others': many can depend with no strong pair."""
+def correlation_warnings(
+    emulator: Emulator, region: Region, consequence: str, ruled: Collection[int] = ()
+) -> list[str]:
+    """Regress each input's ranks on all the others': many can depend with no strong pair.
+
+    Nothing is said if a rule already speaks of them all.
+    """
     from scipy.stats import rankdata  # slow to import
 
     X = emulator.X[_some_rows(emulator, _RANKED_ROWS)]
     # Labels have no order, and the questions allow for a mixture.
-    apart = region.among([*region.labels, *(axis for one in region.mixtures for axis in one.axes)])
+    mixed = [axis for one in region.mixtures for axis in one.axes]
+    apart = region.among([*region.labels, *mixed])
     varies = (region.high > region.low) & (np.ptp(X, axis=0) > 0) & ~apart
     rows, inputs = len(X), int(varies.sum())
     if inputs < 2 or rows <= inputs + 1:
@@ -61,7 +69,7 @@ def correlation_warnings(emulator: Emulator, region: Region, consequence: str) -
     by_chance = (inputs - 1 + 4 * np.sqrt(2 * (inputs - 1))) / (rows - 1)
     dependent = np.zeros_like(varies)
     dependent[varies] = 1 - unexplained > np.clip(by_chance, _MOST_DEPENDENT, 0.99)
-    if not dependent.any():
+    if not (dependent & ~region.among(ruled)).any():
         return []
     return [f"Some inputs are correlated in the runs ({region.listed(dependent)}). {consequence}"]
 

@@ -1,11 +1,14 @@
 """`lagp sensitivity`, `optimum` and `suggest`, against the same calls made from Python."""
 
 import io
+import shlex
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from lagp_app import cli
+from lagp_app.session.saved_rules import SavedRules
 
 import lagp_engine as lg
 from lagp_engine.data import sample
@@ -14,6 +17,7 @@ from lagp_engine.data.csv_output import write_csv
 X = sample("lhs", [(0, 1), (0, 1)], 60)
 LOSS, COST = (X[:, 0] - 0.3) ** 2 + 4 * (X[:, 1] - 0.6) ** 2, X[:, 0]
 MODEL = "--paper --n 12 --candidates 20 --nugget 1e-8 --theta 1 --no-fit-theta --inputs a,=b"
+WITH_RULES = Path(__file__).parents[2] / "engine" / "saved" / "rules-version-1.lagp"
 SETTINGS = lg.Settings.paper(n=12, candidates=20, nugget=1e-8, theta=1, fit_theta=False)
 
 
@@ -96,3 +100,51 @@ def test_bad_flags_are_refused_in_one_line_before_any_fitting(lagp, command, fla
     status, table, err = lagp(command, flags)
     assert (status, table, err.count("\n")) == (2, "", 1)
     assert message in err
+
+
+@pytest.fixture
+def ask(tmp_path, monkeypatch, capsys):
+    """Runs a command beside a table with a category and a second result."""
+    monkeypatch.chdir(tmp_path)
+    frame = pd.DataFrame({"alloy": ["tin", "a=b"] * 30, "a": X[:, 0], "b": X[:, 1]})
+    frame["mass"], frame["stress"] = X @ [1, 2] + (frame.alloy == "tin"), 3 - X.sum(axis=1)
+    frame.to_csv("beams.csv", index=False)
+
+    def run(words):
+        status = cli.main(shlex.split(words))
+        out, err = capsys.readouterr()
+        return status, out and pd.read_csv(io.StringIO(out)), err
+
+    return run
+
+
+def test_a_rule_may_limit_another_column_which_is_then_no_input(ask):
+    flags = "--response mass --no-calibrate --hold alloy=tin --levels a=0.2,0.7"
+    _, table, _ = ask(f"optimum beams.csv {flags} --where 'stress <= 1.8'")
+    assert table.loc[0, ["alloy", "a"]].tolist() == ["tin", 0.7]
+    assert table.b[0] == pytest.approx(0.5, abs=0.01)
+    assert table["chance of stress <= 1.8"][0] >= 0.9
+    assert "stress" not in table
+
+
+def test_rules_are_saved_with_a_model_unless_they_need_another(ask):
+    fit = "fit beams.csv --response mass --inputs alloy,a,b --no-calibrate -o beams.lagp"
+    assert ask(f"{fit} --where 'stress < 2'")[0] == 2
+    assert ask(f"{fit} --where 'a > b' --levels alloy=a=b")[0] == 0
+    rules = SavedRules.of(lg.load_emulator("beams.lagp"))
+    assert rules == SavedRules("a > b", {"alloy": ["a=b"]})
+
+
+def test_saved_rules_join_those_of_the_question_which_can_run_on_a_cluster(ask):
+    distributed = pytest.importorskip("distributed")
+    question = f"suggest {shlex.quote(str(WITH_RULES))} --count 3 --where 'outer < 40'"
+    with distributed.LocalCluster(
+        n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        _, runs, err = ask(f"{question} --scheduler {cluster.scheduler_address}")
+        assert cluster.scheduler.n_tasks > 0
+    assert runs.eval("inner + 2 <= outer < 40").all()
+    assert set(runs.ribs) <= {2, 6}
+    assert "inner + 2 <= outer" in err
+    _, free, _ = ask(f"{question} --no-saved-rules --hold ribs=4 --bounds inner=45,")
+    assert (free.inner > free.outer).all()
