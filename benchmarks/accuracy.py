@@ -16,10 +16,10 @@ import numpy as np
 import lagp_engine as lg
 from lagp_engine.arrays import Floats
 from lagp_engine.data import get_function
-from lagp_engine.data.tables import select_design, split_names
 from lagp_engine.studies.exact import MAX_ROWS, predict_exact
 
 from .hard_designs import HARD_DESIGNS, Draw
+from .tables import read_design, split
 from .timing import print_header, print_row, timed
 
 # Name, draws, and the noise as a share of the response's SD.
@@ -76,15 +76,12 @@ def _sampled(name: str, seed: int, noise: float) -> Draw:
 
 
 def _table(argument: str) -> Draw:
-    paths, response, inputs = (*argument.split(":"), "", "")[:3]
-    runs, *tests = (
-        select_design(table, split_names(table, inputs) if inputs else None, response or None)
-        for table in map(lg.read_table, paths.split("+"))
-    )
+    paths, *columns = argument.split(":")
+    runs, *tests = (read_design(path, *columns) for path in paths.split("+"))
     X, y = runs.X, runs.y
     if tests:
         return Draw(X, y, tests[0].X, tests[0].y, tests[0].y)
-    test, train = np.split(np.random.default_rng(0).permutation(len(y)), [min(500, len(y) // 5)])
+    test, train = split(len(y))
     return Draw(X[train], y[train], X[test], y[test], y[test])
 
 

@@ -36,6 +36,8 @@ class Extent(NamedTuple):
 
 def extent_of(data: Data, holdout: Holdout) -> Extent:
     tree, count = data.design.tree, len(data.sites)
+    if data.covers_all_locations and count > 1:
+        return Extent("rows", len(data.runs.y), len(holdout))
     cases, sample = np.arange(min(len(holdout), _CASES)), seeded_sample(count, _SITES, 0)
     withheld = holdout.withheld(cases, data.inputs.sides)
     in_ball, in_slab = (withheld_among(tree, only(withheld, k), sample) for k in (BALL, SLAB))

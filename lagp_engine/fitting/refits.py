@@ -31,7 +31,8 @@ def refits_for(learned: Learned, effort: Effort) -> Refits | None:
     stretch, has_signal = data.inputs.stretch, data.response.variance and len(data.inputs.columns)
     if not (fit and has_signal and learned.under.scale == "learned") or stretch is None:
         return None
-    if extent_of(data, holdout).sets_of_sites >= SETS_PER_PARAMETER * (len(stretch) + 2):
+    sets = extent_of(data, holdout).sets_of_sites
+    if sets >= SETS_PER_PARAMETER * (len(stretch) + 2) or data.covers_all_locations:
         return None
     points = data.inputs.unit(data.locations())
     sites = farthest_first(points, _SITES, learned.under.seed)

@@ -92,6 +92,8 @@ def validated(model: Model, effort: Effort, case_count: int | None = None) -> Mo
 
 def _can_tell(model: Model) -> bool:
     data, holdout = model.data, model.learned.holdout
+    if data.covers_all_locations and len(data.sites) > 1:
+        return len(holdout) >= FEWEST_CASES
     if holdout.groups is None:  # Unpooled replicates are sites of their own, but no new places.
         apart = np.unique(data.inputs.unit(data.locations(holdout.sites)).round(4), axis=0)
     else:

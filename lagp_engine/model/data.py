@@ -1,6 +1,7 @@
 """The runs as the user gave them, and as the kernels take them."""
 
 import hashlib
+import math
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Annotated
@@ -113,6 +114,18 @@ class Data:
 
     def check(self, lengths: Mapping[str, int]) -> None:
         require(not self.response.logged or self.runs.y.min() > 0, "its response has no logarithm")
+
+    @cached_property
+    def covers_all_locations(self) -> bool:
+        """Whether a new run can only be a replicate: all inputs are labels, in every combination.
+
+        Then a row is held out alone, and the others of its site stay.
+        """
+        if len(self.sites) == 1 or self.runs.groups is not None:
+            return len(self.sites) == 1
+        counts = [len(self.runs.labels.get(k, ())) for k in np.unique(self.inputs.columns)]
+        has_replicates = np.median(self.sites.observed[:, REPLICATES]) > 1
+        return bool(len(self.sites) == math.prod(counts) and has_replicates)
 
     def responses(self, rows: Integers) -> Floats:
         """Of these rows, on the model's scale."""

@@ -74,7 +74,9 @@ def withheld_words(held_out: str, data: Data | None) -> str:
 
 
 def alone_words(data: Data | None) -> str:
-    has_replicates = data is not None and len(data.sites) < len(data.runs.y)
+    has_replicates = bool(
+        data and len(data.sites) < len(data.runs.y) and not data.covers_all_locations
+    )
     return HELD_OUT["rows"] + " and their replicates" * has_replicates
 
 

@@ -46,9 +46,8 @@ def request_for_rows(
     data = model.data
     request = request_at(solver, data.runs.X[rows], data.sites.of_row[rows], model.nugget, cases)
     request = request._replace(noise_shares=data.noise_shares(rows))
-    if len(data.sites) > 1:
+    if not data.covers_all_locations:
         return request
-    # The one site's replicates are all that there is to predict from.
     return request._replace(rest=data.without(rows), cases=None)
 
 
@@ -64,7 +63,7 @@ def shifts_of_cases(model: Model) -> Floats | None:
 
 def withheld_rows(model: Model, case: int) -> Integers:
     data, holdout = model.data, model.learned.holdout
-    if len(data.sites) == 1:
+    if data.covers_all_locations:
         return holdout.rows[[case]]
     withheld = holdout.withheld(np.array([case]), data.inputs.sides)
     (flags,) = withheld_among(data.design.tree, withheld, np.arange(len(data.sites)))
@@ -75,6 +74,8 @@ def sets_of_cases(model: Model, count: int) -> Integers:
     from .sets import Sets  # and with it SciPy's sparse arrays
 
     data, holdout = model.data, model.learned.holdout
+    if data.covers_all_locations:
+        return np.arange(count)
     withheld, sites = holdout.withheld(np.arange(count), data.inputs.sides), holdout.sites[:count]
     lacking = list(map(np.flatnonzero, withheld_among(data.design.tree, withheld, sites)))
     sets = Sets(lacking, data.inputs.unit(data.locations(sites)))

@@ -105,3 +105,16 @@ def test_a_label_without_runs_is_flagged(emulator):
     kept = emulator.X[:, 0] != 1
     other = lg.Emulator(emulator.X[kept], emulator.y[kept], categories=emulator.labels)
     assert other.extrapolated([[1, 0.5], [2, 0.5]]).tolist() == [True, False]
+
+
+@pytest.mark.parametrize("labels", [2, 6])
+def test_where_every_label_has_replicates_single_rows_are_held_out(labels):
+    label = np.arange(90) % labels
+    y = 5.0 * label + np.random.default_rng(0).normal(size=90)
+    emulator = lg.Emulator(pd.Series([f"L{k}" for k in label]), y)
+    check = emulator.validation
+    assert check.rmse == pytest.approx(1, abs=0.2)
+    assert check.can_tell
+    assert check.withheld(3).tolist() == [check.rows[3]]
+    assert_allclose(check.explain(3).prediction.mean, check.prediction.mean[3])
+    assert emulator.predict(["L1"]).sd == pytest.approx(1, abs=0.3)
