@@ -61,8 +61,16 @@ def _responses(X: Floats) -> tuple[Floats, Floats, Floats]:
 def _ours(X: Floats, runs: int, seed: int) -> Floats:
     while len(X) < runs:
         cost, wave, disc = (lg.Emulator(X, y, threads=1) for y in _responses(X))
-        limits = {"where": "wave <= 0 and disc <= 0", "others": {"wave": wave, "disc": disc}}
-        added = lg.suggest(cost, 1, "minimise", SQUARE, 1000 * seed + len(X), threads=1, **limits)
+        added = lg.suggest(
+            cost,
+            1,
+            "minimise",
+            SQUARE,
+            seed=1000 * seed + len(X),
+            where="wave <= 0 and disc <= 0",
+            others={"wave": wave, "disc": disc},
+            threads=1,
+        )
         X = np.concatenate([X, added])
     return X
 

@@ -19,7 +19,7 @@ _NEARBY, _FEWEST_NEARBY = 0.1, 5  # of the runs stand in for a held value that n
 
 class RankedRuns(NamedTuple):
     rows: Integers  # the best first: those that count, then the others
-    count: int  # of those that count
+    counted: int  # how many count
     are_near: bool  # they only lie near the held values
 
 
@@ -71,7 +71,7 @@ class Domain:
         order = np.argsort(sign * self.asker.emulator.y, kind="stable")
         within = region.within(X)[order]
         held = (region.low == region.high) & ~region.among(region.labels)
-        counts = within[:, ~held].all(axis=1)
+        counts = np.asarray(within[:, ~held].all(axis=1))
         if self.rule:
             counts &= self.rule.holds(X[order])
         if self.limits and counts.any():

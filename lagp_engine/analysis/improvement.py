@@ -44,8 +44,8 @@ class Seeker:
     def __init__(self, domain: Domain, sign: float) -> None:
         self._domain, self._sign, region = domain, sign, domain.region
         ranked = domain.ranked_runs(sign)
-        is_known = ranked.count > 0 and not ranked.are_near
-        rows = ranked.rows[: min(ranked.count, _RUNS) if domain.limits and is_known else _RUNS]
+        is_known = ranked.counted > 0 and not ranked.are_near
+        rows = ranked.rows[: min(ranked.counted, _RUNS) if domain.limits and is_known else _RUNS]
         # A run outside the bounds counts at its nearest point inside. Its prediction stands in
         # for its response, since the best of many noisy responses is partly luck.
         runs = np.clip(domain.asker.emulator.X[rows], region.low, region.high)
@@ -56,7 +56,7 @@ class Seeker:
         found = prospects_at(domain, region.points(self._best_runs))
         losses = np.where(found.safety > 0, sign * found.prediction.mean, np.inf)
         if not is_known:  # With held inputs, no run need have been made where it now counts.
-            losses[(found.chance < _LIKELY) | bool(domain.limits and not ranked.count)] = np.inf
+            losses[(found.chance < _LIKELY) | bool(domain.limits and not ranked.counted)] = np.inf
         self._best_runs = self._best_runs[np.argsort(losses, kind="stable")[: _PARENTS // 3]]
         self._to_beat = losses.min()
 

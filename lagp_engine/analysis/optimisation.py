@@ -159,7 +159,7 @@ def optimum(
         region=region,
         chances=chances,
         counted=_counted(domain, runs),
-        comparable=runs.count > 0 and not runs.are_near,
+        comparable=runs.counted > 0 and not runs.are_near,
         notes=region.notes,
         warnings=(
             *model_warnings(emulator, threads),
@@ -260,20 +260,20 @@ def _chances(domain: Domain, x: Floats, wanted: float) -> tuple[dict[str, float]
 def _counted(domain: Domain, runs: RankedRuns) -> str:
     region, X = domain.region, domain.asker.emulator.X
     has_rule = bool(domain.rule or domain.limits)
-    if not runs.count:
+    if not runs.counted:
         return "all runs, as no run is within the bounds" + " and keeps the rule" * has_rule
-    if runs.count == len(X) and not runs.are_near:
+    if runs.counted == len(X) and not runs.are_near:
         return "all runs"
-    counted, is_held = X[runs.rows[: runs.count]], region.low == region.high
+    counted, is_held = X[runs.rows[: runs.counted]], region.low == region.high
     kinds = []
-    for axis in np.flatnonzero(is_held & ~region.within(X).all(axis=0)):
+    for axis in np.flatnonzero(is_held & ~region.within(X).all(axis=0)).tolist():
         least, most = counted[:, axis].min(), counted[:, axis].max()
         at = f"from {least:.6g} to {most:.6g}" if least < most else f"= {region.text(axis, least)}"
         kinds.append(f"with {region.names[axis]} {at}")
     kinds += ["within the bounds"] * (not region.within(X)[:, ~is_held].all())
     kinds += ["keeping the rule"] * has_rule
     nearest = ", the nearest to what is held" * runs.are_near
-    return f"the {runs.count:,} run{'s' * (runs.count > 1)} {' and '.join(kinds)}{nearest}"
+    return f"the {runs.counted:,} run{'s' * (runs.counted > 1)} {' and '.join(kinds)}{nearest}"
 
 
 def _support_warnings(loss: _Loss, prediction: Prediction) -> list[str]:

@@ -11,7 +11,6 @@ from ..categories import LabelsByInput
 from ..emulator import Emulator
 from ..errors import InputError
 from .bounds import Bounds, Levels, checked_sides, number
-from .bounds import checked_box as checked_box
 from .mixtures import Mixture, mixtures_in, with_sum
 
 _MOST_NAMED = 5
@@ -59,12 +58,13 @@ class Region:
     def notes(self) -> tuple[str, ...]:
         """What was concluded from the runs, and narrows the question."""
         counts = self.whole & (self.high > self.low) & ~self.among(self.levels)
+        whole = f"Kept whole, as in the runs: {self.listed(counts)}. If need be, allow fractions."
         return (
             *(
                 f"{self.sum_of(mixture)} in the runs, and that is kept."
                 for mixture in self.mixtures
             ),
-            *[f"Kept whole, as in the runs: {self.listed(counts)}."] * any(counts),
+            *[whole] * any(counts),
         )
 
     def values(self, shares: Floats) -> Floats:

@@ -74,7 +74,7 @@ class InputRule:
         self._axes = np.array(sorted(moving.intersection(region.free.tolist())), int)
 
     def holds(self, points: Floats) -> Flags:
-        return ~self._condition.faults(self._gaps(points), _SLACK, _SLACK).any(axis=1)
+        return np.asarray(~self._condition.faults(self._gaps(points), _SLACK, _SLACK).any(axis=1))
 
     def mended(self, shares: Floats) -> Floats:
         """Moved the short way to where the rule holds, as far as Gauss–Newton steps get them.

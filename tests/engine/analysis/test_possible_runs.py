@@ -163,7 +163,7 @@ def test_a_batch_keeps_the_best_run_and_does_not_copy_it(bowl):
 def test_the_best_run_has_the_held_value_or_is_among_the_nearest(bowl):
     row = bowl.y.argmax()
     exact = domain_of(bowl, bounds={0: bowl.X[row, 0]}).ranked_runs(1.0)
-    assert (exact.rows[0], exact.count, exact.are_near) == (row, 1, False)
+    assert (exact.rows[0], exact.counted, exact.are_near) == (row, 1, False)
     near = domain_of(bowl, bounds={0: 8.0}).ranked_runs(1.0)
     assert near.are_near
     assert near.rows[0] == min(np.argsort(np.abs(bowl.X[:, 0] - 8))[:20], key=bowl.y.__getitem__)
