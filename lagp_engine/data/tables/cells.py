@@ -42,6 +42,12 @@ def parse_number(cell: str, decimal: str) -> float | None:
     return None
 
 
+def tidy(text: str) -> str:
+    """Names and labels that look the same become the same."""
+    printable = "".join(c for c in text if c.isprintable() or c.isspace())
+    return " ".join(unicodedata.normalize("NFC", printable).split())
+
+
 def is_number(cell: str) -> bool:
     return parse_number(cell, ".") is not None or parse_number(cell, ",") is not None
 

@@ -2,25 +2,33 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import islice
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from ...arrays import Floats
-from ...categories import Labels, are_labels, encoded, label_of, positions_in
-from .cells import parse_number
+from ...categories import Encoded, Labels, are_labels, encoded, label_of, positions_in
+from .cells import parse_number, tidy
 from .table import Caution, Table, list_names
 
 _MOMENT = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ T].*)?|\d\d?:\d\d(?::[\d.]+)?")
+_MOST_INDICATORS = 60
+_FIRST_CELLS = 2000  # enough to rule out an id, whose millions of cells would take long
 _MOST_WORDS = 5  # of a usual label
 
 
 def category_candidates(table: Table) -> list[str]:
     """The text columns whose labels repeat, and are not all the same."""
     texts = [name for name in table.names if name and name not in table.number_names]
+    texts = [name for name in texts if not is_diverse(table.frame[name])]
     repeating = [name for name in texts if are_labels(table.frame[name])]
     return [name for name in repeating if len(encoded(table.frame[name], name).labels) > 1]
+
+
+def is_diverse(cells: pd.Series) -> bool:
+    return bool(cells[:_FIRST_CELLS].nunique() > _FIRST_CELLS / 2)
 
 
 def is_prose_or_dates(cells: pd.Series) -> bool:
@@ -30,11 +38,30 @@ def is_prose_or_dates(cells: pd.Series) -> bool:
 
 
 def cells_of(table: Table, name: str) -> NDArray[np.object_]:
-    """A column of numbers gets back the words that stood among them."""
+    """As labels. A column of numbers gets back the words that stood among them."""
     cells = table.frame[name].to_numpy(object, copy=True)
     words = table.words.get(name, {})
     cells[list(words)] = list(words.values())
-    return cells
+    codes, distinct = pd.factorize(cells)
+    tidied = [(tidy(cell) or None) if isinstance(cell, str) else cell for cell in distinct]
+    return np.array([*tidied, None], object)[codes]
+
+
+def indicators(table: Table, categories: Sequence[str]) -> NDArray[np.bool_]:
+    """A column for each label, up to a limit."""
+    found = [encoded(cells_of(table, name), repr(name)) for name in categories]
+    columns = (one.positions == k for one in found for k in range(len(one.labels)))
+    return np.array([*islice(columns, _MOST_INDICATORS)], bool).reshape(-1, len(table.frame)).T
+
+
+def hints_at_slips(name: str, found: Encoded) -> list[str]:
+    """Where the other labels have many runs, one with a single run may be misspelt."""
+    counts = np.bincount(found.positions.astype(int), minlength=len(found.labels))
+    lone = [label for label, count in zip(found.labels, counts, strict=True) if count == 1]
+    if not 0 < 2 * len(lone) <= np.count_nonzero(counts > 2):
+        return []
+    doubt = f"In {list_names([name])}, just one run has the label {list_names(lone, 5)}."
+    return [Caution(f"{doubt} If that is a slip, correct it.")]
 
 
 def hints_at_labels(table: Table, inputs: Sequence[str]) -> list[str]:
@@ -58,7 +85,7 @@ def input_values(table: Table, names: Sequence[str], labels: Mapping[int, Labels
 
 def query_positions(table: Table, name: str, labels: Labels) -> Floats:
     """An unknown label is refused. Among numbers alone, the label "007" was read as 7."""
-    spelled = {parse_number(label, "."): label for label in labels}
+    spelled = {key: label for label in labels for key in (parse_number(label, "."), tidy(label))}
     spelled.pop(None, None)
     cells = pd.Series(cells_of(table, name), dtype=object).map(lambda c: spelled.get(c, c))
     return positions_in(cells, labels, f"{name!r} of {table.name}")
@@ -66,6 +93,6 @@ def query_positions(table: Table, name: str, labels: Labels) -> Floats:
 
 def _known_positions(cells: NDArray[np.object_], labels: Labels) -> Floats:
     codes, distinct = pd.factorize(cells)
-    place = {label.casefold(): position for position, label in enumerate(labels)}
+    place = {tidy(label).casefold(): position for position, label in enumerate(labels)}
     found = [place.get(label_of(cell).strip().casefold(), np.nan) for cell in distinct]
     return np.array([*found, np.nan], float)[codes]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ from .records import Indices
 from .table import Caution, list_lines, list_names
 
 _MOST_SUMMARY_ROWS = 12
+_MOST_APPENDED = 2000
 _SUMMARY = re.compile(
     r"(?i)(?:(?:grand )?totals?|sum|summe|gesamt|somme|mean|average|avg|mittelwert|moyenne"
     r"|sd|std|st(?:d|andard)?\.? ?dev(?:iation)?|variance)[.:]?"
@@ -34,7 +36,43 @@ def find_runs(
         keep[-count:] = False
         where = list_lines(lines[-count:], word)
         notes.append(Caution(f"Skipped as totals or statistics: {where}."))
+    if len(inner := _overtaken_summaries(columns, keep)):
+        keep[inner] = False
+        notes.append(Caution(f"Skipped as totals or statistics: {list_lines(lines[inner], word)}."))
     return keep, notes
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def _overtaken_summaries(columns: Sequence[Column], keep: NDArray[np.bool_]) -> list[int]:
+    """Runs were appended below them. Here a label counts only if a sum or a mean bears it out."""
+    first = max(3, len(keep) - _MOST_APPENDED)
+    labelled = {row for column in columns for row in _summary_labels(column, first) if keep[row]}
+    for row in sorted(labelled)[:1]:
+        block = [*takewhile(labelled.__contains__, range(row, row + _MOST_SUMMARY_ROWS))]
+        for values in (column.values for column in columns if column.decimal):
+            above = values[:row][keep[:row] & ~np.isnan(values[:row])]
+            if (
+                len(set(above[:100])) > 2
+                and np.isclose(
+                    values[block, None], [above.sum(), above.mean()], rtol=1e-3, atol=0
+                ).any()
+            ):
+                return block
+    return []
+
+
+def _summary_labels(column: Column, first: int) -> list[int]:
+    """The rows from `first` whose word names a statistic, and is no label of a category."""
+    words = column.strays if column.decimal else dict(enumerate(column.values[first:], first))
+    found = {
+        row: word
+        for row, word in words.items()
+        if row >= first and word and (_SUMMARY.fullmatch(word) or _STATISTIC.fullmatch(word))
+    }
+    is_category = len(set(found.values())) < len(found) or not any(
+        map(_SUMMARY.fullmatch, found.values())
+    )
+    return [] if is_category else list(found)
 
 
 def _repeated_headers(

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ...errors import InputError
 from .cells import is_failure
 from .design import Design
+from .labelled import is_diverse
 from .table import Caution, Table, count_of, list_lines, list_names
 from .tool_exports import export_of, matching
 
@@ -40,6 +41,8 @@ class Outcomes(NamedTuple):
 
 def holds_states(table: Table, name: str) -> bool:
     """Whether a text column says how the runs ended, as most of its cells do."""
+    if is_diverse(table.frame[name]):
+        return False
     states = _states(table.frame[name].dropna())
     is_telling = (states == "finished").any() or bool(export_of(table.names).tool)
     return is_telling and 2 * (states != "").sum() > len(states)

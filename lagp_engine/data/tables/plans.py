@@ -34,10 +34,11 @@ def is_normalised(values: Floats) -> bool:
     return bool(min(abs(values.mean() - 1), abs(values.sum() - 1)) < 1e-3)
 
 
-def are_apart(ranges: Floats) -> bool:
-    """Whether no two of the ranges (k, 2) overlap, as those of a grade's classes do not."""
-    ordered = ranges[np.argsort(ranges[:, 0])]
-    return bool((ordered[1:, 0] >= ordered[:-1, 1]).all())
+def are_classes(ranges: Floats) -> bool:
+    """Whether the ranges (k, 2) cut one span into pieces, with hardly a gap, as grades do."""
+    ordered = ranges[np.argsort(ranges[:, 0])] / 2
+    gaps = ordered[1:, 0] - ordered[:-1, 1]
+    return bool(len(gaps) and gaps.min() >= 0 and gaps.sum() < np.ptp(ordered) / 8)
 
 
 def follows(values: Floats, others: Floats) -> bool:

@@ -2,45 +2,24 @@
 
 import re
 from collections.abc import Collection, Iterable, Sequence
-from itertools import islice
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
 from ... import limits
 from ...arrays import Floats
-from ...categories import encoded
 from ...errors import InputError
-from .labelled import category_candidates, cells_of, is_prose_or_dates
-from .outcomes import holds_states
-from .plans import are_apart, follows, is_laid_out, is_normalised, is_planned
-from .second_results import find_second_results
-from .table import ROW_NAMES, Caution, Table, list_names, quote
+from .labelled import indicators
+from .plans import follows, is_laid_out, is_planned
+from .screening import Screening
+from .table import Caution, Table, list_names, quote
 from .tool_exports import AX, PLAN, export_of, is_tracker, matching
-from .uncertainties import measured_by
+from .unusable import WEIGHT, unusable_columns
 
-_ID = re.compile(
-    r"(?i:(?:.*[_ .])?id|id[_ .].*|identif.*|unnamed: 0|row[_ .]?names?|#"
-    r"|(?:f|run|job|case|sample|trial)id"
-    r"|(?:.*[_ .])?file[_ .]?(?:no|nr|num(?:ber)?|index|name|#)?\.?)|.*[a-z]I[dD]"
-)
-_COUNTER = re.compile(
-    r"(?i)(?:run|row|case|sample|trial|obs|record|index|idx|no|nr|number|exp(?:eriment)?|job"
-    r"|sim(?:ulation)?|eval(?:uation)?|.*id)(?:[_ .]?(?:no|nr|num(?:ber)?|index|#))?\.?"
-)
-_AXIS = re.compile(r"(?i)[xyzt]_?\d*|time")
-_REMARKS = r"notes?|comments?|remarks?"
 _RESPONSE = r"(?:response|obj_fn|least_sq_term|nln_\w+_con|target|output|objective)(?:[_ ]?fn)?"
 _RESPONSE += r"[_ ]?\d*"
 _NUMBERED_X, _NUMBERED_Y = r"x_?\d+", r"y_?\d*"
-_WEIGHTS = r"weights|wts|(?:case|sample|obs|row|fit|freq)[_ .]?weights?|.*declus.*"
-_WEIGHT = r"w|wt|wgt|weight"  # or a mass
 _QUANTITY = re.compile(r"[-+]?[\d.,]*\d\s*((?:°|[^\W\d_])\S{0,9})")
 _SAMPLED_CELLS = 100
-_MOST_INDICATORS = 60
-_FEWEST_GAPS = 3  # that two columns do not share by chance
-_MOST_UNLABELLED = 0.1  # of the runs, which a preset category may cost
 
 
 class Presets:
@@ -56,12 +35,11 @@ class Presets:
         """`categories` are inputs on the user's word; the columns `aside` get no role."""
         self._table, self._export = table, export_of(table.names)
         self._declared = matching(self._export.inputs, table.names)
-        self._records = matching(self._export.records, table.names)
         names = [name for name in table.names if name not in (*categories, *aside)]
-        self._repeating = category_candidates(table) if takes_text else []
-        self._unused = {name: why for name in names if (why := self._why_unusable(name))}
-        self._usable = [n for n in names if n not in self._unused and n in table.number_names]
-        self._texts = [n for n in names if n not in self._unused and n in self._repeating]
+        reasons, numbers = unusable_columns(table, takes_text), set(table.number_names)
+        self._unused = {name: reasons[name] for name in names if name in reasons}
+        self._usable = [name for name in names if name not in reasons and name in numbers]
+        self._texts = [name for name in names if name not in reasons and name not in numbers]
         self._categories = list(categories)
         self.notes: list[str] = []
         self._outputs = self._find_outputs()
@@ -112,110 +90,20 @@ class Presets:
         has_outputs = bool(self._export.tool or set(responses) & set(self._outputs))
         for name in self._outputs if has_outputs else ():
             self._unused.setdefault(name, "a response")
-        if responses and not self._declared:
-            self._set_fellow_results_aside(responses)
         names = [n for n in self._usable if n not in self._unused and n not in responses]
-        answered = self._table.frame[list(responses)].notna().any(axis=1) | (not responses)
-        gaps = {name: np.isnan(self._values(name))[answered] for name in names}
-        lost, sparse = np.zeros(answered.sum(), bool), []
-        for name in sorted(names, key=lambda name: gaps[name].sum()):
-            if 2 * (lost | gaps[name]).sum() > len(lost):
-                sparse.append(name)
-            else:
-                lost |= gaps[name]
-        if sparse:
-            self._unused |= dict.fromkeys(sparse, "often empty")
-            self._doubt(f"Too often empty to be an input unless chosen: {list_names(sparse)}.")
-        numbers = [name for name in names if name not in sparse]
-        runs = self._table.frame[answered][~lost]
-        categories = [
-            name for name in self._texts if self._is_category(name, runs, numbers, responses)
-        ]
-        categories += self._categories
+        screening = Screening(self._table, names, self._texts, responses)
+        if responses and not self._declared:
+            screening.drop_fellow_results()
+        screening.drop_sparse()
         if not self._declared:
-            results = self._second_results(runs, numbers, categories, responses)
-            numbers = [name for name in numbers if name not in results]
-        return [name for name in self._table.names if name in (*numbers, *categories)]
-
-    def _set_fellow_results_aside(self, responses: Sequence[str]) -> None:
-        """A run that failed or is still to come has its inputs, and lacks all of its results."""
-        names = [n for n in (*self._usable, *self._texts) if n not in (*self._unused, *responses)]
-        gaps, lacking = self._table.frame[names].isna(), self._table.frame[responses[0]].isna()
-        lacking &= ~gaps.all(axis=1)
-        words = self._table.words.get(responses[0], {})
-        for name in names if lacking.any() else ():
-            says_so_too = bool(words) and self._table.words.get(name) == words
-            is_alike = gaps[name][lacking].all() and gaps[name][~lacking].mean() < _MOST_UNLABELLED
-            if is_alike and (says_so_too or lacking.sum() >= _FEWEST_GAPS):
-                self._unused[name] = "a second result"
-                self._doubt(
-                    f"{quote(name)} is taken as a second result, and not as an input: it has no "
-                    "value wherever the response has none."
-                )
-
-    def _is_category(
-        self, name: str, runs: pd.DataFrame, numbers: list[str], responses: Sequence[str]
-    ) -> bool:
-        if name in self._unused:
-            return False
-        groups = runs.groupby(runs[name].str.strip().str.casefold())
-        is_later = bool(responses) and self._table.names.index(name) > self._table.names.index(
-            responses[0]
-        )
-        if runs[name].isna().mean() > _MOST_UNLABELLED:
-            self._unused[name] = "often empty"
-            self._doubt(f"Too often empty to be an input unless chosen: {quote(name)}.")
-        elif len(groups) < 2:
-            self._unused[name] = "constant"
-        elif numbers and groups[numbers].nunique().to_numpy().max() == 1 and not self._declared:
-            self._unused[name] = "a name for the other inputs' values"
-        elif (
-            is_later
-            and not self._declared
-            and are_apart(groups[responses[0]].agg(["min", "max"]).to_numpy())
-        ):
-            self._unused[name] = "a second result"
-            self._doubt(f"{quote(name)} is not used, as it seems to grade the response.")
-        return name not in self._unused
-
-    def _second_results(
-        self,
-        runs: pd.DataFrame,
-        numbers: list[str],
-        categories: list[str],
-        responses: Sequence[str],
-    ) -> list[str]:
-        """Those that are plain. Coordinates along a track follow each other too."""
-        runs = runs.dropna(subset=list(responses[:1]))
-        if not (responses and numbers and len(runs)) or len(numbers) > limits.MAX_INPUTS:
-            return []
-        plain, doubtful = find_second_results(
-            {name: runs[name].to_numpy(float) for name in numbers},
-            self._indicators(categories)[runs.index],
-            runs[responses[0]].to_numpy(float),
-        )
-        why = "follows from the other inputs, or the response is worked out from it"
-        for name in plain:
-            self._unused[name] = "a second result"
-            self._doubt(
-                f"{quote(name)} is taken as a second result, and not as an input: it {why}."
-            )
-        if doubtful:
-            self._doubt(
-                f"Taken as input, though it may be a second result: {list_names(doubtful)}. Each "
-                f"{why}. A result must not be an input: if it is one, name the inputs."
-            )
-        return plain
-
-    def _indicators(self, categories: Sequence[str]) -> NDArray[np.bool_]:
-        """A column for each label."""
-        found = [encoded(cells_of(self._table, name), repr(name)) for name in categories]
-        columns = (one.positions == k for one in found for k in range(len(one.labels)))
-        return (
-            np.array([*islice(columns, _MOST_INDICATORS)], bool)
-            .reshape(-1, len(self._table.frame))
-            .T
-        )
+            screening.drop_false_categories()
+        if responses and not self._declared:
+            screening.drop_second_results(self._categories)
+        self._unused |= screening.unused
+        for doubt in screening.doubts:
+            self._doubt(doubt)
+        kept = {*screening.numbers, *screening.texts, *self._categories}
+        return [name for name in self._table.names if name in kept]
 
     def unused_notes(self, used: Sequence[str]) -> list[str]:
         by_reason: dict[str, list[str]] = {}
@@ -231,58 +119,6 @@ class Presets:
                 )
         known = f"The columns are taken as those of {self._export.tool}."
         return [known] * bool(self._export.tool) + [f"Not used: {'; '.join(parts)}."] * bool(parts)
-
-    def _why_unusable(self, name: str) -> str | None:
-        if name == ROW_NAMES:
-            return "an id"
-        if self._table.frame[name].dtype != np.float64:
-            return self._why_no_category(name)
-        present = self._present(name)
-        if not len(present):
-            return "empty"
-        if present.min() == present.max():
-            return "constant"
-        if name in self._records:
-            return "bookkeeping"
-        if self._is_id(name, present):
-            return "an id"
-        if name not in self._declared and measured_by(self._table, name) is not None:
-            return "an uncertainty"
-        # Weights of the runs average 1, or add up to 1, as a mass hardly does.
-        if matching(_WEIGHTS, [name]) or (
-            matching(rf"(?:.*[_ .])?(?:{_WEIGHT})s?", [name]) and is_normalised(present)
-        ):
-            return "weights"
-        return None
-
-    def _why_no_category(self, name: str) -> str | None:
-        if name not in self._repeating:
-            return "text"
-        if name in self._declared:
-            return None
-        if self._declared or name in self._records or holds_states(self._table, name):
-            return "bookkeeping"
-        if _ID.fullmatch(name):
-            return "an id"
-        is_free = matching(_REMARKS, [name]) or is_prose_or_dates(self._table.frame[name])
-        return "text" if is_free else None
-
-    def _is_id(self, name: str, values: Floats) -> bool:
-        if (values != np.round(values)).any():
-            return False  # "ID" is also an inner diameter
-        if _ID.fullmatch(name):
-            return True
-        numbers = self._table.number_names
-        if len(numbers) <= 2:
-            return False  # 1, 2, 3, ... may be the only input
-        rises = (values[1:] > values[:-1]).all()
-        if _COUNTER.fullmatch(name) and rises:
-            return True
-        if _COUNTER.fullmatch(name) and not name.lower().endswith("id"):
-            return len(np.unique(values)) == len(values)
-        # Runs that failed or were removed leave gaps.
-        counts_rows = 0 <= values[0] <= 2 and rises and np.mean(np.diff(values) == 1) > 0.7
-        return bool(counts_rows) and name == numbers[0] and not _AXIS.fullmatch(name)
 
     def _find_outputs(self) -> list[str]:
         """The columns that are known to be results, the likeliest response first."""
@@ -327,7 +163,7 @@ class Presets:
     def _set_weights_aside(self, chosen: Sequence[str]) -> None:
         """A last column called "weight" may be a response, or the weights of the runs."""
         *others, last = self._usable or [""]
-        if len(others) < 2 or last in chosen or not matching(_WEIGHT, [last]):
+        if len(others) < 2 or last in chosen or not matching(WEIGHT, [last]):
             return
         if self._present(last).min() < 0:
             return
@@ -374,8 +210,8 @@ class Presets:
 
     def _follows(self, name: str, names: Sequence[str]) -> bool:
         others = [other for other in names if other != name][: limits.MAX_INPUTS]
-        indicators = self._indicators([*self._texts, *self._categories])
-        columns = np.column_stack([self._table.frame[others].to_numpy(float), indicators])
+        labels = indicators(self._table, [*self._texts, *self._categories])
+        columns = np.column_stack([self._table.frame[others].to_numpy(float), labels])
         return follows(self._values(name), columns)
 
     def _doubt(self, note: str) -> None:

@@ -57,7 +57,7 @@ def select_queries(table: Table, design: Design) -> Queries:
             for axis, name in enumerate(names)
         ]
     )
-    complete = ~np.isnan(X).any(axis=1)
+    complete = np.asarray(~np.isnan(X).any(axis=1))
     if not complete.all():
         lines = table.lines[~complete]
         what = f"no prediction for {count_of(len(lines), 'row')} with a missing input"

@@ -204,7 +204,7 @@ def _shares_of_a_whole(values: Floats) -> list[int]:
 
 def _scales(table: Floats) -> Iterator[Floats]:
     """The columns in units of their SDs; then, if the last is positive, those of the logarithms."""
-    is_positive = (table > 0).all(axis=0)
+    is_positive = table.min(axis=0) > 0
     logs = np.log(table, out=table.copy(), where=is_positive)
     for one in (table, logs) if is_positive[-1] else (table,):
         yield (one - one.mean(axis=0)) / one.std(axis=0).clip(1e-150)

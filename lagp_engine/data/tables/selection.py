@@ -12,7 +12,7 @@ from ...arrays import Floats
 from ...categories import Labels, LabelsByInput, are_labels, encoded
 from ...errors import InputError
 from .design import Design as Design  # pickles of earlier releases name this module
-from .labelled import cells_of, hints_at_labels, input_values
+from .labelled import cells_of, hints_at_labels, hints_at_slips, input_values
 from .marker_hints import marker_hints
 from .outcomes import Mask, Outcomes, check_without_result, find_outcomes, outcome_notes
 from .presets import Presets, no_response
@@ -162,6 +162,7 @@ def _labels(
         f"{list_names([inputs[k]])} ({count_of(len(f.labels), 'label')})" for k, f in found.items()
     ]
     notes = [f"Categories: {', '.join(counts)}.", *(n for one in found.values() for n in one.notes)]
+    notes += [hint for axis, one in found.items() for hint in hints_at_slips(inputs[axis], one)]
     return {axis: one.labels for axis, one in found.items()}, notes
 
 
@@ -191,7 +192,7 @@ def _design(
 ) -> Design:
     results = [name for name in (response, errors) if name is not None]
     is_placed = ~np.isnan(inputs.X).any(axis=1)
-    outcomes = outcomes or Outcomes(*np.zeros((3, len(is_placed)), bool))
+    outcomes = outcomes or Outcomes(*np.zeros((3, len(table.frame)), np.bool_))
     kept = (
         is_placed & table.frame[results].notna().all(axis=1).to_numpy() & ~np.any(outcomes, axis=0)
     )

@@ -60,7 +60,7 @@ class Table:
         """A pickle of an earlier release lacks the last fields, which get their defaults."""
         vars(self).update(vars(Table(**fields)))
 
-    def written(self, **changes: str) -> "Table":
+    def written(self, **changes: Any) -> "Table":
         """With these changes to its notation."""
         return replace(self, notation=self.notation and self.notation._replace(**changes))
 

@@ -1,6 +1,5 @@
 """Reads a table from UTF-8 text, and says how it was understood."""
 
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -11,7 +10,7 @@ from numpy.typing import NDArray
 from ...errors import InputError
 from ..csv_output import without_guard
 from .body import find_rows
-from .cells import Markers, parse_number, without_symbol
+from .cells import Markers, parse_number, tidy, without_symbol
 from .columns import Column, fill_columns
 from .layout import Layout, find_layout
 from .non_runs import find_runs
@@ -56,7 +55,7 @@ def read_text(
 
     given = layout.header.names
     is_run, skip_notes = find_runs(columns, given, records.lines, word)
-    labels = [_tidy(name) for name in given] if given else [""] * len(columns)
+    labels = [tidy(without_guard(name)) for name in given] if given else [""] * len(columns)
     kept = [
         i
         for i, column in enumerate(columns)
@@ -145,11 +144,6 @@ def _empty_columns(
     if "," in decimals:
         notes.append(f"The decimal mark is a comma{' in some columns' * ('.' in decimals)}.")
     return [Column.empty(d, s or "", length) for d, s in zip(decimals, symbols, strict=True)], notes
-
-
-def _tidy(name: str) -> str:
-    printable = "".join(c for c in name if c.isprintable() or c.isspace())
-    return " ".join(unicodedata.normalize("NFC", without_guard(printable)).split())
 
 
 def _header_notes(layout: Layout, names: Sequence[str], width: int, word: str) -> list[str]:

@@ -2,11 +2,12 @@
 
 import re
 
+from .plans import is_planned
 from .table import Table
 
 _SD = r"sd|se|sem|std|stdev|std[_ .]?(?:dev|err(?:or)?)|err|error|sigma|unc|uncertainty"
-_SUFFIXED = re.compile(rf"(?i)(?P<of>.+?)[_ .-]+\(?(?P<kind>{_SD}|var)\)?")
-_PREFIXED = re.compile(rf"(?i)(?P<kind>(?!sigma){_SD})[_ .(]+(?:of )?(?P<of>.+?)\)?")
+_SUFFIXED = re.compile(rf"(?i)(?P<of>.+?)[_ .-]+\(?(?:{_SD}|var)\)?")
+_PREFIXED = re.compile(rf"(?i)(?!sigma|err)(?:{_SD})[_ .(]+(?:of )?(?P<of>.+?)\)?")
 _ALONE = re.compile(r"(?i)sd|se|sem|st(?:d|andard)?[_ .]?(?:dev(?:iation)?|err(?:or)?)|uncertainty")
 _UNIT = re.compile(r"\s*(?:\[[^\[\]]*\]|(?<=\s)\([^()]*\))$")
 _MEAN = re.compile(r"(?i)^(?:mean|avg)[_ .]|[_ .](?:mean|avg)$")
@@ -16,7 +17,10 @@ def measured_by(table: Table, name: str) -> str | None:
     """The column whose uncertainty this one is. A last column called "SD" is its neighbour's."""
     if _ALONE.fullmatch(_UNIT.sub("", name)):
         *others, last = table.number_names
-        return others[-1] if name == last and len(others) > 1 else None
+        if name != last or len(others) < 2:
+            return None
+        beside = table.frame[others[-1]].dropna().to_numpy(float)
+        return others[-1] if len(set(beside[:100])) > 1 and not is_planned(beside) else None
     for spelling in (name, _UNIT.sub("", name)):
         for found in filter(None, (_SUFFIXED.fullmatch(spelling), _PREFIXED.fullmatch(spelling))):
             others = [one for one in table.names if one != name]

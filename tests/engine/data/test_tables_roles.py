@@ -73,6 +73,23 @@ def test_queries_hold_the_designs_positions(table_of, read):
         select_queries(read("a,code\n1,gold\n"), design)
 
 
+def test_labels_that_look_alike_are_one_and_a_lone_one_is_named(table_of):
+    kinds = ["red oak", "red\u00a0 oak", "ash\u200b", "ash"] * 12
+    design = select_design(table_of(wood=[*kinds[:-1], "ahs"], a=A, y=Y), categories=True)
+    assert design.labels == {0: ("ahs", "ash", "red oak")}
+    assert cautioned(design, '"ahs"')
+
+
+def test_a_strong_category_is_no_grade_and_no_name_for_its_dose(table_of):
+    kind = np.tile([0, 1, 2], 16)
+    labels = np.array(["p", "q", "r"])[kind]
+    for a in (A, kind % 2):
+        design = select_design(
+            table_of(a=a, y=B + 9 * kind, kind=labels), None, "y", categories=True
+        )
+        assert design.input_names == ("a", "kind")
+
+
 def test_numbers_and_words_can_be_labels_together(table_of):
     table = table_of(steel=np.tile(["304", "316", "Duplex"], 16), a=A, y=Y)
     assert cautioned(select_design(table, categories=True), "category")

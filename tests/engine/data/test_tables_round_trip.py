@@ -77,6 +77,12 @@ def test_a_workbook(read):
     assert_allclose(design_of(read(saved(book))).X, [*design.X, *NEXT])
 
 
+def test_runs_appended_below_the_totals(read):
+    text = "run;a;y\nA;1;2\nB;2;7\nC;6;3\nMean;3;4\nMax;6;7\n"
+    added = as_table(select_design(read(text)), [[5]]).content.decode().splitlines()[1]
+    assert select_design(read(f"{text}{added}9\n")).y.tolist() == [2, 7, 3, 9]
+
+
 def test_our_own_exports(read):
     table = read(csv_bytes({"=kind": ["+", "@b", "'c"], "-dose": [1, 2, 3]}))
     assert table.frame.to_dict("list") == {"=kind": ["+", "@b", "'c"], "-dose": [1, 2, 3]}
