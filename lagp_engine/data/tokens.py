@@ -15,7 +15,7 @@ _TOKEN = re.compile(
 )
 _SPELLINGS = {"**": "^", "×": "*", "·": "*", "≤": "<=", "≥": ">=", "≠": "!="}
 _INSTEAD = {
-    "=": "Write only what follows “y =”, or compare with ==.",
+    "=": "Compare with ==; or in a formula, write only what follows “y =”.",
     "`": "A name in backticks needs one at each end.",
     **dict.fromkeys("\"'“”", "A label needs a quotation mark at each end."),
     "&": "Write “and”.",
