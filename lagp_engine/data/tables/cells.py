@@ -108,16 +108,16 @@ class Markers:
         return cls(frozenset(words), tuple(numbers))
 
     def is_missing(self, cell: str) -> bool:
-        return cell.strip().lower() in _MISSING or self.is_marked(cell)
+        word = cell.strip().lower()
+        return word in _MISSING or word in self.words
 
     def is_marked(self, cell: str) -> bool:
         return cell.strip().lower() in self.words
 
     def is_label(self, cell: str) -> bool:
         """Whether the cell says something, in a column of text."""
-        return not self.is_missing(cell) or (
-            cell.strip().lower() == NONE and not self.is_marked(cell)
-        )
+        word = cell.strip().lower()
+        return word not in self.words and (word not in _MISSING or word == NONE)
 
     def is_word(self, cell: str) -> bool:
         return not self.is_missing(cell) and not is_number(cell)
