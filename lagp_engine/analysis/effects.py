@@ -35,7 +35,7 @@ def main_effects(
             for axis in free
         }
 
-    count = max([_POINTS, *(len(region.levels[axis]) + 1 for axis in region.labels)])
+    count = max([_POINTS, *(2 * len(region.levels[axis]) for axis in region.labels)])
     inputs = region.values(np.tile(np.linspace(0, 1, count)[:, None], len(region.names)))
     sampled, drawn, effects = bases(points), bases(inputs), np.full(inputs.T.shape, mean)
     # The members of a mixture are not independent, so each is fitted without the others.

@@ -18,7 +18,7 @@ from .improvement import Prospects, Seeker, prospects_at
 from .other_responses import Others, percent
 from .patches import Patches
 from .places import box_of, places_of
-from .region import region_of, region_to_vary
+from .region import Region, region_of, region_to_vary
 from .rules import Where
 from .trust import correlation_warnings, model_warnings, modelled
 
@@ -83,7 +83,7 @@ def suggest(
 
     # Of very many pending runs, a sample shows where they lie; but none is offered again.
     coming = pending[:: len(pending) // (MAX_PENDING + 1) + 1]
-    points, weights = _distinct(region.points(shares), len(even), MAX_PATH_POINTS - len(coming))
+    points, weights = _distinct(region, shares, len(even), MAX_PATH_POINTS - len(coming))
     made = np.concatenate([emulator.X, pending, domain.failed])
     is_new = np.concatenate([~are_among(points, made), np.zeros(len(coming), bool)])
     prospects = prospects_at(domain, np.concatenate([points, coming]))
@@ -179,9 +179,12 @@ class _Batch:
         return self._patches.reductions(self._weights) * self._counts
 
 
-def _distinct(points: Floats, even: int, most: int) -> tuple[Floats, Floats]:
+def _distinct(region: Region, shares: Floats, even: int, most: int) -> tuple[Floats, Floats]:
     """Each point once, in order; and the share of the region for which it stands."""
-    _, first, kind = np.unique(points, axis=0, return_index=True, return_inverse=True)
+    points = region.points(shares)
+    # Points that a rule has drawn to one place differ by rounding errors.
+    rounded = region.shares(points).round(7)
+    _, first, kind = np.unique(rounded, axis=0, return_index=True, return_inverse=True)
     weights = np.bincount(kind.ravel()[:even], minlength=len(first)) / even
     order = np.argsort(first)
     if len(order) > most:

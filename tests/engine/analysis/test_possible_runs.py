@@ -69,6 +69,11 @@ def test_a_rule_that_cannot_be_kept_is_refused(bowl, where):
         lg.suggest(bowl, 1, where=where)
 
 
+def test_a_rule_that_leaves_one_point_gives_no_batch(bowl):
+    with pytest.raises(lg.InputError, match="only 1 new"):
+        lg.suggest(bowl, 2, where="x1 == 4 and x2^3 == 2")
+
+
 def test_mixtures_are_told_among_other_inputs_through_rounding_and_a_slip():
     loose = np.random.default_rng(1).random((60, 3)) * [300, 1, 1e-3]
     X = np.column_stack([loose, shares(3).round(2), (100 * shares(4, seed=2)).round()])
