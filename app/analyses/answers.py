@@ -9,18 +9,20 @@ import numpy as np
 
 import lagp_engine as lg
 from lagp_engine.analysis.region import Region, region_of
+from lagp_engine.data.tokens import ExpressionError, quoted
 
 from ..runtime.jobs import Run
 from ..session.dataset import Dataset
 from ..session.fields import Levels
 from ..session.influence import ranked_inputs
-from .other_responses import fitted_others
+from .other_responses import fitted_others, other_columns
 
 if TYPE_CHECKING:
     from lagp_engine.data.tables import TableFile
 
 # Up to this many inputs are seen at a glance, and keep the table's order.
 FEW_INPUTS = 4
+_MOST_NAMED = 8
 _OF_REGIONS = ("bounds", "whole_numbers", "levels", "mixtures")
 
 
@@ -66,6 +68,14 @@ class Question:
         return dict(self.given) | {name: value for name, value in more.items() if value}
 
     def answer(self, data: Dataset, emulator: lg.Emulator, run: Run) -> Any:
+        try:
+            return self._answer(data, emulator, run)
+        except ExpressionError as error:
+            names = [name for name in other_columns(data) if name][:_MOST_NAMED]
+            more = f" It can also limit {', '.join(map(quoted, names))}." * bool(names)
+            raise lg.InputError(f"The rule cannot be read. {error}{more}") from error
+
+    def _answer(self, data: Dataset, emulator: lg.Emulator, run: Run) -> Any:
         arguments = self.arguments(data)
         if others := fitted_others(self.where, data, emulator, run):
             arguments["others"] = others

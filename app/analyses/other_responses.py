@@ -14,15 +14,17 @@ from ..session.dataset import Dataset
 _fitted: WeakKeyDictionary[lg.Emulator, dict[str, lg.Emulator]] = WeakKeyDictionary()
 
 
-def limited_columns(where: str, data: Dataset) -> list[str]:
-    """Those that the rule names, and that are no inputs. A bad rule raises `InputError`."""
+def other_columns(data: Dataset) -> list[str]:
+    """The response, and the table's other columns of numbers that are no inputs."""
+    columns = dict.fromkeys([data.response_name, *(data.table.number_names if data.table else ())])
+    return [name for name in columns if name not in data.input_names]
+
+
+def limited_columns(where: str, data: Dataset) -> tuple[str, ...]:
+    """Those of them that the rule names. A bad rule may raise `InputError`."""
     from lagp_engine.analysis.rules import names_in
 
-    if not where:
-        return []
-    columns = data.table.number_names if data.table else ()
-    known = dict.fromkeys([*data.input_names, data.response_name, *columns])
-    return [name for name in names_in(where, list(known)) if name not in data.input_names]
+    return names_in(where, other_columns(data)) if where else ()
 
 
 def other_response(data: Dataset, column: str) -> Dataset:

@@ -20,7 +20,7 @@ def question_lines(question: Question, data: Dataset, settings: lg.Settings) -> 
             arguments[name] = name
     with suppress(lg.InputError):  # The script then says what is wrong with the rule.
         if columns := limited_columns(question.where, data):
-            lines += _fitting_others(columns, data, settings)
+            lines += _fitting_others(list(columns), data, settings)
             arguments["others"] = "others"
     given = "".join(f", {name}={code}" for name, code in arguments.items())
     shown = "emulator.labelled(answer)" if question.function == "suggest" else "answer"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import holoviews as hv
@@ -39,8 +38,7 @@ def profile_figures(
     figures = [
         replace(
             (_points if axis in profile.region.labels else _curve)(profile, axis, limits, of),
-            title=f"{profile.region.names[axis]} = " * title_has_name(profile, axis)
-            + _values(profile, axis)[0],
+            title=_title(profile, axis),
             xlabel=names[axis],
             ylabel=response_name if place % columns == 0 else "",
             ylim=limits,
@@ -54,10 +52,22 @@ def profile_figures(
 
 
 def title_has_name(profile: lg.Profile, axis: int) -> bool:
-    """Where the name would push the value out of sight, it stands on the axis alone."""
-    # The longest value that may come, so that a title keeps its form during a drag.
-    longest = max(_values(profile, axis), key=len)
-    return len(f"{profile.region.names[axis]} = {longest}".encode()) <= _title_letters(profile)
+    """Whether the name has room beside any value that may come."""
+    return _fits(profile, axis, max(_values(profile, axis), key=len))
+
+
+def _title(profile: lg.Profile, axis: int) -> str:
+    """A name that would push the value out of sight stands on the axis alone."""
+    value = _values(profile, axis)[0]
+    # A curve's title keeps its form during a drag.
+    is_labelled = axis in profile.region.labels
+    has_room = _fits(profile, axis, value) if is_labelled else title_has_name(profile, axis)
+    return f"{profile.region.names[axis] if has_room else '…'} = {value}"
+
+
+def _fits(profile: lg.Profile, axis: int, value: str) -> bool:
+    """In bytes, since the letters of many scripts are wide."""
+    return len(f"{profile.region.names[axis]} = {value}".encode()) <= _title_letters(profile)
 
 
 def _title_letters(profile: lg.Profile) -> int:
@@ -68,7 +78,7 @@ def _values(profile: lg.Profile, axis: int) -> list[str]:
     """Of an input as written: at x, and then others that it may take."""
     at, x = profile.x[axis], profile.curves[axis].locations[:, axis]
     if labels := profile.region.labels.get(axis):
-        texts = distinct_labels(labels, _title_letters(profile))
+        texts = distinct_labels(labels, _title_letters(profile) - len("… = "))
         return [texts[int(at)], *texts]
     others = (x[0], x[-1]) if profile.region.whole[axis] else np.linspace(x[0], x[-1], 8)
     return [short(value, x) for value in (at, *others)]
@@ -128,9 +138,9 @@ def _at_x(profile: lg.Profile, axis: int, limits: Limits, line_width: int = 2) -
     ]
 
 
-def _drawn_interval(curve: lg.Prediction, limits: Limits, of: Target) -> Sequence[np.ndarray]:
+def _drawn_interval(curve: lg.Prediction, limits: Limits, of: Target) -> np.ndarray:
     """Far from the runs, a lopsided one may reach 0 or infinity, which a log axis cannot draw."""
-    ends = curve.interval(of=of)
+    ends = np.array(curve.interval(of=of))
     return np.clip(ends, limits[0] / 1e6, limits[1] * 1e6) if curve.log_response else ends
 
 

@@ -23,6 +23,8 @@ from .roles import Roles
 
 EXAMPLE_FILE = "heat-sink.csv"  # among the assets
 EXAMPLE_NAME = "Heat sink (example)"
+COOLING_NAME = "Cooling block (example)"  # which has field data
+EXAMPLE_FILES = {EXAMPLE_NAME: EXAMPLE_FILE, COOLING_NAME: "cooling-runs.csv"}
 
 # Without a response nothing can be learned, and the searches see only the inputs' geometry.
 GEOMETRY = lg.Settings.paper(scale="range", fit_theta=False, pool_replicates=True)
@@ -202,6 +204,14 @@ class Dataset:
         is_geometric = settings.method in GEOMETRIC_METHODS and not settings.fit_theta
         if not self.has_response and (settings.learns or not is_geometric):
             raise lg.InputError(f"{NEEDS_RESPONSE} Choose a test function as the response.")
+
+    def is_selected_like(self, other: "Dataset") -> bool:
+        """Whether both have the same inputs from one reading of one file."""
+        is_same_table = self.table is not None and self.table is other.table
+        return is_same_table and (self.input_names, self.labels) == (
+            other.input_names,
+            other.labels,
+        )
 
     def runs_without_result(self, counted_as: str) -> tuple[np.ndarray, np.ndarray]:
         """The inputs of the failed runs, and of the pending ones."""

@@ -195,16 +195,15 @@ class State(TableParameters):
             settings = settings.replace(scale="learned")
         self.change(replace(recipe, **changes), settings)
 
-    def use_upload(self, design: Any, queries: Any = None, **callbacks: Any) -> None:
-        """Switch to a visitor's table, under the automatic model. See `change` for callbacks."""
-        self.use_own([Dataset.from_upload(design, queries)], **callbacks)
-
     def use_own(self, datasets: Sequence[Dataset], **options: Any) -> None:
-        """Switch to the first of a table's responses. `options` are those of `change`."""
+        """Switch to the first of a table's responses, under its usual model. See `change`."""
         first = datasets[0]
         options.setdefault("tab", "explore" if "explore" in TABS else self.tab)
         if not first.has_response:
             datasets, options["tab"] = [first, *first.trials()], "design"
+        if self.own_dossier and first.is_selected_like(self.own[0]):  # as to add test points
+            self._note_values()
+            options = self.own_dossier.values | {"leave_out": None} | options
         self.change(first, first.usual_settings, own=tuple(datasets), **options)
 
     def use_saved(self, data: Dataset, emulator: lg.Emulator, view: Mapping[str, str]) -> None:

@@ -187,6 +187,7 @@ class Upload(param.Parameterized):
 
     def _start_clean(self, *events: Any) -> None:
         """Another file, or another sheet: nothing of the last table stays, but its roles may."""
+        self._is_wanted = False  # Its warnings are yet to be seen.
         self.choosing.stop()
         self.param.update(without_result="auto", roles=Roles(), **Choice()._asdict())
         if self._spent_points is not None and self._spent_points is self.points.spool:

@@ -70,7 +70,7 @@ def test_an_untidy_workbook_and_test_points_give_the_scores_of_the_api(visit):
     expect(choice).to_contain_text('Response "flow"; inputs "a", "b"; 51 rows.')
     page.get_by_role("textbox", name="Missing marker").fill("-1")
     page.keyboard.press("Enter")
-    expect(page.locator(".upload-cautions")).to_contain_text("Dropped 1 row with a missing value")
+    expect(page.locator(".upload-cautions")).to_contain_text("1 run, on row 3")
     page.get_by_role("button", name="clear").click()
     expect(page.locator(".upload-error")).to_contain_text("There is no input")
     page.get_by_label("Input: a").check()

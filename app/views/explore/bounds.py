@@ -84,7 +84,7 @@ class BoundsEditor:
                 control.display(text)
             self._holds[axis].display(bool(box[axis, 0] == box[axis, 1]))
         for axis, control in self._labels.items():
-            allowed = list(levels.get(axis) or control.options.values())
+            allowed = list(levels.get(axis) or range(len(self._state.data.labels[axis])))
             control.display(allowed)
             self._holds[axis].display(len(allowed) == 1)
         self._values.display(", ".join(map(_exact, levels.get(self._stepped.value, ()))))

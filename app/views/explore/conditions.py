@@ -12,7 +12,7 @@ from ...session.dossier import DEFAULTS
 from ...session.state import State
 from ..controls import Control, Fold, Item, Note, button, choice, switch, toolbar
 from ..form.component import redrawing_once
-from ..without_result import COUNTED_AS, WITHOUT_RESULT_HELP
+from ..without_result import ALL_ALIKE, WITHOUT_RESULT_HELP
 from .bounds import BoundsEditor
 
 CONDITIONS = ["bounds", "levels", "where", "fractions", "mixtures", "without_result"]
@@ -47,7 +47,7 @@ class Conditions:
             "without_result": choice(
                 "Runs without a result",
                 WITHOUT_RESULT_HELP,
-                COUNTED_AS,
+                {"As uploaded": "auto"} | ALL_ALIKE,
                 setter("without_result"),
                 width=180,
             ),

@@ -103,8 +103,8 @@ class ProfileView(pn.viewable.Viewer):
         if self.job.status in ("done", "failed"):
             self._refresh()
 
-    def _show(self, found: tuple[list[int], lg.Profile]) -> None:
-        order, rough = found
+    def _show(self, found: tuple[_Asked, list[int], lg.Profile]) -> None:
+        asked, order, rough = found
         self._orders = {self._state.emulator: order}
         pages = {
             f"{start + 1} to {min(start + PAGE, len(order))} of {len(order)}": start // PAGE
@@ -112,7 +112,7 @@ class ProfileView(pn.viewable.Viewer):
         }
         self._page.display(self._page.value, options=pages, visible=len(pages) > 1)
         self._take(rough)
-        self.refining.start(partial(_refined, self._asked, rough), self._take, urgent=True)
+        self.refining.start(partial(_refined, asked, rough), self._take, urgent=True)
 
     def _take(self, profile: lg.Profile) -> None:
         self.profile = profile
@@ -170,13 +170,24 @@ class ProfileView(pn.viewable.Viewer):
             self._state.x = tuple(moved.tolist())
 
 
-def _profile(asked: _Asked, order: list[int] | None, run: Run) -> tuple[list[int], lg.Profile]:
+def _profile(
+    asked: _Asked, order: list[int] | None, run: Run
+) -> tuple[_Asked, list[int], lg.Profile]:
     options: dict[str, Any] = {"threads": run.threads, "progress": run.progress}
     order = order or profiled_inputs(asked.emulator, **options)
     inputs = order[asked.page * PAGE :][:PAGE]
     points = _ROUGH_LOCATIONS // len(inputs)
-    return order, lg.profile(
-        asked.emulator, asked.x, inputs=inputs, points=points, mixtures=asked.mixtures, **options
+    return (
+        asked,
+        order,
+        lg.profile(
+            asked.emulator,
+            asked.x,
+            inputs=inputs,
+            points=points,
+            mixtures=asked.mixtures,
+            **options,
+        ),
     )
 
 

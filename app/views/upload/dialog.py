@@ -19,7 +19,7 @@ from ...session.uploads import POINTS, Upload
 from ..controls import Control, Form, choice, short_label, toolbar
 from ..progress import JobProgress
 from ..text import PlainText
-from ..without_result import COUNTED_AS, WITHOUT_RESULT_HELP
+from ..without_result import ALL_ALIKE, WITHOUT_RESULT_HELP
 from .file_drop import FileDrop
 from .table_preview import Pick, TablePreview
 
@@ -60,7 +60,11 @@ class UploadView(pn.viewable.Viewer):
         self._groups = choice("Held out together", GROUPS_HELP, {}, upload.group_by, width=160)
         self._errors = choice("Known errors", ERRORS_HELP, {}, upload.take_errors_from, width=150)
         self._unfinished = choice(
-            "Runs without a result", WITHOUT_RESULT_HELP, COUNTED_AS, upload.count_as, width=190
+            "Runs without a result",
+            WITHOUT_RESULT_HELP,
+            {"As the table says": "auto"} | ALL_ALIKE,
+            upload.count_as,
+            width=190,
         )
         choices = self._groups, self._errors, self._unfinished
         self._runs = _FileView(upload.runs, "Table of runs", RUNS_HELP, upload.pick, *choices)

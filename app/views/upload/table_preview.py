@@ -74,9 +74,9 @@ class TablePreview(Component):
         }
 
     def _handle_msg(self, data: Any) -> None:
-        ticked = [data.get(role) for role in _ROLES] if isinstance(data, dict) else []
-        if self._on_pick and ticked and all(isinstance(one, list) for one in ticked):
-            self._on_pick(*map(self._named, ticked))
+        match data:
+            case {"input": list(), "response": list(), "category": list()} if self._on_pick:
+                self._on_pick(*(self._named(data[role]) for role in _ROLES))
 
     def _named(self, positions: list[Any]) -> list[str]:
         return [name for position, name in enumerate(self._names) if position in positions]

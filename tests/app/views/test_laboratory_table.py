@@ -91,9 +91,10 @@ def test_the_chosen_roles_reach_the_model_and_x_stays_on_labels(state, upload):
 @pytest.mark.parametrize("through_model", [False, True])
 def test_the_next_table_starts_clean_but_for_the_roles_of_its_columns(state, upload, through_model):
     opening = state.x
+    state.param.update(RULES, x=(0, 0.9, 0), without_result="failed", field_data="measured")
     drop(upload, TEXT, "points")
     upload.use()
-    state.param.update(RULES, x=(0, 0.9, 0), without_result="failed", field_data="measured")
+    assert (len(state.data.queries.X), state.where) == (42, RULES["where"])
     if through_model:
         drop(upload, model_writer(state)())
         upload.use()
@@ -196,4 +197,4 @@ def test_a_notebook_takes_labels_and_errors_and_a_profile_has_a_point_for_each_l
     assert labelled.get(0)["mean"] == pytest.approx(expected.mean)
     assert labelled.get(1)["upper"] == pytest.approx(expected.interval()[1])
     titles = [part.opts.get("plot").kwargs["title"] for part in (labelled, long)]
-    assert titles == ["catalyst = tin", "0.185"]
+    assert titles == ["catalyst = tin", "… = 0.185"]
