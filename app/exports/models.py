@@ -35,8 +35,8 @@ def model_writer(state: State) -> Callable[[], bytes]:
 def _as_counted(state: State) -> Dataset:
     """With the runs that have no result as the page takes them, so that a command does too."""
     data = state.data
-    if data.design is None:
+    if data.design is None or state.without_result == "auto":
         return data
-    runs = data.runs_without_result(state.without_result)
-    failed, pending = (rows if len(rows) else None for rows in runs)
-    return replace(data, design=replace(data.design, failed=failed, pending=pending))
+    from lagp_engine.data.tables.outcomes import retaken  # and with it pandas
+
+    return replace(data, design=retaken(data.design, state.without_result))

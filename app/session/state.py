@@ -217,12 +217,6 @@ class State(TableParameters):
         if own := self.own_dossier:
             self.change(own.shown, own.settings, **view)
 
-    def show_served(self) -> None:
-        """Come to the table that every visitor has; or back to it, as they left it."""
-        data, settings, _ = self.course.models[0]
-        left = self._dossier_of(data) or Dossier(data, settings)
-        self.change(left.shown, left.settings)
-
     def belongings(self) -> Belongings | None:
         """For `take_over`; None if the page's address says all."""
         if self.data is None:

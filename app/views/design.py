@@ -180,7 +180,7 @@ class DesignView(pn.viewable.Viewer):
         self.picks = picks[:MAX_LOCAL_SIZE]
 
     def _follow(self, *events: param.parameterized.Event) -> None:
-        """Picks belong to one x, a path to one pair of axes, and runs to one box."""
+        """Picks belong to one x, a path to one pair of axes, and it and runs to one box."""
         changed = {event.name for event in events}
         state = self._state
         outdated: dict[str, Any] = {}
@@ -191,7 +191,7 @@ class DesignView(pn.viewable.Viewer):
             if data.input_names != state.data.input_names or request.axes != state.axes:
                 outdated["path"] = ()
             if not np.array_equal(data.bounds, state.data.bounds):
-                outdated["runs"] = ()
+                outdated |= {"runs": (), "path": ()}
             if "emulator" in changed and state.settings.method != emulator.settings.method:
                 # Whoever chooses a method in the sidebar expects to see it.
                 outdated["methods"] = in_usual_order(*self.methods, state.settings.method)

@@ -80,7 +80,8 @@ class DataPanel(Group):
         if name == OWN:
             self._state.show_own()
         elif name == TABLE:
-            self._state.show_served()
+            served = self._state.course.models[0]
+            self._state.change(served.data, served.settings)
         elif name == FORMULA:
             self._formula.open()
         else:

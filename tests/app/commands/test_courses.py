@@ -76,7 +76,7 @@ def test_links_lead_to_the_table_and_still_to_the_test_functions(course):
     assert visit(History(state).entry["query"], course)[0].data.recipe == state.data.recipe
     assert visit("lesson=nugget", course)[0].data.recipe == state.data.recipe
     panel._source.receive("Table: runs.csv")
-    assert state.emulator is course.models[0].emulator
+    assert (state.emulator, state.x) == (course.models[0].emulator, (0.25, 2.0))
 
 
 def test_a_saved_model_opens_on_its_view_and_scripts_repeat_both(course, table, monkeypatch):
