@@ -11,7 +11,7 @@ from ..analyses.labelled import scattered
 from ..session.dataset import Dataset
 from .figure import Figure, Layer, Options
 from .points import point_table
-from .style import ACCENT, METHOD_COLOURS, NEUTRAL, plain_label
+from .style import ACCENT, METHOD_COLOURS, NEUTRAL, distinct_labels, plain_label
 
 LEVELS = np.arange(0, 101) / 100
 VALIDATED = "validated-"  # begins the names of the validation's figures
@@ -30,13 +30,14 @@ def input_figures(diagnosis: Diagnosis) -> list[Figure]:
     check, data, figures = diagnosis.focus, diagnosis.data, []
     is_log = check.prediction.log_response
     miss, label = ("ratio", "actual ÷ predicted") if is_log else ("residual", "actual − predicted")
+    short_names = distinct_labels(data.input_names, 16)
     for axis in diagnosis.inputs:
         name = data.input_names[axis]
         [at] = scattered(check.X, data.labels, np.arange(len(check.X)), [axis])
         level = Layer(hv.HLines, {miss: [float(is_log)]}, **_GUIDE)
         figure = Figure(
             f"input-{axis + 1}",
-            f"{check.title} residuals by {plain_label(name, 16)}",
+            f"{check.title} residuals by {short_names[axis]}",
             [*_dots(check, data, "at", miss, (name, at)), level],
             xlabel=name,
             ylabel=label,

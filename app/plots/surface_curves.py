@@ -34,7 +34,7 @@ def quantity_curves(name: str, title: str, sides: Sides, quantity: str, marks: M
             "actual ÷ predicted" if by_ratio else "actual − predicted",
         )
     if quantity == "error":
-        zero = {axis: plane.ranges[marks.along], "error": np.full(2, float(by_ratio))}
+        zero = {axis: plane.ranges[marks.along], "error": (float(by_ratio),) * 2}
         layers.append(Layer(hv.Curve, zero, color=NEUTRAL, line_width=1))
     if quantity == "mean":
         layers += _context(sides[::-1], marks)

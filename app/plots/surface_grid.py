@@ -111,7 +111,7 @@ def _slice(sides: list[Side], quantity: str, marks: Marks) -> Figure:
             level = distinct_labels(plane.levels[held], 18)[line]
         else:
             value = plane.rounded(held, float(plane.centres(held)[line]))
-            level = f"{plain_label(surface.axis_names[held], 9)} = {value:.12g}"
+            level = f"{distinct_labels(surface.axis_names, 9)[held]} = {value:.12g}"
         title = f"{_shared_title(sides, quantity)} at {level}"
     return quantity_curves(f"slice-{quantity}", title, sides, quantity, marks)
 

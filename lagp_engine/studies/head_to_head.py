@@ -79,11 +79,12 @@ class HeadToHead:
         """
         per_axis = (len(self.locations) / _POINTS_PER_CELL) ** (1 / len(axes))
         levels = int(np.clip(per_axis, 2, _MAX_CELLS_PER_AXIS))
+        sides = zip(axes, bounds[list(axes)], np.broadcast_to(logs, len(axes)), strict=True)
         edges = [
             np.arange(len(self.labels[axis]) + 1) - 0.5
             if axis in self.labels
-            else (np.geomspace if log else np.linspace)(*bounds[axis], levels + 1)
-            for axis, log in zip(axes, np.broadcast_to(logs, len(axes)), strict=True)
+            else (np.geomspace if log else np.linspace)(low, high, levels + 1)
+            for axis, (low, high), log in sides
         ]
         places = [
             np.digitize(self.locations[:, k], row[1:-1]) for k, row in zip(axes, edges, strict=True)

@@ -61,7 +61,7 @@ def overview_message(designs: Designs) -> str:
     return encode(
         {
             "title": title,
-            "labels": [plain_label(name, 28) for name in names[:2]],
+            "labels": distinct_labels(names[:2], 28),
             "coloured": data.dimension > 1 and data.has_response,
             "log": [*designs.logged.flags[list(axes)].tolist(), is_log][:2],
             "levels": levels[:2],

@@ -4,8 +4,10 @@ import math
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
 import param
 
+from lagp_engine.analysis.region import region_of
 from lagp_engine.categories import Labels
 
 from ...plots.style import distinct_labels
@@ -27,6 +29,7 @@ from ..form.component import redrawing_once
 
 UNFOLDED_INPUTS = 10
 SLIDER_STEPS = 200
+BOX_LETTERS = 14  # of a name: the browser cuts off the rest
 MENU_LETTERS = 28  # of a label: as many as the sidebar has room for
 MAP_HEIGHT = 344  # pixels: a square of the sidebar's width, with its title, axis and colour bar
 UNSUPPORTED = "The runs do not support this location, so the model extrapolates"
@@ -56,7 +59,7 @@ class _Input(NamedTuple):
         """In words, if the value is beyond the runs'."""
         side, end = ("below", self.low) if value < self.low else ("above", self.high)
         is_inside = self.labels or self.low <= value <= self.high
-        return "" if is_inside else f"{short_label(self.name)} is {side} {end:.6g}"
+        return "" if is_inside else f"{self.name} is {side} {end:.6g}"
 
     def rounded(self, value: float) -> float:
         """To about a millionth of the range, or five digits of a log scale: that fits the box."""
@@ -102,8 +105,7 @@ class LocationPanel(Group):
             boxes = list(map(self._box, inputs))
             self.objects = [*(boxes if data.labels else [pair(*boxes)]), self._unsupported]
             return
-        # Numbered, since long names are cut short and may then be equal.
-        names = {f"{i + 1}. {short_label(name)}": i for i, name in enumerate(data.input_names)}
+        names = {f"{i + 1}. {one.name}": i for i, one in enumerate(self._inputs)}
         self._pickers = [
             choice(
                 label, f"The input on the {axis} axis of the maps.", names, partial(self._plot, i)
@@ -122,13 +124,11 @@ class LocationPanel(Group):
                 text: float(k) for k, text in enumerate(distinct_labels(labels, MENU_LETTERS))
             }
             help, move = "This input’s label at x.", partial(self._move, axis)
-            self._boxes[axis] = choice(
-                short_label(name), help, options, move, value=self._rounded(axis)
-            )
+            self._boxes[axis] = choice(name, help, options, move, value=self._rounded(axis))
             return self._boxes[axis]
         anywhere = POSITIVE if is_log else number()
         self._boxes[axis] = TypedValue(
-            short_label(name),
+            name,
             f"This input at x. The runs reach from {low:.6g} to {high:.6g}."
             + " The model takes its logarithm." * is_log,
             number(low, high) if self._state.data.truth else anywhere,
@@ -146,7 +146,7 @@ class LocationPanel(Group):
         self._sliders[axis] = slider(
             scale.name + " (log scale)" * scale.is_log,
             SLIDER_STEPS,
-            lambda position: self._move(axis, scale.value(position)),
+            lambda position: self._slide(axis, scale.value(position)),
             value=self._position(axis),
         )
         return pair(self._box(axis, width=116), self._sliders[axis])
@@ -154,6 +154,12 @@ class LocationPanel(Group):
     def _move(self, axis: int, value: float) -> None:
         x = self._state.x
         self._state.x = (*x[:axis], value, *x[axis + 1 :])
+
+    def _slide(self, axis: int, value: float) -> None:
+        """The rest of a mixture gives way. A typed value moves nothing else."""
+        state = self._state
+        region = region_of(state.emulator, mixtures=state.mixtures)
+        state.x = tuple(region.moved(np.array(state.x), axis, value).tolist())
 
     def _plot(self, which: int, axis: int) -> None:
         old = self._state.axes
@@ -188,6 +194,11 @@ class LocationPanel(Group):
             control.display(self._position(axis))
 
 
+def _short_names(names: tuple[str, ...]) -> list[str]:
+    are_alike = len({name[:BOX_LETTERS] for name in names}) < len(names)
+    return distinct_labels(names, BOX_LETTERS) if are_alike else list(map(short_label, names))
+
+
 def _inputs_of(state: State) -> list[_Input]:
     data, logs = state.data, state.emulator.log_inputs
     # A test function's box may start at zero, below its runs.
@@ -198,6 +209,6 @@ def _inputs_of(state: State) -> list[_Input]:
     return [
         _Input(name, float(low), float(high), bool(is_log), is_count, data.labels.get(axis, ()))
         for axis, (name, (low, high), is_log, is_count) in enumerate(
-            zip(data.input_names, bounds, logs, data.counts, strict=True)
+            zip(_short_names(data.input_names), bounds, logs, data.counts, strict=True)
         )
     ]

@@ -191,6 +191,18 @@ def test_the_sidebar_chooses_a_label_the_response_and_lengthscales(state):
     assert not state.emulator.log_response
 
 
+def test_a_slider_keeps_a_mixtures_sum_among_names_that_begin_alike():
+    X = np.random.default_rng(0).dirichlet([2, 2, 2], 30)
+    runs = pd.DataFrame(X, columns=[f"share_of_the_ingredient_{name}" for name in "abc"])
+    state = State(data=Dataset.from_arrays(runs, 1 + X[:, 0]), settings=QUICK)
+    state.x = (0.2, 0.4, 0.4)
+    sliders = [one for one in LocationPanel(state).walk() if one.describe()["kind"] == "slider"]
+    assert [slider.label[-1] for slider in sliders] == list("abc")
+    sliders[0].receive(120)
+    assert state.x[0] > 0.3
+    assert sum(state.x) == pytest.approx(1)
+
+
 def test_lengthscales_go_into_a_link_but_not_to_another_function():
     state = State({"size": "50", "plan": "lhs", "n": "8", "scale": "0.5,2", "fit_theta": "no"})
     assert State(state.links.fields()).emulator.lengthscales == pytest.approx([0.5, 2])

@@ -7,7 +7,7 @@ from lagp_app.session.fields import SETTING_FIELDS
 from lagp_app.session.state import State
 from lagp_app.views.controls import Fold, Note
 from lagp_app.views.sidebar.location import SLIDER_STEPS, UNSUPPORTED, LocationPanel
-from lagp_app.views.sidebar.model import CHOICES, ModelPanel, setting_label
+from lagp_app.views.sidebar.model import CHOICES, GIVEN, ModelPanel, setting_label
 
 import lagp_engine as lg
 from lagp_engine.settings import GUIDES
@@ -89,4 +89,4 @@ def test_every_field_of_the_url_has_a_control_and_the_choices_are_explained(stat
 
 def test_the_menus_offer_every_choice_of_their_settings():
     for name, options in CHOICES.items():
-        assert set(options.values()) == set(GUIDES[name].rule.words), name
+        assert set(options.values()) - {GIVEN} == set(GUIDES[name].rule.words), name
