@@ -24,6 +24,8 @@ SQUARE = [(0, 1), (0, 1)]
 START = 10
 MINIMUM, NEAR = 0.5998, 0.01
 WORST = 2.0  # stands for the best valid value while no run is valid
+# With their defaults; and with exact expected improvement, which is then optimised.
+R_CALLS = ("optim.auglag", "optim.efi", "optim.auglag slack=2")
 
 
 def main() -> None:
@@ -34,7 +36,7 @@ def main() -> None:
     spent = [*range(START, args.runs, 5), args.runs]
     methods = {"`lg.suggest`": _ours, "Random runs": _random}
     if has_r():
-        methods |= {f"R `{name}`": partial(_from_r, name) for name in ("optim.auglag", "optim.efi")}
+        methods |= {f"R `{call}`": partial(_from_r, call) for call in R_CALLS}
     print_header(
         "Mean best valid value after runs:",
         *map(str, spent),
@@ -79,11 +81,11 @@ def _random(X: Floats, runs: int, seed: int) -> Floats:
     return np.concatenate([X, sample("uniform", SQUARE, runs - len(X), seed=2000 + seed)])
 
 
-def _from_r(function: str, X: Floats, runs: int, seed: int) -> Floats:
+def _from_r(call: str, X: Floats, runs: int, seed: int) -> Floats:
     with tempfile.TemporaryDirectory() as folder:
         X.tofile(Path(folder, "X"))
-        command = ["Rscript", str(Path(__file__).with_suffix(".R")), function, str(runs), str(seed)]
-        subprocess.run(command, cwd=folder, check=True)
+        command = ["Rscript", str(Path(__file__).with_suffix(".R")), str(runs), str(seed)]
+        subprocess.run([*command, *call.split()], cwd=folder, check=True)
         return np.fromfile(Path(folder, "answer")).reshape(-1, 2)
 
 
