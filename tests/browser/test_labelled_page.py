@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 import lagp_engine as lg
 
-METALS = ["<img src=x class=planted>", "Ni $$x$$", "Pd"]
+METALS = ["<img class=planted>", "Ni $$x$$", "Pd"]
 
 
 def test_labels_and_lopsided_intervals_are_shown(visit):
