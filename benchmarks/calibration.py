@@ -86,11 +86,10 @@ def main() -> None:
     if args.draws:
         _vignette(args.draws, min(args.r_draws, args.draws) if has_r() else 0)
     if args.repeats:
-        print_header(
-            "No bias", "Runs", "Sites", "95% intervals that hold u, with a discrepancy", "Without"
-        )
+        holding = "95% intervals that hold u, with a discrepancy", "Without"
+        print_header("No bias", "Runs", "Sites", *holding, "A discrepancy is favoured")
         for name, problem in UNBIASED.items():
-            held = np.mean([_holds(problem, seed) for seed in range(args.repeats)], axis=(0, 2))
+            held = np.mean([_holds(problem, seed) for seed in range(args.repeats)], axis=0)
             print_row(name, problem.runs, problem.sites, *(f"{share:.1%}" for share in held))
 
 
@@ -136,8 +135,8 @@ def _from_r(example: Example) -> Trial:
     return Trial(_rmse(np.array(predicted), example.new), seconds, cpu_seconds)
 
 
-def _holds(problem: Unbiased, seed: int) -> list[np.ndarray]:
-    """With a discrepancy and without: for each parameter, whether its interval holds the truth."""
+def _holds(problem: Unbiased, seed: int) -> list[float]:
+    """With a discrepancy and without: the share of u inside; and whether one seemed needed."""
     simulator, conditions, parameters, runs, sites, noise = problem
     generator = np.random.default_rng([seed, 1])
     X, u = _hypercube(runs, conditions + parameters, seed), generator.random(parameters)
@@ -145,7 +144,8 @@ def _holds(problem: Unbiased, seed: int) -> list[np.ndarray]:
     measured = simulator(_at(x, u)) + generator.normal(0, noise, sites)
     emulator, unknown = lg.Emulator(X, simulator(X), threads=1), range(conditions, X.shape[1])
     found = lg.calibrate(emulator, x, measured, unknown, bounds=[(0, 1)] * parameters, threads=1)
-    return [(low <= u) & (u <= high) for low, high in (one.interval() for one in found.posteriors)]
+    intervals = [one.interval() for one in found.posteriors]
+    return [*(np.mean((a <= u) & (u <= b)) for a, b in intervals), found.favours_discrepancy]
 
 
 def _hypercube(size: int, inputs: int, seed: int) -> Floats:

@@ -11,15 +11,16 @@ import numpy as np
 import lagp_engine as lg
 
 from .figure import Figure, Layer, Limits, Options, to_resolve
-from .style import METHOD_COLOURS, NEUTRAL, distinct_labels, plain_label
+from .style import ACCENT, METHOD_COLOURS, NEUTRAL, distinct_labels, plain_label
 
 if TYPE_CHECKING:
     from lagp_engine.calibration.results import Posterior
 
 COLOURS = {True: METHOD_COLOURS["alc"], False: METHOD_COLOURS["nn"]}  # by `discrepancy`
+_LEGEND = {True: "with discrepancy", False: "without"}
 _MARKERS = {True: "circle", False: "square"}
 _GUIDE: Options = {"color": NEUTRAL, "line_dash": "dashed", "line_width": 1}
-_BINS, _DOTS = 30, 400
+_BINS, _DOTS = 18, 400
 _MOST_PAIRS, _MOST_CONDITIONS, _MOST_ROWS = 15, 6, 2000
 
 
@@ -49,14 +50,14 @@ def _limits(found: lg.Calibration, k: int) -> Limits:
 
 def _marginal(found: lg.Calibration, k: int, has_legend: bool) -> Figure:
     layers, limits = [], _limits(found, k)
-    for one in found.posteriors:
+    for one in _wider_first(found):
         values, colour = one.samples[:, k], COLOURS[one.discrepancy]
         counts, edges = np.histogram(values, _BINS, tuple(np.quantile(values, [0.003, 0.997])))
-        outline = {f"u{k}": np.repeat(edges, 2), "height": np.pad(np.repeat(counts, 2), 1)}
-        outline["height"] = outline["height"] / counts.max()
-        label = one.title * has_legend
+        x, height = np.repeat(edges, 2), np.pad(np.repeat(counts / counts.max(), 2), 1)
+        outline, label = {f"u{k}": x, "height": height}, _LEGEND[one.discrepancy] * has_legend
+        area = {f"u{k}": x, "height": height, "floor": 0 * x}
         layers += [
-            Layer(hv.Area, outline, fill_color=colour, fill_alpha=0.2, line_alpha=0),
+            Layer(hv.Area, area, fill_color=colour, fill_alpha=0.2, line_alpha=0),
             Layer(hv.Curve, outline, label, line_color=colour, line_width=2),
         ]
     return Figure(
@@ -66,8 +67,7 @@ def _marginal(found: lg.Calibration, k: int, has_legend: bool) -> Figure:
         xlabel=found.names[k],
         ylabel="density ÷ its peak",
         xlim=limits,
-        ylim=(0, 1.55 if has_legend else 1.05),
-        options={"legend_position": "top_right"},
+        ylim=(0, 1.05),
     )
 
 
@@ -108,7 +108,7 @@ def _agreement(found: lg.Calibration, response_name: str) -> Figure:
 
 
 def _discrepancy(biased: Posterior, axis: int) -> Figure:
-    """Dots for what the simulator leaves, and a bar for the discrepancy's interval at each site."""
+    """Crosses for what the simulator leaves, and bars for the discrepancy's interval."""
     fitted, rows = biased.fitted, _shown_rows(biased)
     x, name, colour = fitted.locations[rows, axis], fitted.input_names[axis], COLOURS[True]
     scaled = np.log if fitted.log_response else np.asarray
@@ -119,15 +119,12 @@ def _discrepancy(biased: Posterior, axis: int) -> Figure:
         f"discrepancy {axis}",
         f"Discrepancy (95%) by {distinct_labels(fitted.input_names, 16)[axis]}",
         [
-            Layer(hv.Segments, bars, line_color=colour, line_alpha=0.35, line_width=3),
-            _dots(biased, {f"x{axis}": x, "left": mean}, size=6),
-            Layer(
-                hv.Scatter, {f"x{axis}": x, "left": left}, marker="x", line_color=NEUTRAL, size=7
-            ),
+            Layer(hv.Segments, bars, line_color=colour, line_alpha=0.25, line_width=5),
+            Layer(hv.Scatter, {f"x{axis}": x, "left": left}, marker="x", line_color=ACCENT, size=9),
             Layer(hv.HLines, {"left": [0.0]}, **_GUIDE),
         ],
         xlabel=name,
-        ylabel="× log(measured ÷ simulator)" if fitted.log_response else "× measured − simulator",
+        ylabel="log(measured ÷ simulator)" if fitted.log_response else "measured − simulator",
         xlevels=fitted.labels.get(axis),
     )
 

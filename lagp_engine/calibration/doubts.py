@@ -15,6 +15,7 @@ _UNIDENTIFIED = 0.6  # of the prior's width, filled by the densest 90% of the dr
 _VALLEY = 7.0  # times less dense than the peaks on both sides
 _PILED = 0.65  # half a normal distribution has 0.61, and a uniform one 1
 _TRADING = 0.9  # a correlation
+_WILD = 10.0  # times the median miss: about seven SDs
 
 
 def shape_warnings(names: list[str], shares: Floats, values: Floats) -> list[str]:
@@ -81,6 +82,50 @@ def thinness_warnings(size: float) -> list[str]:
         f"The sample is too thin to trust: it is worth {size:.0f} independent draws, and may have "
         "missed better values. Narrow the bounds, or hold some parameters."
     ]
+
+
+def copies_warnings(field: FieldSites) -> list[str]:
+    copies = int((~field.used).sum())
+    return [f"{copies:,} field row(s) are exact copies of others, and were left out."] * bool(
+        copies
+    )
+
+
+def bias_warnings(is_fitted: bool, is_biased: bool, is_allowed_for: bool) -> list[str]:
+    if not is_fitted:
+        return [
+            "At one site a discrepancy cannot be told from the parameters, so none was fitted. "
+            "The result holds only if the simulator has no bias."
+        ]
+    if is_allowed_for:
+        return [
+            "The simulator seems biased. A discrepancy can absorb wrong parameters, so trust the "
+            "predictions more than the parameters' values."
+        ] * is_biased
+    return [
+        "The simulator seems biased, and this result does not allow for that: its intervals are "
+        "too narrow. Use the one with a discrepancy."
+    ] * is_biased
+
+
+def emulator_warnings(emulator_sd: float, noise_sd: float, field: FieldSites) -> list[str]:
+    """Its error is smooth, so it can mimic other parameters, and its size is only an estimate."""
+    if emulator_sd <= noise_sd / np.sqrt(field.counts.mean()):
+        return []
+    return [
+        "The emulator's own error is larger than the noise of the field data, so the intervals "
+        "rest on its estimate of that error. Add runs near the parameters found."
+    ]
+
+
+def outlier_warnings(field: FieldSites, fitted: Floats) -> list[str]:
+    misses = field.scaled(field.y) - field.scaled(fitted)
+    misses = np.abs(misses - np.median(misses))
+    wild = field.y[misses > _WILD * np.median(misses)]
+    if len(misses) < 10 or not 0 < len(wild) <= len(misses) / 10:
+        return []
+    listed = ", ".join(f"{value:.7g}" for value in wild[:5]) + " and more" * (len(wild) > 5)
+    return [f"These measurements look wrong, and were used as they are: {listed}."]
 
 
 def misfit_warnings(field: FieldSites, noise_sd: float, held_out: Floats) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..analysis.region import Bounds, checked_box
+from ..analysis.bounds import Bounds, checked_box
 from ..arrays import Flags, Floats, Integers
 from ..categories import LabelsByInput
 from ..checks import checked_design, checked_locations
@@ -70,7 +70,10 @@ class InputRoles:
         return points.reshape(-1, points.shape[2])
 
     def coordinates(self, x: Floats) -> Floats:
-        """For the discrepancy's distances: the runs span 1, and two labels lie 1 apart."""
+        """For the discrepancy's distances: the runs span 1, and two labels lie 1 apart.
+
+        Many inputs are shrunk, so that sites lie about as far apart as with two.
+        """
         columns = [np.zeros((len(x), 1))]
         for axis, values in zip(self.conditions, x.T, strict=True):
             runs = self.emulator.X[:, axis]
@@ -81,7 +84,7 @@ class InputRoles:
                 values, runs = np.log(np.maximum(values, 1e-3 * runs.min())), np.log(runs)
             span = np.ptp(runs) or abs(runs[0]) or 1.0
             columns.append(np.clip((values - runs.min()) / span, -1e6, 1e6)[:, None])
-        return np.hstack(columns)
+        return np.hstack(columns) / np.sqrt(max(len(self.conditions) / 2, 1))
 
 
 def check_given(

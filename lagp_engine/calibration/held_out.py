@@ -10,7 +10,7 @@ from ..results import from_logs
 from .likelihood import ErrorDraws, FieldLikelihood
 
 # Scores closer than this, or than so many of their standard errors, are a tie.
-_LEAST_LEAD, _LEAST_STANDARD_ERRORS = 2.0, 1.5
+_LEAST_LEAD, _LEAST_STANDARD_ERRORS = 3.0, 1.5
 
 
 class HeldOutSites(NamedTuple):

@@ -1,8 +1,11 @@
 """How probable the field data are, given what the emulator says at one u.
 
 The sites' means less the emulator's are normal, with covariance σ² D + a E + τ² K. D holds one
-over each site's count. E is the emulator's error at a reference u, and a its size at this u. K is
-the discrepancy's correlation. σ, τ and K's lengthscale are summed out on a grid.
+over each site's count. E is the covariance of the emulator's errors over the posterior, and K the
+discrepancy's correlation. σ, τ and K's lengthscale are summed out on a grid.
+
+a is 1 or, with an even chance, as much more as the emulator's variance is at this u. If it simply
+followed that variance, the posterior would be drawn to wherever the runs happen to lie.
 
 For each lengthscale one basis makes K diagonal, and σ² D + E too at the reference σ. Elsewhere
 only the diagonals of D and E are kept, so that no u needs a factorisation of its own.
@@ -15,7 +18,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.spatial.distance import cdist
-from scipy.special import logsumexp
 
 from ..arrays import Floats, Integers
 from .field import FieldSites
@@ -23,9 +25,11 @@ from .simulations import Simulated
 
 # The priors are uniform in the logarithm. σ and τ are in units of the response's spread.
 _NOISE_RANGE = (1e-6, 3.0)
-_DISCREPANCY_SDS = np.geomspace(1e-4, 3.0, 18)
-_LENGTHSCALES = np.geomspace(0.1, 3.0, 5)
-_SIZE_STEP = 0.05  # a is rounded, by this share of the variance, so that many u share their tables
+_DISCREPANCY_SDS = np.append(0.0, np.geomspace(1e-4, 3.0, 18))
+_CHANCE_OF_NO_BIAS = 0.25
+# Longer ones are nearly constant. No data could rule them out, or tell them from a parameter.
+_LENGTHSCALES = np.array([0.14, 0.28, 0.56])
+_SIZE_STEP = 0.1  # a is rounded, by this share of the variance, so that many u share their tables
 _ROWS_AT_ONCE = 256
 
 
@@ -75,10 +79,11 @@ class ErrorDraws(NamedTuple):
 
 @dataclass(frozen=True)
 class Reference:
-    """Where the likelihood is exact: σ, and the covariance of the emulator's errors."""
+    """Where the likelihood is exact: σ, and the emulator's errors."""
 
     noise: float
-    errors: Floats
+    sd: Floats  # at each site
+    pattern: Floats  # their covariance, in those SDs
 
 
 class FieldLikelihood:
@@ -89,45 +94,52 @@ class FieldLikelihood:
     ) -> None:
         self.field, self.unit, self.coordinates = field, unit, coordinates
         self._means = field.means
-        self.centre = float(np.clip(reference.noise / unit, *_NOISE_RANGE))
-        errors = reference.errors / unit**2 + np.diag(np.full(len(field.x), 1e-24))
-        self._usual_variance = errors.diagonal().copy()
-        root = np.linalg.cholesky(np.diag(self.centre**2 / field.counts) + errors)
+        self._centre = float(np.clip(reference.noise / unit, *_NOISE_RANGE))
+        self._usual_variance = (reference.sd / unit) ** 2
+        errors = reference.pattern * np.sqrt(np.outer(self._usual_variance, self._usual_variance))
+        root = np.linalg.cholesky(np.diag(self._centre**2 / field.counts) + errors)
         whiten = solve_triangular(root, np.eye(len(root)), lower=True)
         self._bases = [
             self._basis(whiten, errors, lengthscale)
             for lengthscale in ([np.inf] if coordinates is None else _LENGTHSCALES)
         ]
-        # How much of the noise's variance the emulator's can be, at a = 1.
-        self._exposure = max((b.of_emulator / b.of_noise).max() for b in self._bases)
-        self._exposure /= self.centre**2
-        noise, log_widths = _noise_grid(self.centre, int(field.used.sum()))
+        # The most that the emulator has of the variance, in any direction.
+        self._exposure = max(basis.of_emulator.max() for basis in self._bases)
+        noise, log_widths = _noise_grid(self._centre, int(field.used.sum()))
         sds = np.zeros(1) if coordinates is None else _DISCREPANCY_SDS
         self._noise, self._discrepancy = np.tile(noise, len(sds)), np.repeat(sds, len(noise))
         within = field.repeats * np.log(noise) + field.scatter / unit**2 / (2 * noise**2)
-        self._constant = np.tile(log_widths - within, len(sds))
+        chances = np.where(sds > 0, (1 - _CHANCE_OF_NO_BIAS) / len(sds), _CHANCE_OF_NO_BIAS)
+        self._constant = np.add.outer(np.log(chances), log_widths - within).ravel()
+        self._usual_tables = self._tables(1.0)
 
     def __call__(self, simulated: Simulated) -> Floats:
         """The logarithm, up to a constant, for each u."""
         result = np.empty(len(simulated.mean))
-        for rows, _, terms in self._terms(simulated):
-            result[rows] = logsumexp(terms, axis=1)
+        for rows, _, top, chances in self._cells(simulated):
+            result[rows] = top + np.log(chances.mean(axis=1).sum(axis=1))
         return result
+
+    def drift(self, noise: float, sd: Floats) -> float:
+        """From the reference, in the logarithm: of σ, or of it and the emulator's SD together."""
+        own = self._centre**2, self._centre**2 + self._usual_variance.mean()
+        given = np.cumsum([(noise / self.unit) ** 2, np.mean((sd / self.unit) ** 2)])
+        return float(np.abs(np.log(given / own)).max() / 2)
 
     def noise_at(self, simulated: Simulated) -> float:
         """The root of the mean of σ², given one u."""
-        ((_, _, (terms,)),) = self._terms(simulated)
-        chances = np.exp(terms - logsumexp(terms)).reshape(len(self._bases), -1).sum(axis=0)
-        return self.unit * float(np.sqrt(chances @ self._noise**2))
+        ((_, _, _, chances),) = self._cells(simulated)
+        weights = chances.reshape(-1, len(self._noise)).sum(axis=0)
+        return self.unit * float(np.sqrt(np.average(self._noise**2, weights=weights)))
 
     def draws(self, simulated: Simulated, generator: np.random.Generator) -> list[ErrorDraws]:
         """One from the posterior given each u."""
         cells, sizes = np.empty(len(simulated.mean), int), np.empty(len(simulated.mean))
-        chances = generator.random(len(cells))
-        for rows, size, terms in self._terms(simulated):
-            below = np.cumsum(np.exp(terms - terms.max(axis=1, keepdims=True)), axis=1)
-            cells[rows] = (below < chances[rows, None] * below[:, -1:]).sum(axis=1)
-            sizes[rows] = size
+        marks = generator.random((len(cells), 1))
+        for rows, possible, _, chances in self._cells(simulated):
+            below = np.cumsum(chances.reshape(len(rows), -1), axis=1)
+            drawn = (below < marks[rows] * below[:, -1:]).sum(axis=1)
+            sizes[rows], cells[rows] = possible[drawn // chances.shape[2]], drawn % chances.shape[2]
         which, cell = np.divmod(cells, len(self._noise))
         columns = self._noise[cell], sizes, self._discrepancy[cell], self._residuals(simulated)
         return [
@@ -149,23 +161,36 @@ class FieldLikelihood:
     def _residuals(self, simulated: Simulated) -> Floats:
         return (self._means - simulated.scaled(self.field.logged)[0]) / self.unit
 
-    def _terms(self, simulated: Simulated) -> Iterator[tuple[Integers, float, Floats]]:
-        """Some rows, their a, and their log likelihood in each cell of the grid."""
+    def _cells(self, simulated: Simulated) -> Iterator[tuple[Integers, Floats, Floats, Floats]]:
+        """Some rows, their values of a, and their likelihood by (row, a, cell of the grid).
+
+        That comes as the logarithm of each row's greatest, and then as shares of it.
+        """
         variance = (simulated.scaled(self.field.logged)[1] / self.unit) ** 2
-        sizes = np.mean(variance / self._usual_variance, axis=1)
-        levels = np.floor(np.log1p(sizes * self._exposure) / _SIZE_STEP)
+        excess = np.maximum(np.mean(variance / self._usual_variance, axis=1) - 1, 0.0)
+        levels = np.rint(np.log1p(excess * self._exposure) / _SIZE_STEP)
         residuals = self._residuals(simulated)
         for level in np.unique(levels):
-            size = np.expm1((level + 0.5) * _SIZE_STEP) / self._exposure
-            tables = [b.variances(self._noise, size, self._discrepancy) for b in self._bases]
-            constants = [self._constant - np.log(table).sum(axis=1) / 2 for table in tables]
+            sizes = np.unique([1.0, 1 + np.expm1(level * _SIZE_STEP) / self._exposure])
+            tables = [self._usual_tables, *map(self._tables, sizes[1:])]
             alike = np.flatnonzero(levels == level)
             for rows in np.array_split(alike, -(-len(alike) // _ROWS_AT_ONCE)):
-                terms = [
-                    constant - (residuals[rows] @ basis.vectors) ** 2 @ (0.5 / table).T
-                    for basis, table, constant in zip(self._bases, tables, constants, strict=True)
-                ]
-                yield rows, size, np.hstack(terms)
+                squares = [(residuals[rows] @ basis.vectors) ** 2 for basis in self._bases]
+                terms = np.hstack(
+                    [
+                        constant - square @ halved
+                        for table in tables
+                        for square, (constant, halved) in zip(squares, table, strict=True)
+                    ]
+                )
+                top = terms.max(axis=1)
+                chances = np.exp(np.maximum(terms - top[:, None], -50.0))
+                yield rows, sizes, top, chances.reshape(len(rows), len(sizes), -1)
+
+    def _tables(self, size: float) -> list[tuple[Floats, Floats]]:
+        """For each basis: every cell's constant term, and half its precisions."""
+        variances = [basis.variances(self._noise, size, self._discrepancy) for basis in self._bases]
+        return [(self._constant - np.log(one).sum(axis=1) / 2, 0.5 / one.T) for one in variances]
 
 
 def _noise_grid(centre: float, rows: int) -> tuple[Floats, Floats]:

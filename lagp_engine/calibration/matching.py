@@ -1,11 +1,10 @@
 """From an emulator and field data to the posterior of the parameters."""
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..analysis.region import Bounds
+from ..analysis.bounds import Bounds
 from ..analysis.trust import model_warnings
 from ..arrays import Floats, Integers
 from ..blas import one_blas_thread
@@ -13,7 +12,14 @@ from ..emulator import Emulator
 from ..errors import InputError
 from ..limits import checked_count
 from ..running.threads import Progress
-from .doubts import misfit_warnings, shape_warnings, thinness_warnings
+from .doubts import (
+    copies_warnings,
+    emulator_warnings,
+    misfit_warnings,
+    outlier_warnings,
+    shape_warnings,
+    thinness_warnings,
+)
 from .field import FieldSites, InputRoles, UniformPrior
 from .forecasts import DRAWS_PER_VALUE, Forecaster, representatives
 from .held_out import HeldOutSites
@@ -78,7 +84,8 @@ def calibrate(
     may_log = emulator.log_response and (field.y > 0).all()
     scales = [field.in_logs(), field] if may_log else [field]
     fits = max(map(fits_to, scales), key=lambda fits: fits[-1].held_out.score.sum())
-    found = _compared(fits, bool(discrepancy), field, model_warnings(emulator, threads))
+    about_data = copies_warnings(field) + model_warnings(emulator, threads)
+    found = _compared(fits, bool(discrepancy), about_data)
     simulator.finish()
     return found
 
@@ -92,19 +99,22 @@ def _scored(target: Target, roles: InputRoles, generator: np.random.Generator) -
     draws = likelihood.draws(pool.simulated.part(rows), generator)
     held_out = HeldOutSites.of(likelihood, draws)
     noise = likelihood.unit * np.concatenate([part.noise for part in draws])
+    # Where the emulator's error hides the noise, its median would be absurdly small.
+    noise_sd = float(np.sqrt(np.mean(np.minimum(noise, np.quantile(noise, 0.98)) ** 2)))
 
     few = rows[representatives(shares, 16 + 8 * pool.unknowns)]
     errors = likelihood.draws(pool.simulated.part(np.repeat(few, DRAWS_PER_VALUE)), generator)
-    forecaster = Forecaster(
-        roles, likelihood, prior.values(pool.shares[few]), errors, float(np.mean(noise**2))
-    )
+    forecaster = Forecaster(roles, likelihood, prior.values(pool.shares[few]), errors, noise_sd**2)
     fitted = forecaster.at_sites(pool.simulated.part(few))
 
     names, size = roles.names(roles.parameters), effective_size(weights)
     warnings = thinness_warnings(size) or shape_warnings(
         [names[k] for k in prior.free], shares, samples[:, prior.free]
     )
-    warnings += misfit_warnings(field, float(np.median(noise)), held_out.mean)
+    warnings += outlier_warnings(field, fitted.mean)
+    warnings += misfit_warnings(field, noise_sd, held_out.mean)
+    emulator_sd = np.sqrt(np.mean(pool.simulated.part(few).scaled(field.logged)[1] ** 2))
+    warnings += emulator_warnings(float(emulator_sd), noise_sd, field)
     if unsupported := int(fitted.extrapolated.sum()):
         warnings.append(
             f"{unsupported:,} of the {len(field.y):,} field rows lie where the runs give no "
@@ -114,7 +124,7 @@ def _scored(target: Target, roles: InputRoles, generator: np.random.Generator) -
         names=names,
         estimate=_estimate(target, rows),
         discrepancy=likelihood.coordinates is not None,
-        noise_sd=float(np.median(noise)),
+        noise_sd=noise_sd,
         warnings=tuple(warnings),
         bounds=np.column_stack([prior.low, prior.high]),
         samples=samples,
@@ -142,41 +152,9 @@ def _estimate(target: Target, rows: Integers) -> Floats:
     return mean if is_typical else values[fits.argmax()]
 
 
-def _compared(
-    fits: list[_Scored], discrepancy: bool, field: FieldSites, about_model: list[str]
-) -> Calibration:
-    plain, biased = fits[0].posterior, fits[1].posterior if len(fits) > 1 else None
-    is_biased = biased is not None and fits[1].held_out.clearly_beats(fits[0].held_out)
-    chosen, warnings = biased if biased and discrepancy else plain, []
-    if biased is None:
-        summary = "The field data have one site, so no site can be held out."
-        warnings.append(
-            "At one site a discrepancy cannot be told from the parameters, so none was fitted. "
-            "The result holds only if the simulator has no bias."
-        )
-    else:
-        verdict = "favour a discrepancy" if is_biased else "show no clear need for a discrepancy"
-        summary = (
-            f"Held-out field points {verdict}: their RMSE is {biased.held_out_rmse:.3g} with one, "
-            f"and {plain.held_out_rmse:.3g} without."
-        )
-    if is_biased and discrepancy:
-        warnings.append(
-            "The simulator is biased. A discrepancy can absorb wrong parameters, so trust the "
-            "predictions more than the parameters' values."
-        )
-    elif is_biased:
-        warnings.append(
-            "The simulator is biased, and this result does not allow for that: its intervals are "
-            "too narrow. Use the one with a discrepancy."
-        )
-    if copies := int((~field.used).sum()):
-        warnings.append(f"{copies:,} field row(s) are exact copies of others, and were left out.")
-    warnings += [*chosen.warnings, *about_model]
-    return Calibration(
-        **vars(replace(chosen, warnings=tuple(warnings))),
-        with_discrepancy=biased,
-        without_discrepancy=plain,
-        favours_discrepancy=is_biased,
-        summary=summary,
+def _compared(fits: list[_Scored], discrepancy: bool, about_data: list[str]) -> Calibration:
+    plain, biased = fits[0], fits[1] if len(fits) > 1 else None
+    is_biased = biased is not None and biased.held_out.clearly_beats(plain.held_out)
+    return Calibration.of(
+        biased.posterior if biased else None, plain.posterior, is_biased, discrepancy, about_data
     )

@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Floats, Integers
 from ..errors import InputError
 from ..running.threads import Progress
+from .doubts import bias_warnings
 from .forecasts import FieldPrediction, Forecaster
 
 if TYPE_CHECKING:
@@ -114,13 +115,48 @@ class Calibration(Posterior):
     Attributes:
         with_discrepancy: None if the field data have only one site.
         favours_discrepancy: Whether it predicts held-out field sites clearly better.
-        summary: That comparison, in words.
     """
 
     with_discrepancy: Posterior | None = field(repr=False)
     without_discrepancy: Posterior = field(repr=False)
     favours_discrepancy: bool
-    summary: str = field(repr=False)
+    _about_data: list[str] = field(repr=False)  # warnings that hold for both
+
+    @classmethod
+    def of(
+        cls,
+        biased: Posterior | None,
+        plain: Posterior,
+        is_biased: bool,
+        discrepancy: bool,
+        about_data: list[str],
+    ) -> "Calibration":
+        chosen = biased if biased and discrepancy else plain
+        about_bias = bias_warnings(biased is not None, is_biased, discrepancy)
+        return cls(
+            **vars(chosen) | {"warnings": (*about_bias, *chosen.warnings, *about_data)},
+            with_discrepancy=biased,
+            without_discrepancy=plain,
+            favours_discrepancy=is_biased,
+            _about_data=about_data,
+        )
+
+    def switched(self, discrepancy: bool) -> "Calibration":
+        """As if that had been asked for."""
+        both = self.with_discrepancy, self.without_discrepancy
+        return self.of(*both, self.favours_discrepancy, discrepancy, self._about_data)
+
+    @property
+    def summary(self) -> str:
+        """Which of the two the held-out field points favour."""
+        if self.with_discrepancy is None:
+            return "The field data have one site, so no site can be held out."
+        verdict = "favour" if self.favours_discrepancy else "show no clear need for"
+        return (
+            f"Held-out field points {verdict} a discrepancy: their RMSE is "
+            f"{self.with_discrepancy.held_out_rmse:.3g} with one, and "
+            f"{self.without_discrepancy.held_out_rmse:.3g} without."
+        )
 
     @property
     def posteriors(self) -> list[Posterior]:

@@ -15,8 +15,11 @@ from .proposals import Proposal, effective_size, proposal_for
 from .simulations import Simulator
 
 ENOUGH = 300  # effective draws: the ends of a 95% interval are then good to 0.15 SD
-_MOST_RECENTRINGS = 12
-_NOISE_DRIFT = 0.3  # in log σ, beyond which the likelihood gets a new reference
+# An emulator errs in ways that look like other parameters more often than its covariance says.
+# So this share of its variance is added in just those ways.
+_MIMICKING_SHARE = 0.5
+_MOST_RECENTRINGS = 16
+_MOST_DRIFT = 0.3  # of an SD's logarithm, beyond which the likelihood gets a new reference
 
 
 def usual_tries(unknowns: int) -> int:
@@ -70,7 +73,7 @@ class Target:
         self._unit = float(max(spreads)) or 1.0
         misfits = np.sqrt(np.mean((pool.simulated.scaled(field.logged)[0] - means) ** 2, axis=1))
         self._recentrings, self._is_settled = 0, False
-        self._recentre(misfits.min(), misfits <= np.sort(misfits)[8])
+        self._recentre(misfits.min(), 1.0 * (misfits <= np.sort(misfits)[pool.steady_size]))
 
     @property
     def log_density(self) -> Floats:
@@ -90,7 +93,7 @@ class Target:
         weights, is_eased = self._eased()
         best = self.pool.simulated.part([self.log_density.argmax()])
         noise = self.likelihood.noise_at(best)
-        has_drifted = abs(np.log(noise / self._unit / self.likelihood.centre)) > _NOISE_DRIFT
+        has_drifted = self.likelihood.drift(noise, self._usual_sd(weights)) > _MOST_DRIFT
         if (has_drifted and self._recentrings < _MOST_RECENTRINGS) or not (
             is_eased or self._is_settled
         ):
@@ -116,15 +119,34 @@ class Target:
         weights = np.exp(logs - logs.max())
         return weights / weights.sum()
 
-    def _recentre(self, noise: float, weights: np.ndarray) -> None:
+    def _usual_sd(self, weights: Floats) -> Floats:
+        """The emulator's at each site. Its size is a median: beyond the runs it grows a lot."""
+        heaviest = np.argsort(-weights, kind="stable")[: 2 * ENOUGH]
+        sd = self.pool.simulated.part(heaviest).scaled(self.field.logged)[1] / self._unit + 1e-12
+        weights, sizes = weights[heaviest], np.sqrt(np.mean(sd**2, axis=1))
+        size = np.quantile(sizes, 0.5, weights=weights, method="inverted_cdf")
+        return self._unit * size * np.sqrt(np.average((sd / sizes[:, None]) ** 2, 0, weights))
+
+    def _recentre(self, noise: float, weights: Floats) -> None:
         pool = self.pool
         pool.simulator.report()
-        sd = np.sqrt(np.average(pool.simulated.scaled(self.field.logged)[1] ** 2, 0, weights))
+        mean, sd = pool.simulated.scaled(self.field.logged)[0], self._usual_sd(weights)
         u = pool.prior.values(pool.shares[[weights.argmax()]])[0]
-        reference = Reference(noise, pool.simulator.error_correlation(u) * np.outer(sd, sd))
+        mimicry = _effects_pattern(mean / sd, weights, pool.unknowns)
+        pattern = pool.simulator.error_correlation(u) + _MIMICKING_SHARE * mimicry
+        reference = Reference(noise, sd, pattern)
         self.likelihood = FieldLikelihood(self.field, self._unit, self._coordinates, reference)
         self._log_density = np.zeros(0)
         self._recentrings += 1
+
+
+def _effects_pattern(means: Floats, weights: Floats, unknowns: int) -> Floats:
+    """A covariance of mean variance 1, along the main ways in which u moves the sites' values."""
+    heaviest = np.argsort(-weights, kind="stable")[:ENOUGH]
+    means, weights = means[heaviest], weights[heaviest]
+    moves = (means - np.average(means, 0, weights)) * np.sqrt(weights / weights.sum())[:, None]
+    ways = np.linalg.svd(moves, full_matrices=False).Vh[:unknowns]
+    return ways.T @ ways * means.shape[1] / len(ways)
 
 
 def sample_until_enough(pool: Pool, targets: list[Target]) -> None:

@@ -11,8 +11,8 @@ from ..running.threads import Progress
 from .field import InputRoles
 
 _STEPS = 1000  # of the progress
-# No model knows its errors' correlation well enough to rule some patterns out.
-_INDEPENDENT_SHARE = 0.15
+# Against rounding. More would pass smooth errors off as noise, which many sites average away.
+_INDEPENDENT_SHARE = 0.002
 
 
 class Simulated(NamedTuple):
