@@ -30,6 +30,7 @@ from ..progress import JobProgress
 from ..text import show_html
 from . import tables
 from .conditions import CONDITIONS, Conditions
+from .field_match import FieldMatch
 from .profile import ProfileView
 
 QUESTIONS = {"Sensitivity": "sensitivity", "Optimum": "optimum", "Next runs": "suggest"}
@@ -64,6 +65,7 @@ class ExploreView(pn.viewable.Viewer):
         self._latest: dict[str, tuple[Any, Any]] = {}  # by function: asked, and found
         self._drawn = ""  # the question whose figures were drawn last
         self.profile, self.conditions = ProfileView(state), Conditions(state)
+        self.field_match = FieldMatch(state)
         self._make_controls()
         self._warnings = Note(style="caution", css_class="answer-warnings")
         self._note = Note(style="body", css_class="answer-note")
@@ -102,6 +104,7 @@ class ExploreView(pn.viewable.Viewer):
             self.profile,
             Form(bar, *lines, styles=rule, margin=(4, 4, 0, 4)),
             pn.FlexBox(self._table, figures, sizing_mode="stretch_width", margin=0),
+            *[self.field_match] * (not self._state.embed),
             sizing_mode="stretch_width",
             margin=0,
         )
