@@ -5,11 +5,12 @@ whether the logarithm has a chance.
 """
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..kernels.problem import RESPONSE
+from ..kernels.problem import RESPONSE, WEIGHT
 from ..model.data import Data
 from ..model.fitted import Learned, Model
 from ..running.cases import request_at
@@ -31,9 +32,12 @@ _LEAST_RATIO = 10.0
 _HAS_A_CHANCE, _HAS_A_CHANCE_AMONG_MANY = 0.9, 0.55
 # The same for the whole models, below which the logarithm is taken.
 _CLEAR_GAIN = 0.85
-# Of the RMSEs. Over decades a few runs make them, and chance moves their ratio by about this much.
-_SAME_RMSE = 1.1
 _TRIED = 400  # lone rows, and cases
+
+
+class _Tried(NamedTuple):
+    misses: Floats  # in the user's units
+    noise_share: float  # of the variance that the model expects of them
 
 
 def may_help(data: Data, seed: int, effort: Effort) -> bool:
@@ -60,15 +64,23 @@ def helps(logged: Learned, plain: Learned, effort: Effort) -> bool:
     # Logs of the inputs may differ too, and with them the cases.
     has_same_cases = np.array_equal(logged.holdout.rows, plain.holdout.rows)
     with_logs, without = (_held_out(one, has_same_cases, effort) for one in (logged, plain))
-    return all(
-        _typical(ours, theirs) < _CLEAR_GAIN
-        and ours.mean() < theirs.mean()
-        and np.hypot.reduce(ours) < _SAME_RMSE * np.hypot.reduce(theirs)
-        for ours, theirs in zip(with_logs, without, strict=True)
+    return all(map(_is_gain, with_logs, without))
+
+
+def _is_gain(logged: _Tried, plain: _Tried) -> bool:
+    """Over decades, the noise of a few large runs can make the RMSE. So as far as errors are noise,
+    it may rise by the root of the typical gain; the mean error, only by its own uncertainty.
+    """
+    ours, theirs = logged.misses, plain.misses
+    typical, losses = _typical(ours, theirs), (ours - theirs) / (theirs.max() or 1.0)
+    return bool(
+        typical < _CLEAR_GAIN
+        and np.hypot.reduce(ours) * typical ** (logged.noise_share / 2) < np.hypot.reduce(theirs)
+        and losses.mean() < losses.std() / np.sqrt(len(losses))
     )
 
 
-def _held_out(learned: Learned, with_cases: bool, effort: Effort) -> list[Floats]:
+def _held_out(learned: Learned, with_cases: bool, effort: Effort) -> list[_Tried]:
     """The misses of lone sites, and of the cases. All methods and sizes share the one choice."""
     data, holdout = learned.data, learned.holdout
     settings, nugget, _ = resolved(Settings(), learned)
@@ -79,9 +91,12 @@ def _held_out(learned: Learned, with_cases: bool, effort: Effort) -> list[Floats
         )
     )
 
-    def misses(sites: Integers, cases: Integers | None) -> Floats:
+    def misses(sites: Integers, cases: Integers | None) -> _Tried:
         request = request_at(solver, data.locations(sites), sites, nugget, cases)
-        return _misses(data, sites, tried(solver, request, effort, 0.04).mean[:, 0])
+        batch = tried(solver, request, effort, 0.04)
+        noise = batch.nugget / data.sites.observed[sites, WEIGHT]
+        share = np.median(noise / (noise + batch.variance[:, 0]))
+        return _Tried(_misses(data, sites, batch.mean[:, 0]), float(share))
 
     cases = np.arange(min(len(holdout), _TRIED))
     lone = misses(seeded_sample(len(data.sites), _TRIED, learned.under.seed), None)

@@ -60,3 +60,11 @@ def test_every_result_is_that_of_the_logs_taken_back(anchors):
 def test_a_response_without_a_logarithm_is_refused():
     with pytest.raises(lg.InputError):
         lg.Emulator(X, cost(X) - cost(X).min(), lg.Settings(response="log"))
+
+
+@pytest.mark.parametrize("seed", [2, 4])
+def test_one_large_run_does_not_outweigh_noise_that_is_plainly_relative(seed):
+    generator = np.random.default_rng(seed)
+    X = generator.random((100, 3))
+    y = np.exp(6 * X[:, 0] + 2 * np.sin(4 * X[:, 1]) + X[:, 2] + 0.3 * generator.normal(size=100))
+    assert lg.Emulator(X, y, lg.Settings(calibrate=False)).log_response
