@@ -145,7 +145,8 @@ def _holds(problem: Unbiased, seed: int) -> list[float]:
     emulator, unknown = lg.Emulator(X, simulator(X), threads=1), range(conditions, X.shape[1])
     found = lg.calibrate(emulator, x, measured, unknown, bounds=[(0, 1)] * parameters, threads=1)
     intervals = [one.interval() for one in found.posteriors]
-    return [*(np.mean((a <= u) & (u <= b)) for a, b in intervals), found.favours_discrepancy]
+    inside = [float(np.mean((low <= u) & (u <= high))) for low, high in intervals]
+    return [*inside, found.favours_discrepancy]
 
 
 def _hypercube(size: int, inputs: int, seed: int) -> Floats:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-from contextlib import nullcontext
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from ..exports.calibration import parameter_columns, sample_columns
 from .models import Source, add_model_arguments, fit_all, open_sources, without_categories
 from .region_options import axis_named, chosen_bounds
 from .running import check_output, interruptibly, progress_bar, write_output
+from .scheduler import add_scheduler_argument, cluster
 from .table_options import load_table, print_notes
 
 if TYPE_CHECKING:
@@ -54,7 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for prefix, name in (("field", "FIELD"), ("at", "QUERIES")):
         add(f"--{prefix}-sheet", metavar="SHEET", help=f"like --sheet, for {name}")
         add(f"--{prefix}-header", action=argparse.BooleanOptionalAction, help="like --header")
-    add("--scheduler", metavar="ADDRESS", help="predict on this Dask cluster")
+    add_scheduler_argument(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -74,7 +75,6 @@ def run(args: argparse.Namespace) -> int:
 def _calibrate(args: argparse.Namespace) -> tuple[lg.Calibration, Columns]:
     from lagp_engine.calibration.field import check_given
     from lagp_engine.data.tables import Caution
-    from lagp_engine.running.cluster import connect
 
     table, notes = _table(args, "field")
     source = _source(args, table)
@@ -83,8 +83,8 @@ def _calibrate(args: argparse.Namespace) -> tuple[lg.Calibration, Columns]:
     check_given(design.X, design.input_names, design.labels, field.parameters, bounds, field.X)
     notes += field.notes
     queries = _queries(args, field, notes) if args.at else None
-    with connect(args.scheduler) if args.scheduler else nullcontext() as client:
-        [model] = fit_all([source], args, notes)
+    with cluster(args) as (client, on_cluster):
+        [model] = fit_all([source], args, [*notes, *on_cluster])
         how = {"threads": args.threads, "client": client}
         with progress_bar("Calibrating") as progress:
             found = lg.calibrate(
@@ -139,8 +139,6 @@ def _measurements(args: argparse.Namespace, table: Table, source: Source) -> Mea
 
 
 def _queries(args: argparse.Namespace, field: Measurements, notes: list[str]) -> Queries:
-    from dataclasses import replace
-
     from lagp_engine.data.tables import select_queries
 
     if not field.conditions.input_names:

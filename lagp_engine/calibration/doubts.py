@@ -29,10 +29,10 @@ def shape_warnings(names: list[str], shares: Floats, values: Floats) -> list[str
             )
             continue
         if (valley := _valley(widths)) is not None:
-            first, second = np.quantile(own, [valley / 2, (1 + valley) / 2])
+            gap = np.quantile(own, valley + np.array([-0.5, 0.5]) / _BINS).mean()
             warnings.append(
-                f"{name} has separate modes: {valley:.0%} of the posterior lies near {first:.4g}, "
-                f"and the rest near {second:.4g}. Its interval spans values that do not fit."
+                f"{name} has separate modes: {valley:.0%} of the posterior lies below a gap near "
+                f"{gap:.4g}. Its interval spans values that do not fit."
             )
         for side, gaps in (("lower", places), ("upper", 1 - places)):
             nearest, most = np.quantile(gaps, [0.2, 0.95])
@@ -55,16 +55,16 @@ def _valley(widths: Floats) -> float | None:
 
 
 def _trade_offs(names: list[str], shares: Floats) -> list[str]:
-    """Pairs that move together: by rank, or with the others held, as when only a sum is known."""
+    """Pairs that move together: on any curve, or with the others held, as in a sum."""
     if len(names) < 2 or not np.ptp(shares, axis=0).all():
         return []
-    ranked = np.corrcoef(rankdata(shares, axis=0), rowvar=False)
+    tenths = (rankdata(shares, axis=0) - 0.5) * 10 // len(shares)
     precision = np.linalg.inv(np.corrcoef(shares, rowvar=False) + 1e-12 * np.eye(len(names)))
     partial = precision / np.sqrt(np.outer(precision.diagonal(), precision.diagonal()))
     pairs = [
         f"{names[i]} and {names[j]}"
         for i, j in combinations(range(len(names)), 2)
-        if max(abs(ranked[i, j]), abs(partial[i, j])) > _TRADING
+        if max(_dependence(tenths[:, i], tenths[:, j]), abs(partial[i, j])) > _TRADING
     ]
     if not pairs:
         return []
@@ -73,6 +73,13 @@ def _trade_offs(names: list[str], shares: Floats) -> list[str]:
         f"These trade off: {listed}. The field data fix a combination better than each one, so "
         "take their values from one sample, not from separate intervals."
     ]
+
+
+def _dependence(first: Floats, second: Floats) -> float:
+    """The correlation of two normals that tell as much of each other as these tenths do."""
+    chances = np.unique(10 * first + second, return_counts=True)[1] / len(first)
+    information = max(float(chances @ np.log(100 * chances)), 0.0)
+    return float(np.sqrt(-np.expm1(-2 * information)))
 
 
 def thinness_warnings(size: float) -> list[str]:

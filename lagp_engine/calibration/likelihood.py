@@ -197,5 +197,5 @@ def _noise_grid(centre: float, rows: int) -> tuple[Floats, Floats]:
     """Values of σ, as dense near the centre as so many rows can tell apart; their log widths."""
     finest, growth = min(0.8 / np.sqrt(rows), 0.2), 0.25
     ends = np.arcsinh(np.log(np.array(_NOISE_RANGE) / centre) * growth / finest)
-    turns = np.linspace(*ends, int(np.ptp(ends) / growth) + 2)
+    turns = np.linspace(ends[0], ends[1], int(np.ptp(ends) / growth) + 2)
     return centre * np.exp(finest / growth * np.sinh(turns)), np.log(np.cosh(turns))

@@ -1,6 +1,6 @@
 """What a calibration returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -134,7 +134,7 @@ class Calibration(Posterior):
         chosen = biased if biased and discrepancy else plain
         about_bias = bias_warnings(biased is not None, is_biased, discrepancy)
         return cls(
-            **vars(chosen) | {"warnings": (*about_bias, *chosen.warnings, *about_data)},
+            **vars(replace(chosen, warnings=(*about_bias, *chosen.warnings, *about_data))),
             with_discrepancy=biased,
             without_discrepancy=plain,
             favours_discrepancy=is_biased,

@@ -73,6 +73,7 @@ class Target:
         self._unit = float(max(spreads)) or 1.0
         misfits = np.sqrt(np.mean((pool.simulated.scaled(field.logged)[0] - means) ** 2, axis=1))
         self._recentrings, self._is_settled = 0, False
+        self._log_density: Floats = np.zeros(0)
         self._recentre(misfits.min(), 1.0 * (misfits <= np.sort(misfits)[pool.steady_size]))
 
     @property

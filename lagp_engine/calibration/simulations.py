@@ -25,7 +25,9 @@ class Simulated(NamedTuple):
     @classmethod
     def of(cls, prediction: Prediction, rows: int) -> "Simulated":
         sd = np.sqrt(np.maximum(prediction.var - prediction.noise_var, 0.0))
-        return cls(*(a.reshape(rows, -1) for a in (prediction.mean, sd, prediction.extrapolated)))
+        return cls._make(
+            a.reshape(rows, -1) for a in (prediction.mean, sd, prediction.extrapolated)
+        )
 
     def scaled(self, logged: bool) -> tuple[Floats, Floats]:
         return (np.log(self.mean), self.sd / self.mean) if logged else (self.mean, self.sd)

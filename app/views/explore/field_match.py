@@ -81,7 +81,7 @@ class _Matching(pn.viewable.Viewer):
             file.open, file.refuse, file.expect, label="Field data", prompt=_PROMPT, height=40
         )
         self._drop.param.update(sizing_mode="stretch_width", margin=(4, 8))
-        self._cautions: list[Caution] = []
+        self._cautions: list[str] = []
         self._doubt: UnmatchedColumns | None = None
         self._make_items()
         file.param.watch(self._take_file, ["table", "error", "is_arriving"])
@@ -199,7 +199,7 @@ class _Matching(pn.viewable.Viewer):
             item.visible = field is not None
         name = given.table.name if given else ""
         self._drop.prompt = f"{name}: drop another to replace it" if given else _PROMPT
-        notes = [*given.table.named_notes, *field.notes] if given and field else []
+        notes = [*field.notes, *given.table.named_notes] if given and field else []
         plain = [note for note in notes if not isinstance(note, Caution)]
         self._notes.text = " ".join(note.removeprefix(f"{name}: ") for note in plain)
         self._cautions = [note for note in notes if isinstance(note, Caution)]

@@ -167,5 +167,12 @@ def _check_roles(
 def _narrowed(design: Design, axes: list[int]) -> Design:
     names = tuple(design.input_names[axis] for axis in axes)
     labels = {k: design.labels[axis] for k, axis in enumerate(axes) if axis in design.labels}
-    rest = {"preset_categories": (), "failed": None, "pending": None}
-    return replace(design, X=design.X[:, axes], input_names=names, labels=labels, **rest)
+    return replace(
+        design,
+        X=design.X[:, axes],
+        input_names=names,
+        labels=labels,
+        preset_categories=(),
+        failed=None,
+        pending=None,
+    )

@@ -9,6 +9,7 @@ from scipy import stats
 
 import lagp_engine as lg
 from lagp_engine.calibration import sampling
+from lagp_engine.calibration.doubts import shape_warnings
 from lagp_engine.data import sample
 
 # One exact GP, with nothing to learn.
@@ -108,6 +109,13 @@ def test_what_the_data_cannot_tell_is_named():
     found = lg.calibrate(emulator, x, x + 0.5 + 0.02 * NOISE[:12], names[1:], discrepancy=False)
     assert [warning.split()[0] for warning in says(found, "not identified")] == ["idle"]
     assert says(found, "first and second")
+
+
+def test_a_ring_is_a_trade_off_though_nothing_correlates():
+    angles, loose = np.random.default_rng(0).random((2, 1000))
+    ring = 0.5 + 0.2 * np.column_stack([np.cos(2 * np.pi * angles), np.sin(2 * np.pi * angles)])
+    apart = np.column_stack([0.3 + 0.4 * loose, ring[:, 1]])
+    assert [len(shape_warnings(["a", "b"], draws, draws)) for draws in (ring, apart)] == [1, 0]
 
 
 def test_bounds_limit_and_hold_and_a_far_site_is_named(line):
