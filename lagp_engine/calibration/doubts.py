@@ -32,7 +32,7 @@ def shape_warnings(names: list[str], shares: Floats, values: Floats) -> list[str
             gap = np.quantile(own, valley + np.array([-0.5, 0.5]) / _BINS).mean()
             warnings.append(
                 f"{name} has separate modes: {valley:.0%} of the posterior lies below a gap near "
-                f"{gap:.4g}. Its interval spans values that do not fit."
+                f"{gap:.4g}. Its interval spans values that hardly fit."
             )
         for side, gaps in (("lower", places), ("upper", 1 - places)):
             nearest, most = np.quantile(gaps, [0.2, 0.95])

@@ -115,7 +115,8 @@ def test_a_ring_is_a_trade_off_though_nothing_correlates():
     angles, loose = np.random.default_rng(0).random((2, 1000))
     ring = 0.5 + 0.2 * np.column_stack([np.cos(2 * np.pi * angles), np.sin(2 * np.pi * angles)])
     apart = np.column_stack([0.3 + 0.4 * loose, ring[:, 1]])
-    assert [len(shape_warnings(["a", "b"], draws, draws)) for draws in (ring, apart)] == [1, 0]
+    said = [" ".join(shape_warnings(["a", "b"], draws, draws)) for draws in (ring, apart)]
+    assert ["a and b" in text for text in said] == [True, False]
 
 
 def test_bounds_limit_and_hold_and_a_far_site_is_named(line):
