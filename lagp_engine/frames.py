@@ -13,6 +13,7 @@ from .categories import (
     encoded,
     input_name,
     label_of,
+    listed,
     positions_in,
 )
 from .errors import InputError
@@ -46,7 +47,7 @@ def unlabelled(
                 columns[axis] = _positions_of(cells, known, name)
         elif axis in given or ((is_text or is_typed) and are_labels(cells)):
             columns[axis], labels[axis], more = encoded(cells, name)
-            notes += more
+            notes += [*more, *_doubts(name, labels[axis], axis in given)]
             if not (is_frame or is_text or np.array_equal(columns[axis], cells)):
                 raise InputError(
                     f"Input {name} is to be a category, but a plain array holds the positions of "
@@ -55,7 +56,8 @@ def unlabelled(
         elif is_text and any(isinstance(cell, str) for cell in cells):
             raise InputError(
                 f"Input {name} holds text that hardly repeats, as ids and comments do, or has over "
-                f"{MAX_LABELS} labels. Leave it out of X, or correct the cells that are no numbers."
+                f"{MAX_LABELS} labels. Leave it out of X, correct the cells that are no numbers, "
+                "or name it in `categories`."
             )
     return Unlabelled(_joined(columns) if labels else X, labels, tuple(notes))
 
@@ -73,6 +75,12 @@ def with_positions(Q: Any, labels: LabelsByInput, names: Sequence[str] | None, w
     return _joined(columns)
 
 
+def holds_words(X: Any) -> bool:
+    """Whether X is a DataFrame with a column that only a category can be."""
+    is_frame = hasattr(X, "iloc") and _may_hold_labels(X)
+    return is_frame and not all(map(_are_numbers, _columns(X) or ()))
+
+
 def position_of(key: Any, names: Sequence[str] | None, count: int, what: str) -> int:
     """Of the input that the argument `what` names."""
     if isinstance(key, str) and names and names.count(key) == 1:
@@ -84,6 +92,20 @@ def position_of(key: Any, names: Sequence[str] | None, count: int, what: str) ->
         f"{what} names {key!r}, which is not one input. Use {by_name}a position from 0 to "
         f"{count - 1}."
     )
+
+
+def _doubts(name: str, labels: Labels, is_declared: bool) -> list[str]:
+    """Labels that are numbers can be mistaken, by us and by the user."""
+    words = tuple(label for label in labels if not _are_numbers([label]))
+    if words and not is_declared and 2 * len(words) < len(labels):
+        return [f"Input {name} is a category, as it holds {listed(words)} beside its numbers."]
+    places = [str(place) for place in range(len(labels))]
+    if any(label in places and label != place for label, place in zip(labels, places, strict=True)):
+        return [
+            f"In a plain array of numbers, input {name} holds positions: 0 stands for the label "
+            f"{listed(labels[:1])}. To give the labels themselves, use a DataFrame."
+        ]
+    return []
 
 
 def _by_position(

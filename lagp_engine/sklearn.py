@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from .arrays import Floats
 from .checks import unmasked
 from .emulator import Emulator
+from .frames import holds_words
 from .settings import FIRST_RELEASE, Settings
 
 try:
@@ -28,7 +29,8 @@ class LocalGPRegressor(RegressorMixin, BaseEstimator):
     """Local approximate GP regression.
 
     Its parameters are the fields of `Settings`, with the same defaults, and `threads` as in
-    `Emulator.predict`. After `fit`, `emulator_` is the `Emulator`.
+    `Emulator.predict`. After `fit`, `emulator_` is the `Emulator`. A DataFrame's columns of
+    text are categories.
     """
 
     def __init__(
@@ -94,7 +96,8 @@ class LocalGPRegressor(RegressorMixin, BaseEstimator):
         super().__setstate__(earlier | state)
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        X, y = validate_data(self, unmasked(X), unmasked(y), y_numeric=True, ensure_min_samples=2)
+        checks = {"y_numeric": True, "ensure_min_samples": 2, "skip_check_array": holds_words(X)}
+        X, y = validate_data(self, unmasked(X), unmasked(y), **checks)
         values = self.get_params()
         del values["threads"]
         names = getattr(self, "feature_names_in_", None)
@@ -104,6 +107,7 @@ class LocalGPRegressor(RegressorMixin, BaseEstimator):
     def predict(self, X: ArrayLike, return_std: bool = False) -> Floats | tuple[Floats, Floats]:
         """The mean at each row; with `return_std`, also the SD of a new observation there."""
         check_is_fitted(self)
-        Q = validate_data(self, unmasked(X), reset=False)
+        has_labels = bool(self.emulator_.labels)
+        Q = validate_data(self, unmasked(X), reset=False, skip_check_array=has_labels)
         prediction = self.emulator_.predict(Q, self.threads)
         return (prediction.mean, prediction.sd) if return_std else prediction.mean

@@ -108,10 +108,11 @@ def _notation(stored: Any, design: Design) -> Notation | None:
 
 def _is_column(stored: Any) -> bool:
     from lagp_engine.data.tables.cells import SYMBOLS
+    from lagp_engine.data.tables.table import DURATION
 
     match stored:
         case [str() | None, str(), "." | "," | None, str(symbol), bool()]:
-            return symbol in ("", *SYMBOLS)
+            return symbol in ("", DURATION, *SYMBOLS)
     return False
 
 

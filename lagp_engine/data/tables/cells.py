@@ -115,9 +115,10 @@ class Markers:
         return cell.strip().lower() in self.words
 
     def is_label(self, cell: str) -> bool:
-        """Whether the cell says something, in a column of text."""
+        """Whether the cell says something, in a column of text. "Na" is sodium."""
         word = cell.strip().lower()
-        return word not in self.words and (word not in _MISSING or word == NONE)
+        is_meant = word not in _MISSING or word == NONE or cell.strip() == "Na"
+        return word not in self.words and is_meant
 
     def is_word(self, cell: str) -> bool:
         return not self.is_missing(cell) and not is_number(cell)

@@ -160,10 +160,13 @@ class HeaderSearch:
         return not any(other.line < row.line and other.text.startswith("%") for other in self.rows)
 
     def _has_row_names(self, header: Row) -> bool:
-        labels = [row.cells[0] for row in self.data if row.line > header.line]
+        # Runs that were appended have no name yet.
+        rows = [r for r in self.data if r.line > header.line]
+        rows = [r for r in rows if not self.markers.is_missing(r.cells[0])] or rows
+        labels = [row.cells[0] for row in rows]
         if len(set(labels)) < len(labels):
             return False
-        is_quoted = self.data[-1].text.lstrip().startswith('"')
+        is_quoted = (rows or self.data)[-1].text.lstrip().startswith('"')
         are_labels = 0 not in self.number_columns or all(map(str.isdigit, labels))
         return are_labels and (self.width > 2 or (is_quoted and header.text.startswith('"')))
 

@@ -1,7 +1,9 @@
 """Columns of labels: which of them can be inputs, and their values as positions."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
 from itertools import islice
 
 import numpy as np
@@ -13,9 +15,15 @@ from ...categories import Encoded, Labels, are_labels, encoded, label_of, positi
 from .cells import parse_number, tidy
 from .table import Caution, Table, list_names
 
-_MOMENT = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ T].*)?|\d\d?:\d\d(?::[\d.]+)?")
+# Only what a calendar or a clock allows: 70:30 is a ratio, and 0/45/90 a lay-up.
+_DAY, _YEAR = r"(?:0?[1-9]|[12]\d|3[01])", r"(?:19|20)?\d\d"
+_MONTH = r"(?:0?[1-9]|1[0-2]|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*)"
+_DATES = ((_YEAR, _MONTH, _DAY), (_DAY, _MONTH, _YEAR), (_MONTH, _DAY, _YEAR))
+_DATE = "|".join(r"[-/., ]{1,2}".join(parts) for parts in _DATES)
+_MOMENT = re.compile(rf"(?i)(?:{_DATE})(?:[ T].*)?|(?:[01]\d|2[0-3]|[2-9]):[0-5]\d(?::[\d.]+)?")
 _MOST_INDICATORS = 60
 _FIRST_CELLS = 2000  # enough to rule out an id, whose millions of cells would take long
+_ALIKE, _COMPARED = 0.66, 40  # the share of letters that a slip keeps, among so many
 _MOST_WORDS = 5  # of a usual label
 
 
@@ -33,8 +41,9 @@ def is_diverse(cells: pd.Series) -> bool:
 
 def is_prose_or_dates(cells: pd.Series) -> bool:
     distinct = cells.dropna().unique()
-    odd = sum(len(c.split()) > _MOST_WORDS or bool(_MOMENT.fullmatch(c)) for c in distinct)
-    return 2 * odd > len(distinct)
+    prose = sum(len(cell.split()) > _MOST_WORDS for cell in distinct)
+    moments = sum(bool(_MOMENT.fullmatch(cell)) for cell in distinct)
+    return max(prose / 0.5, moments / 0.8) > len(distinct)
 
 
 def cells_of(table: Table, name: str) -> NDArray[np.object_]:
@@ -55,13 +64,31 @@ def indicators(table: Table, categories: Sequence[str]) -> NDArray[np.bool_]:
 
 
 def hints_at_slips(name: str, found: Encoded) -> list[str]:
-    """Where the other labels have many runs, one with a single run may be misspelt."""
+    """A label with a single run may be a well-used one, misspelt. Other digits are no slip."""
     counts = np.bincount(found.positions.astype(int), minlength=len(found.labels))
-    lone = [label for label, count in zip(found.labels, counts, strict=True) if count == 1]
-    if not 0 < 2 * len(lone) <= np.count_nonzero(counts > 2):
-        return []
+    parts = [_letters_and_digits(label) for label in found.labels]
+    usual = [part for part, count in zip(parts, counts, strict=True) if count > 2]
+    lone = [
+        label
+        for label, (letters, digits), count in zip(found.labels, parts, counts, strict=True)
+        if count == 1
+        and get_close_matches(letters, [a for a, d in usual if d == digits], 1, _ALIKE)
+    ]
     doubt = f"In {list_names([name])}, just one run has the label {list_names(lone, 5)}."
-    return [Caution(f"{doubt} If that is a slip, correct it.")]
+    return [Caution(f"{doubt} If that is a slip for a similar one, correct it.")] * bool(lone)
+
+
+def _letters_and_digits(label: str) -> tuple[str, str]:
+    plain = unicodedata.normalize("NFKC", label[:_COMPARED]).casefold()
+    return "".join(filter(str.isalpha, plain)), "".join(filter(str.isdigit, plain))
+
+
+def hints_at_lost_labels(name: str, cells: NDArray[np.object_], labels: Labels) -> list[str]:
+    """All the runs of a label may have failed, be still to come, or lack another input."""
+    distinct = pd.unique(cells[np.isnan(_known_positions(cells, labels)) & ~pd.isna(cells)])
+    lost = list_names(map(label_of, distinct), 5)
+    doubt = f"In {list_names([name])}, no complete run with a result has the label {lost}."
+    return [Caution(f"{doubt} Nothing is predicted or proposed for it.")] * bool(len(distinct))
 
 
 def hints_at_labels(table: Table, inputs: Sequence[str]) -> list[str]:

@@ -43,14 +43,14 @@ def find_layout(
     if re.fullmatch(r'"?sep=[,;\t|]"?', lines[0]):
         separator, lines[0] = lines[0].strip('"')[-1], ""
 
-    # When no other line has numbers, "#1" and "#2" are labels.
+    # When no other line has numbers, or none starts with one, "#1" and "#2" are labels.
     for has_comments in (True, False):
         searches = [
             HeaderSearch(_rows(lines, candidate, has_comments), candidate, markers, word)
             for candidate in ([separator] if separator else SEPARATORS)
         ]
         searches = [s for s in searches if s.number_columns and (separator or _is_plausible(s))]
-        if searches:
+        if searches and not any(map(_hides_runs, searches)):
             break
     else:
         if sum(bool(line.strip()) for line in lines) == 1:
@@ -98,6 +98,14 @@ def _rows(lines: list[str], separator: str, has_comments: bool) -> list[Row]:
 def _split(lines: list[str], separator: str) -> list[tuple[int, list[str]]]:
     text = mask_literal_quotes("\n".join([*lines, ""]).encode(), separator)
     return split_cells(text.decode(), separator)
+
+
+def _hides_runs(search: HeaderSearch) -> bool:
+    """Among rows that start with a number, "#5" would be a run that was commented out."""
+    full = [row for row in search.rows if row.is_comment and len(row.cells) == search.cell_count]
+    numbered = [row for row in full if re.fullmatch(r"#\d+", row.cells[0])]
+    has_values = any(is_number(row.cells[i]) for row in numbered for i in search.number_columns)
+    return has_values and 0 not in search.number_columns
 
 
 def _is_plausible(search: HeaderSearch) -> bool:

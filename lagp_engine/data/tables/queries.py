@@ -81,7 +81,8 @@ def absent_categories(table: Table, design: Design) -> list[str]:
     """The categories that were merely preset, and that this table of queries does not give."""
     preset = list(design.preset_categories)
     if _goes_by_name(table, design):
-        return [name for name in preset if column_like(table, name) is None]
+        found = {name: column_like(table, name) for name in preset}
+        return [name for name, at in found.items() if at is None or table.frame[at].isna().all()]
     # By position, they are absent if the table has none but the columns of numbers.
     count = len(design.input_names) - len(preset)
     is_bare = table.names == table.number_names and len(table.names) in (count, count + 1)

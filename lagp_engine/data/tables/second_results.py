@@ -66,7 +66,7 @@ class _Columns:
             k in self._shares or self._levels[k] <= _MOST_LEVELS or is_planned(column)
             for k, column in enumerate(values.T)
         ]
-        self._laid_out = [p or is_uniform(v) for p, v in zip(self._planned, values.T, strict=True)]
+        self._laid_out = [p or _is_even(v) for p, v in zip(self._planned, values.T, strict=True)]
         self._values, self._indicators = values[rows], indicators[rows]
         self._ties = np.abs(_correlations(self._values))
         np.fill_diagonal(self._ties, 0)
@@ -92,15 +92,22 @@ class _Columns:
         is_chosen = self.are_laid_out(rest)
         if len(rest) + bool(self._indicators.size) < 2 or not self._are_independent(rest):
             return False
-        if self._laid_out[column] and not is_chosen:
+        if not is_chosen and (self._laid_out[column] or self._vary_with_labels(rest)):
             return False
-        if self._ties[column, rest].max(initial=0) > 1 - _EXACT and self._laid_out[column]:
-            return False  # the same input in other units, and nothing tells which was set
+        may_be_set = self._laid_out[column] or left > _EXACT
+        if is_twin and may_be_set and self._goes_with_one(column, left, rest):
+            return False
         most_levels = max((self._levels[k] for k in rest), default=0)
         is_free = 4 * self._levels[column] > count or (
             is_chosen and self._levels[column] > most_levels
         )
         return is_free and left < (_CLOSE if is_twin or count < _FEW_ROWS else _STRONG)
+
+    def _goes_with_one(self, column: int, left: float, rest: list[int]) -> bool:
+        """As one input in other units does, or an outer diameter with the inner one."""
+        twin = rest[int(self._ties[column, rest].argmax())]
+        alone = _unexplained(self._values[:, column], self._values[:, [twin]], self._values[:, :0])
+        return bool(self._ties[column, twin] > 1 - _EXACT or alone < 2 * left)
 
     def are_laid_out(self, columns: list[int]) -> bool:
         return all(self._laid_out[k] for k in columns) and self._are_independent(columns)
@@ -117,13 +124,14 @@ class _Columns:
         for k in used:
             if self._planned[k] or self._levels[k] < _FEWEST_VALUES:
                 continue
-            others = np.column_stack(
-                [self._values[:, [j for j in rest if j != k]], self._indicators]
-            )
+            # An input follows from the response's other terms too, if they are results.
+            causes = [j for j in rest if j < k or j in spare]
+            others = np.column_stack([self._values[:, causes], self._indicators])
             is_caused = is_exact and k > max(spare) and follows(self._values[:, k], others)
             is_uneven = not self._laid_out[k] and len(response) >= FEWEST_UNIFORM
             if is_caused or is_uneven or (is_exact and all(self._planned[j] for j in spare)):
-                found[k] = is_caused and len(spare) > 1 and len(response) >= _FEW_ROWS
+                is_clear = len(spare) > 1 and len(response) >= _FEW_ROWS and not self._laid_out[k]
+                found[k] = is_caused and is_clear
         return found
 
     def _terms(self, rest: list[int], response: Floats) -> tuple[list[int], bool]:
@@ -157,9 +165,22 @@ class _Columns:
         return float(len(self._values) * np.sum(self._ties[np.ix_(rest, rest)] ** 2) / 2)
 
     def _are_independent(self, columns: list[int]) -> bool:
-        """Up to chance, and to the mild ties that a rule between inputs brings."""
-        strongest = self._ties[np.ix_(columns, columns)].max(initial=0)
-        return bool(strongest < max(0.3, 3 / np.sqrt(len(self._values))))
+        return self._are_mild(self._ties[np.ix_(columns, columns)])
+
+    def _vary_with_labels(self, columns: list[int]) -> bool:
+        """As the measures of several species do, none of which was set."""
+        ties = _correlations(np.column_stack([self._values[:, columns], self._indicators]))
+        return not self._are_mild(np.abs(ties[: len(columns), len(columns) :]) ** 2)
+
+    def _are_mild(self, ties: Floats) -> bool:
+        """Up to chance, and to the ties that a rule between inputs brings."""
+        return bool(ties.max(initial=0) < max(0.3, 3 / np.sqrt(len(self._values))))
+
+
+def _is_even(column: Floats) -> bool:
+    """Inputs that span decades are drawn evenly in their logarithm."""
+    spans_decades = 0 < 10 * column.min() < column.max()
+    return is_uniform(column) or (spans_decades and is_uniform(np.log(column)))
 
 
 def _unexplained(column: Floats, others: Floats, indicators: Floats) -> float:

@@ -12,7 +12,7 @@ from ...arrays import Floats
 from ...categories import Labels, LabelsByInput, are_labels, encoded
 from ...errors import InputError
 from .design import Design as Design  # pickles of earlier releases name this module
-from .labelled import cells_of, hints_at_labels, hints_at_slips, input_values
+from .labelled import cells_of, hints_at_labels, hints_at_lost_labels, hints_at_slips, input_values
 from .marker_hints import marker_hints
 from .outcomes import Mask, Outcomes, check_without_result, find_outcomes, outcome_notes
 from .presets import Presets, no_response
@@ -109,10 +109,8 @@ def select_designs(
 
     outcomes = {name: find_outcomes(table, name, chosen, without_result) for name in answers}
     labels, label_notes = _labels(table, chosen, numbers, outcomes)
-    values, notes = (
-        _Inputs(chosen, input_values(table, chosen, labels), labels),
-        notes + label_notes,
-    )
+    notes += label_notes
+    values = _Inputs(chosen, input_values(table, chosen, labels), labels)
     owner = next((n for n in answers if sds and measured_by(table, sds) == n), [*answers, ""][0])
     designs = [
         _design(table, values, name, outcomes[name], sds if name == owner else None, notes)
@@ -162,7 +160,9 @@ def _labels(
         f"{list_names([inputs[k]])} ({count_of(len(f.labels), 'label')})" for k, f in found.items()
     ]
     notes = [f"Categories: {', '.join(counts)}.", *(n for one in found.values() for n in one.notes)]
-    notes += [hint for axis, one in found.items() for hint in hints_at_slips(inputs[axis], one)]
+    for axis, one in found.items():
+        notes += hints_at_slips(inputs[axis], one)
+        notes += hints_at_lost_labels(inputs[axis], cells[axis], one.labels)
     return {axis: one.labels for axis, one in found.items()}, notes
 
 
@@ -213,7 +213,10 @@ def _design(
         notes += outcome_notes(table, response, Outcomes(failed, pending, outcomes.stopped))
     if len(dropped := table.lines[~(kept | failed | pending | outcomes.stopped)]):
         what = f"{count_of(len(dropped), 'row')} with a missing value in a chosen column"
-        what += ", or a label that no finished run has" * bool(inputs.labels)
+        is_lost = [
+            np.isnan(inputs.X[:, k]) & table.frame[inputs.names[k]].notna() for k in inputs.labels
+        ]
+        what += ", or a label that no finished run has" * bool(np.any(is_lost))
         notes.append(Caution(f"Dropped {what}: {list_lines(dropped, table.line_word)}."))
     for axis, name in enumerate(inputs.names):
         notes += [] if axis in inputs.labels else marker_hints(name, X[:, axis], False)

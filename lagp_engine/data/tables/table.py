@@ -13,11 +13,14 @@ from ...errors import InputError
 ROW_NAMES = ""  # R's name for its column of row names
 
 
+DURATION = "duration"  # of a workbook's cells, which are read as seconds
+
+
 class ColumnNotation(NamedTuple):
     name: str | None  # in the frame; None for an empty column that was passed over
     heading: str  # as written
     decimal: str | None = "."  # None for text
-    symbol: str = ""  # the % or currency sign on its numbers
+    symbol: str = ""  # the % or currency sign on its numbers, or DURATION
     symbol_leads: bool = False
 
 

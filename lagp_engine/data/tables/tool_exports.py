@@ -88,6 +88,7 @@ _EXPORTS = (
         records=_PLAN_RECORDS,
     ),
     PLAN,
+    Export("a search", (_TRIAL, "value", "state"), "", ("value",), f"{_TRIAL}|{_CLOCKS}"),
     Export("a search", (_TRIAL, "value"), outputs=("value",), records=_TRIAL),
 )
 _NO_TOOL = Export("", ())

@@ -18,7 +18,7 @@ _ID = re.compile(
     r"|(?:.*[_ .])?file[_ .]?(?:no|nr|num(?:ber)?|index|name|#)?\.?)|.*[a-z]I[dD]"
 )
 _COUNTER = re.compile(
-    r"(?i)(?:run|row|case|sample|trial|obs|record|index|idx|no|nr|number|exp(?:eriment)?|job"
+    r"(?i)(?:run|row|case|sample|trial|obs|record|index|idx|no|nr|number|exp(?:eriment)?|job|entry"
     r"|sim(?:ulation)?|eval(?:uation)?|.*id)(?:[_ .]?(?:no|nr|num(?:ber)?|index|#))?\.?"
 )
 _AXIS = re.compile(r"(?i)[xyzt]_?\d*|time")
@@ -39,7 +39,7 @@ def unusable_columns(table: Table, takes_text: bool) -> dict[str, str]:
         if table.frame[name].dtype == np.float64:
             return _why_no_numbers(table, name, name in marked, name in records, bool(repeating))
         if name not in repeating:
-            return "text"
+            return "bookkeeping" if name in records else "text"
         if name in marked:
             return None
         return "bookkeeping" if marked or name in records else _why_no_category(table, name)

@@ -12,7 +12,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 from ...errors import InputError
 from .cells import Markers, unambiguous
 from .sheet_sizes import check_not_left_out
-from .table import OptionError, Table, list_names, quote
+from .table import DURATION, OptionError, Table, list_names, quote
 from .text import read_text
 
 
@@ -42,8 +42,8 @@ def read_workbook(
     except InputError as error:
         option = error.option if isinstance(error, OptionError) else "sheet" * bool(others)
         raise OptionError(f"{error} {note}", option, sheets) from None
-    notes = (note, *table.notes, *_duration_notes(rows, table))
-    return dataclasses.replace(table.written(kind="workbook"), notes=notes, sheets=sheets)
+    table = _with_durations(table.written(kind="workbook"), rows)
+    return dataclasses.replace(table, notes=(note, *table.notes), sheets=sheets)
 
 
 def _first_table(workbook: CalamineWorkbook) -> str:
@@ -88,11 +88,15 @@ def _text(rows: list[list[Any]], decimal: str | None) -> bytes:
     return f"{text.getvalue()}\n".encode(errors="replace")
 
 
-def _duration_notes(rows: list[list[Any]], table: Table) -> list[str]:
+def _with_durations(table: Table, rows: list[list[Any]]) -> Table:
     places = {i for row in rows for i, value in enumerate(row) if isinstance(value, timedelta)}
-    columns = table.notation.columns if table.notation else ()
-    names = [str(one.name) for i, one in enumerate(columns) if i in places and one.decimal]
-    return [f"Durations are read as seconds, in {list_names(names)}."] * bool(names)
+    columns = tuple(
+        one._replace(symbol=DURATION) if i in places and one.decimal else one
+        for i, one in enumerate(table.notation.columns if table.notation else ())
+    )
+    names = [str(one.name) for one in columns if one.symbol == DURATION]
+    notes = [f"Durations are read as seconds, in {list_names(names)}."] * bool(names)
+    return dataclasses.replace(table.written(columns=columns), notes=(*table.notes, *notes))
 
 
 def _choose(sheets: tuple[str, ...], sheet: str | int | None) -> str:

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from datetime import timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +14,9 @@ from ..csv_output import as_inert_text
 from .cells import parse_number, unambiguous
 from .design import Design
 from .records import BLANKS
-from .table import ColumnNotation, Notation
+from .table import DURATION, ColumnNotation, Notation
 
-Cell = float | str | None
+Cell = float | str | timedelta | None
 _DIGITS = 15  # all that a spreadsheet keeps
 
 
@@ -63,6 +64,8 @@ def _cell(value: float | str, column: ColumnNotation, notation: Notation) -> Cel
     number = value if isinstance(value, float) else column.decimal and parse_number(value, ".")
     if not isinstance(number, float):
         return as_inert_text(str(value))
+    if column.symbol == DURATION:
+        return timedelta(seconds=number) if abs(number) < timedelta.max.total_seconds() else number
     if notation.kind == "workbook" and not column.symbol:
         return number
     size = number * (100 if column.symbol == "%" else 1) + 0.0

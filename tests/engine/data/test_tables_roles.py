@@ -13,6 +13,7 @@ from lagp_engine.data.tables import (
     select_other,
     select_queries,
 )
+from lagp_engine.data.tables.queries import absent_categories
 
 RNG = np.random.default_rng(0)
 A, B, C = RNG.random((3, 48))
@@ -73,11 +74,39 @@ def test_queries_hold_the_designs_positions(table_of, read):
         select_queries(read("a,code\n1,gold\n"), design)
 
 
+def test_a_preset_category_that_queries_leave_empty_is_absent(table_of, read):
+    design = select_design(table_of(metal=METALS, a=A, y=Y), categories=True)
+    assert absent_categories(read("metal,a\n,1\n,2\n"), design) == ["metal"]
+    assert absent_categories(read("metal,a\nzinc,1\n,2\n"), design) == []
+
+
 def test_labels_that_look_alike_are_one_and_a_lone_one_is_named(table_of):
     kinds = ["red oak", "red\u00a0 oak", "ash\u200b", "ash"] * 12
     design = select_design(table_of(wood=[*kinds[:-1], "ahs"], a=A, y=Y), categories=True)
     assert design.labels == {0: ("ahs", "ash", "red oak")}
     assert cautioned(design, '"ahs"')
+    rare = select_design(table_of(wood=[*kinds[:-2], "elm", "ash 2"], a=A, y=Y), categories=True)
+    assert not cautioned(rare, "wood")
+
+
+@pytest.mark.parametrize(
+    ("labels", "is_input"),
+    [
+        (["Na", "K", "Li"], True),
+        (["50:50", "70:30", "10:30"], True),
+        (["0/90/0", "0/45/90", "64-17-5"], True),
+        (["3 Jan 2024", "04-Feb-24", "May 5, 2024"], False),
+        (["9:15", "10:30", "14:00:05"], False),
+    ],
+)
+def test_labels_are_told_from_gaps_and_dates(table_of, labels, is_input):
+    design = select_design(table_of(kind=labels * 16, a=A, y=Y), categories=True)
+    assert (len(design.labels.get(0, ())), len(design.y)) == (3 * is_input, 48)
+
+
+def test_a_label_whose_runs_all_failed_is_named(table_of):
+    y = np.where(METALS == "zinc", "failed", Y.astype(str))
+    assert cautioned(select_design(table_of(metal=METALS, a=A, y=y), categories=True), '"zinc"')
 
 
 def test_a_strong_category_is_no_grade_and_no_name_for_its_dose(table_of):
@@ -187,9 +216,23 @@ SHARES = (100 * RNG.dirichlet([1, 1, 1], 48)).round(1).T
         ({"a": A, "b": B, "noise": C * GAPS, "sag": Y * GAPS}, "noise", ""),
         ({"a": A, "b": B, "kelvin": A + 273, "sag": Y}, "", "kelvin"),
         ({"a": A, "b": B, "heat": A + B + 0.6 * C, "sag": Y}, "", "heat"),
+        ({"a": A, "b": B, "outer": A + C / 20, "sag": Y}, "", "outer"),
+        ({"a": A, "b": B, "load": 1 + C, "per": Y**2 / (1 + C), "yield": Y**2}, "per", ""),
+        ({"a": A, "b": B, "c": RNG.random(48), "rate": 99**C, "cost": 99**C * (20 + A)}, "", ""),
         (dict(zip("pqr", SHARES, strict=True)) | {"a": A, "sag": Y}, "", ""),
     ],
-    ids=["product", "first", "source", "gaps", "twin", "noisy", "mixture"],
+    ids=[
+        "product",
+        "first",
+        "source",
+        "gaps",
+        "twin",
+        "noisy",
+        "outer",
+        "ratio",
+        "decades",
+        "mixture",
+    ],
 )
 def test_a_second_result_is_left_out_or_named(table_of, columns, left_out, doubted):
     table = table_of(**columns)

@@ -1,6 +1,7 @@
 """Next runs, written like their table, filled in and appended, are read back as runs."""
 
 import io
+from datetime import timedelta
 
 import numpy as np
 import openpyxl
@@ -75,6 +76,26 @@ def test_a_workbook(read):
     for row in list(openpyxl.load_workbook(io.BytesIO(file.content)).active.values)[1:]:
         book.active.append([*row[:4], 7])
     assert_allclose(design_of(read(saved(book))).X, [*design.X, *NEXT])
+
+
+def test_durations_are_written_as_durations(read):
+    book = openpyxl.Workbook()
+    for row in [["time", "y"], [timedelta(hours=30), 1], [timedelta(hours=2), 2]]:
+        book.active.append(row)
+    book.save(file := io.BytesIO())
+    written = as_table(select_design(read(file.getvalue())), [[90_000]]).content
+    assert openpyxl.load_workbook(io.BytesIO(written)).active["A2"].value == timedelta(hours=25)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["run,a,y\n#1,1,2\n#2,2,7\n#3,6,3\n", '"a" "y"\n"1" 1 2\n"2" 2 7\n"3" 6 3\n'],
+    ids=["like comments", "row names"],
+)
+def test_runs_without_a_name_follow_those_with_one(read, text):
+    added = as_table(select_design(read(text), ["a"], "y"), [[4], [5], [7], [8]]).content
+    again = select_design(read(text + added.decode().split("\n", 1)[1]), ["a"], "y")
+    assert (again.y.tolist(), again.pending.ravel().tolist()) == ([2, 7, 3], [4, 5, 7, 8])
 
 
 def test_runs_appended_below_the_totals(read):

@@ -1,5 +1,7 @@
 """A column of labels is an input, whose labels share strength."""
 
+import dataclasses
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -118,3 +120,26 @@ def test_where_every_label_has_replicates_single_rows_are_held_out(labels):
     assert check.withheld(3).tolist() == [check.rows[3]]
     assert_allclose(check.explain(3).prediction.mean, check.prediction.mean[3])
     assert emulator.predict(["L1"]).sd == pytest.approx(1, abs=0.3)
+
+
+@pytest.mark.parametrize(
+    ("cells", "declared", "is_noted"),
+    [
+        (["20", "30", "40", "4o"], None, True),
+        (["20", "30", "40", "4o"], ["kind"], False),
+        ([1, 2, 3, 4], ["kind"], True),
+        ([304, 316, 410, 420], ["kind"], False),
+    ],
+)
+def test_labels_that_pass_for_numbers_are_pointed_out(cells, declared, is_noted):
+    X = pd.DataFrame({"kind": cells * 4, "heat": np.arange(16.0)})
+    notes = lg.Emulator(X, np.sin(X.heat), QUICK, categories=declared).notes
+    assert any("'kind'" in note for note in notes) == is_noted
+
+
+def test_the_regressor_takes_labels():
+    from lagp_engine.sklearn import LocalGPRegressor
+
+    X, y = table(["none", "copper"] * 8)
+    regressor = LocalGPRegressor(**dataclasses.asdict(QUICK)).fit(X, y)
+    assert_allclose(regressor.predict(X[:3]), lg.Emulator(X, y, QUICK).predict(X[:3]).mean)
