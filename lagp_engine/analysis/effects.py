@@ -2,19 +2,22 @@
 
 import numpy as np
 from scipy import linalg, sparse
-from scipy.interpolate import BSpline
+from scipy.interpolate import BSpline, PchipInterpolator
 
 from ..arrays import Floats
 from ..blas import one_blas_thread
+from .asker import Asker
 from .region import Region
 
 _POINTS = 65
 _MOST_PIECES = 24
+_MOVED, _SHARES = 128, 13
+LOCATIONS_PER_MEMBER = _MOVED * _SHARES
 _SMOOTHING_ROUNDS = 4
 
 
 def main_effects(
-    region: Region, points: Floats, responses: Floats, totals: Floats
+    asker: Asker, region: Region, points: Floats, responses: Floats, totals: Floats
 ) -> tuple[Floats, Floats]:
     """Values of each input and the effect at them, both (d, 65), from a sample of the region.
 
@@ -38,17 +41,33 @@ def main_effects(
     count = max([_POINTS, *(2 * len(region.levels[axis]) for axis in region.labels)])
     inputs = region.values(np.tile(np.linspace(0, 1, count)[:, None], len(region.names)))
     sampled, drawn, effects = bases(points), bases(inputs), np.full(inputs.T.shape, mean)
-    # The members of a mixture are not independent, so each is fitted without the others.
-    members = [axis for one in region.mixtures for axis in one.axes if axis in free]
-    apart = [axis for axis in free if axis not in members]
-    for axes in filter(None, [apart, *([axis] for axis in members)]):
-        are_labels = [axis in region.labels for axis in axes]
-        weights = _smooth_fit([sampled[axis] for axis in axes], are_labels, (responses - mean) / sd)
-        for axis, weight in zip(axes, weights, strict=True):
+    if apart := [axis for axis in free if axis not in members_of(region)]:
+        are_labels = [axis in region.labels for axis in apart]
+        weights = _smooth_fit(
+            [sampled[axis] for axis in apart], are_labels, (responses - mean) / sd
+        )
+        for axis, weight in zip(apart, weights, strict=True):
             fitted, most = sampled[axis] @ weight, np.sqrt(totals[axis])
             shrinkage = most / fitted.std() if fitted.std() > most else 1.0
             effects[axis] += sd * shrinkage * (drawn[axis] @ weight - fitted.mean())
+    for axis in members_of(region):
+        start = slice(_MOVED)
+        curve = _member_effect(asker, region, axis, points[start])
+        effects[axis] += curve(inputs[:, axis]) - responses[start].mean()
     return inputs.T, effects
+
+
+def members_of(region: Region) -> list[int]:
+    return [axis for one in region.mixtures for axis in one.axes if axis in region.free]
+
+
+def _member_effect(asker: Asker, region: Region, axis: int, points: Floats) -> PchipInterpolator:
+    """A sample hardly reaches a mixture's corners, so the same points are moved to each share."""
+    values = region.steps(axis, _SHARES)
+    moved = np.concatenate([region.moved(x, axis, values) for x in points])
+    return PchipInterpolator(
+        values, asker.predict(moved).mean.reshape(len(points), -1).mean(axis=0)
+    )
 
 
 @one_blas_thread()

@@ -19,6 +19,7 @@ from .other_responses import Others, percent
 from .patches import Patches
 from .places import box_of, places_of
 from .region import Region, region_of, region_to_vary
+from .rounding import rounded
 from .rules import Where
 from .trust import correlation_warnings, model_warnings, modelled
 
@@ -28,6 +29,7 @@ MAX_PENDING = 1000
 # Candidates spread evenly. Half as many again are pushed toward the bounds.
 _EVEN = {"explore": 1024, "minimise": 512, "maximise": 512}
 _NO_IMPROVEMENT = 1e-9  # of the response's SD
+_UNSEEN = 0.02  # of the noise's SD: once a batch has its best run, a smaller gain is worth no other
 _APART = 0.025  # of the candidates' range: a run nearer than this to another pick is a copy of it
 # A batch of over this many runs can spare one in so many to close in on the optimum.
 _LARGE_BATCH, _SPARED, _CLOSE = 20, 5, 0.003
@@ -97,7 +99,7 @@ def suggest(
         for k in range(count)
     ]
     asker.finish()
-    return points[picks]
+    return rounded(domain, points[picks], made, generator)
 
 
 def suggestion_warnings(
@@ -150,10 +152,14 @@ class _Batch:
         self._nearest = np.full(len(points), np.inf)  # from each candidate to a pick
         self._picks: list[int] = []
         self._negligible = _NO_IMPROVEMENT * modelled(emulator).std()
+        self._unseen = _UNSEEN * float(np.sqrt(np.median(prospects.prediction.noise_var)))
 
     def pick(self, apart: float) -> int:
         apart = min(apart, self._nearest[self._open].max() / 2)
         eligible = self._open & (self._nearest >= apart)
+        # One run may test a limit. A whole batch beyond it would be wasted.
+        if self._picks and (likely := eligible & (self._prospects.chance >= 0.5)).any():
+            eligible = likely
         place = int(np.where(eligible, self._gains(eligible), -np.inf).argmax())
         self.add(place)
         self._domain.asker.advance(1)
@@ -172,7 +178,8 @@ class _Batch:
         if self._seeker:
             to_beat = self._seeker.to_beat(self._prospects, self._picks)
             gains = self._seeker.gains(self._prospects, self._patches.sd(), to_beat)
-            if to_beat == np.inf or gains[eligible].max() > self._negligible:
+            least = max(self._negligible, self._unseen * bool(self._picks))
+            if to_beat == np.inf or gains[eligible].max() > least:
                 return gains
         if self._domain.limits and self._prospects.chance[eligible].max() < 0.5:
             return self._prospects.feasibility
@@ -183,8 +190,8 @@ def _distinct(region: Region, shares: Floats, even: int, most: int) -> tuple[Flo
     """Each point once, in order; and the share of the region for which it stands."""
     points = region.points(shares)
     # Points that a rule has drawn to one place differ by rounding errors.
-    rounded = region.shares(points).round(7)
-    _, first, kind = np.unique(rounded, axis=0, return_index=True, return_inverse=True)
+    places = region.shares(points).round(7)
+    _, first, kind = np.unique(places, axis=0, return_index=True, return_inverse=True)
     weights = np.bincount(kind.ravel()[:even], minlength=len(first)) / even
     order = np.argsort(first)
     if len(order) > most:

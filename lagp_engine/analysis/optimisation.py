@@ -16,7 +16,7 @@ from ..limits import checked_count
 from ..results import Prediction
 from ..running.threads import Progress
 from .asker import Asker
-from .bounds import Bounds, Levels
+from .bounds import Bounds, Levels, number
 from .domain import Domain, RankedRuns
 from .other_responses import Others, percent
 from .plausibility import bound_warnings
@@ -268,7 +268,7 @@ def _counted(domain: Domain, runs: RankedRuns) -> str:
     kinds = []
     for axis in np.flatnonzero(is_held & ~region.within(X).all(axis=0)).tolist():
         least, most = counted[:, axis].min(), counted[:, axis].max()
-        at = f"from {least:.6g} to {most:.6g}" if least < most else f"= {region.text(axis, least)}"
+        at = f"from {_span(least, most)}" if least < most else f"= {region.text(axis, least)}"
         kinds.append(f"with {region.names[axis]} {at}")
     kinds += ["within the bounds"] * (not region.within(X)[:, ~is_held].all())
     kinds += ["keeping the rule"] * has_rule
@@ -294,3 +294,9 @@ def _support_warnings(loss: _Loss, prediction: Prediction) -> list[str]:
             f"{loss.response(loss.least_unsupported):.4g} or better: next runs could find out."
         )
     return warnings
+
+
+def _span(least: float, most: float) -> str:
+    """With the digits that show its length."""
+    decimals = 2 - int(np.floor(np.log10(most - least)))
+    return " to ".join(number(round(float(end), decimals)) for end in (least, most))

@@ -73,8 +73,9 @@ class InputRule:
             moving |= set(mixture.axes) if moving & set(mixture.axes) else set()
         self._axes = np.array(sorted(moving.intersection(region.free.tolist())), int)
 
-    def holds(self, points: Floats) -> Flags:
-        return np.asarray(~self._condition.faults(self._gaps(points), _SLACK, _SLACK).any(axis=1))
+    def holds(self, points: Floats, to_the_last_digit: bool = False) -> Flags:
+        slack = _SLACK * (not to_the_last_digit)
+        return np.asarray(~self._condition.faults(self._gaps(points), slack, slack).any(axis=1))
 
     def mended(self, shares: Floats) -> Floats:
         """Moved the short way to where the rule holds, as far as Gauss–Newton steps get them.

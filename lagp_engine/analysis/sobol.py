@@ -16,7 +16,7 @@ from ..results import Prediction
 from ..running.threads import Progress
 from .asker import Asker
 from .bounds import Bounds, Levels
-from .effects import main_effects
+from .effects import LOCATIONS_PER_MEMBER, main_effects, members_of
 from .region import Region, region_to_vary
 from .trust import correlation_warnings, model_warnings
 
@@ -120,13 +120,14 @@ def sensitivity(
     """Saltelli's scheme: predict on samples A and B, and on A with each input taken from B.
 
     Args:
-        samples: The rows of A, a power of 2. At most samples × (inputs + 2) are predicted.
+        samples: The rows of A, a power of 2. The indices take samples × (inputs + 2) points.
     """
     region = region_to_vary(emulator, bounds, whole_numbers, levels, mixtures)
     generator = np.random.default_rng(checked_count("seed", seed, 0))
     free, dimension = region.free, len(region.names)
     count = checked_samples(samples, len(free), dimension)
-    asker = Asker(emulator, count * (len(free) + 2), threads, progress, client)
+    total = count * (len(free) + 2) + LOCATIONS_PER_MEMBER * len(members_of(region))
+    asker = Asker(emulator, total, threads, progress, client)
     sample = _Sample(asker, region, *region.spread(count, generator, copies=2))
 
     # A first look settles the inputs that hardly matter, which are often most of them.
@@ -135,10 +136,10 @@ def sensitivity(
     shares[:, :, free] = _estimates(sample.responses(free, pilot), generator)
     if count > pilot and len(open_inputs := np.flatnonzero(shares[2, 1] > _NEGLIGIBLE)):
         shares[:, :, open_inputs] = _estimates(sample.responses(open_inputs, count), generator)
-    asker.finish()
 
     points, responses, unsupported = sample.everything()
-    effect_inputs, effects = main_effects(region, points, responses, shares[2, 1])
+    effect_inputs, effects = main_effects(asker, region, points, responses, shares[2, 1])
+    asker.finish()
     extrapolated = float(unsupported.mean())
     if emulator.log_response:  # A spline swings below 0 beside a steep rise.
         effects = np.maximum(effects, responses.min())

@@ -107,6 +107,8 @@ def test_next_runs_improve_within_a_limit_or_first_seek_a_point_that_keeps_it(be
     others = {"stress": stress}
     ((a, b),) = lg.suggest(mass, 1, "minimise", where="stress <= 1.8", others=others)
     assert (a + b, a) == pytest.approx((1.2, 1), abs=0.04)
+    batch = lg.suggest(mass, 6, "minimise", where="stress <= 1.8", others=others)
+    assert stress.predict(batch[1:]).mean.max() < 1.8 + 1e-3
     hard = {"where": f"stress <= {stress.y.min() - 0.02}", "others": others, "bounds": SQUARE}
     assert 3 - lg.suggest(mass, 1, "minimise", **hard).sum() < stress.y.min() - 0.02
     hard["where"] = "stress <= -5"

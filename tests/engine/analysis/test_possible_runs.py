@@ -165,6 +165,34 @@ def test_a_batch_keeps_the_best_run_and_does_not_copy_it(bowl):
     assert pdist(runs / 10).min() > 0.02
 
 
+def test_a_batch_does_not_chase_gains_that_the_noise_hides(quick):
+    noise = 0.005 * np.random.default_rng(0).normal(size=60)
+    emulator = quick(
+        lambda a, b, _: (a - 0.6) ** 2 + (b - 0.3) ** 2 + noise,
+        [(0, 1)] * 3,
+        60,
+        theta=3.0,
+        nugget=1e-4,
+    )
+    runs = lg.suggest(emulator, 5, "minimise")[:, :2]
+    assert runs[0] == pytest.approx([0.6, 0.3], abs=0.1)
+    assert np.sum(cdist(runs[:1], runs) > 0.2) >= 2
+
+
+def test_next_runs_are_round_and_still_keep_sum_and_rule(blend):
+    runs = lg.suggest(blend, 6, "maximise", where="x1 + 7.3 <= x2")
+    assert np.array_equal(runs[:, :3], runs[:, :3].round(3))
+    assert runs[:, :3].sum(axis=1) == pytest.approx(100, abs=1e-10)
+    assert np.all(runs[:, 0] + 7.3 <= runs[:, 1])
+
+
+def test_a_members_effect_holds_into_the_corner_of_its_mixture(quick):
+    X = np.column_stack([shares(3, 200), sample("lhs", [(0, 1)], 200)])
+    emulator = quick(lambda a, b, c, heat: (1 + a) * 20 * heat**2, X, None, theta=3.0)
+    found = lg.sensitivity(emulator, samples=128)
+    assert found.effects[0] == pytest.approx((1 + found.effect_inputs[0]) * 20 / 3, rel=0.03)
+
+
 def test_the_best_run_has_the_held_value_or_is_among_the_nearest(bowl):
     row = bowl.y.argmax()
     exact = domain_of(bowl, bounds={0: bowl.X[row, 0]}).ranked_runs(1.0)
