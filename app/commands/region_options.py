@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -133,8 +134,12 @@ def limited_columns(rules: SavedRules, design: Design) -> tuple[str, ...]:
 
 
 def results_among_inputs(args: argparse.Namespace, source: Source) -> list[str]:
-    """Preset inputs that a rule names, and that look like results. A limit on one settles it."""
+    """Preset inputs that look like results, and on which a rule sets a limit of their own.
+
+    A rule between inputs, such as inner + 2 <= outer, also explains why one follows the other.
+    """
     from lagp_engine.analysis.rules import names_in
+    from lagp_engine.data.conditions import clauses
     from lagp_engine.data.tables.second_results import find_second_results
 
     design = source.design
@@ -143,16 +148,21 @@ def results_among_inputs(args: argparse.Namespace, source: Source) -> list[str]:
         for axis, name in enumerate(design.input_names)
         if axis not in design.labels
     }
-    named = names_in(args.where, list(numbers))
-    if args.inputs is not None or source.saved is not None or not named:
+    if args.inputs is not None or source.saved is not None:
+        return []
+    parts = [names_in(part, list(numbers)) for text in args.where for part in clauses(text)]
+    tied = {name for names in parts if len(names) > 1 for name in names}
+    if not (named := [name for name in names_in(args.where, list(numbers)) if name not in tied]):
         return []
     marks = [design.X[:, [k]] == np.arange(len(known)) for k, known in design.labels.items()]
     plain, doubtful = find_second_results(numbers, np.hstack([design.X[:, :0], *marks]), design.y)
     # Results stand together, after the inputs.
     later = design.table_names[design.table_names.index(design.response_name) :]
     last = [name for name in design.input_names if name in later]
-    suspects = {*plain, *doubtful, *last * (2 * len(last) < len(design.input_names))}
-    return [name for name in named if name in suspects]
+    earlier = [name for name in design.input_names if name not in later]
+    suspects = {*plain, *doubtful}
+    beside = {*takewhile(suspects.__contains__, reversed(earlier)), *suspects.intersection(last)}
+    return [name for name in named if name in beside or (name in last and len(last) < len(earlier))]
 
 
 def axis_named(name: str, design: Design, flag: str) -> int:

@@ -127,6 +127,16 @@ def test_a_rule_may_limit_another_column_which_is_then_no_input(ask):
     assert "stress" not in table
 
 
+@pytest.mark.parametrize(
+    ("columns", "rule"), [("L,inner,outer", "inner + 0.2 <= outer"), ("inner,outer,L", "outer < 1")]
+)
+def test_an_input_that_follows_another_stays_one_under_a_rule(ask, columns, rule):
+    pipes = pd.DataFrame({"inner": X[:, 0], "outer": X @ [1, 0.4], "L": np.arange(60) % 3})
+    pipes[columns.split(",")].assign(k=X[:, 1] + pipes.L).to_csv("pipes.csv", index=False)
+    _, runs, _ = ask(f"suggest pipes.csv --paper --n 10 --count 2 --where '{rule}'")
+    assert runs.eval(rule).all()
+
+
 def test_rules_are_saved_with_a_model_unless_they_need_another(ask):
     fit = "fit beams.csv --response mass --inputs alloy,a,b --no-calibrate -o beams.lagp"
     assert ask(f"{fit} --where 'stress < 2'")[0] == 2
