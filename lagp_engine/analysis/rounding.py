@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Integers
 from .domain import Domain, are_among
 from .region import Region
 
@@ -25,7 +25,7 @@ def rounded(domain: Domain, runs: Floats, made: Floats, generator: np.random.Gen
     return runs
 
 
-def _neighbours(region: Region, run: Floats, nudges: Floats) -> Floats:
+def _neighbours(region: Region, run: Floats, nudges: Integers) -> Floats:
     """Values on a bound or a level are the user's own, and stay."""
     is_loose = (region.grain == 0) & (region.low < run) & (run < region.high)
     sizes = np.where(region.logged, run, np.inf).clip(max=region.high - region.low)
