@@ -17,10 +17,11 @@ def blocks(language):
     return re.findall(rf"```{language}\n(.*?)```", text, re.S)
 
 
-def test_the_heat_sink_goes_from_file_to_next_runs(tmp_path, monkeypatch):
+def test_its_examples_go_from_files_to_answers(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "assets").mkdir()
-    shutil.copy(ROOT / "assets/heat-sink.csv", "assets")
+    for table in (ROOT / "assets").glob("*.csv"):
+        shutil.copy(table, "assets")
     made = {}
     exec("\n".join(blocks("python")), made)
     assert len(made["y"]) == 596
@@ -29,6 +30,13 @@ def test_the_heat_sink_goes_from_file_to_next_runs(tmp_path, monkeypatch):
     assert made["best"].x == pytest.approx([2.6, 60, 3], abs=0.1)
     assert made["best"].prediction.mean == pytest.approx(2.7, abs=0.05)
     assert made["runs"][0] == pytest.approx(made["best"].x, abs=0.3)
+    found, made_with = made["found"], [0.03, 0.025]
+    lower, upper = found.interval()
+    assert all(lower < made_with)
+    assert all(upper > made_with)
+    misses = [found.without_discrepancy.held_out_rmse, found.held_out_rmse]
+    assert misses == pytest.approx([1.25, 0.38], abs=0.03)
+    assert made["real"].mean == pytest.approx(40.7, abs=0.1)
 
     for command in blocks("sh"):
         assert cli.main(shlex.split(command)[1:]) == 0
