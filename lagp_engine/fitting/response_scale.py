@@ -32,6 +32,7 @@ _LEAST_RATIO = 10.0
 _HAS_A_CHANCE, _HAS_A_CHANCE_AMONG_MANY = 0.9, 0.55
 # The same for the whole models, below which the logarithm is taken.
 _CLEAR_GAIN = 0.85
+_GREAT_GAIN = 0.5  # in the RMSE
 _TRIED = 400  # lone rows, and cases
 
 
@@ -73,6 +74,9 @@ def _is_gain(logged: _Tried, plain: _Tried) -> bool:
     """
     ours, theirs = logged.misses, plain.misses
     typical, losses = _typical(ours, theirs), (ours - theirs) / (theirs.max() or 1.0)
+    # Known errors let the plain model fit the small runs too, and the gain is among the large.
+    if typical < 1 and np.hypot.reduce(ours) < _GREAT_GAIN * np.hypot.reduce(theirs):
+        return True
     return bool(
         typical < _CLEAR_GAIN
         and np.hypot.reduce(ours) * typical ** (logged.noise_share / 2) < np.hypot.reduce(theirs)

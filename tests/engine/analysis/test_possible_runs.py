@@ -1,5 +1,7 @@
 """Rules, mixtures, levels, and runs that failed or are under way."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist, pdist
@@ -205,3 +207,10 @@ def test_the_best_run_has_the_held_value_or_is_among_the_nearest(bowl):
 def test_a_refusal_tells_close_bounds_apart(bowl):
     with pytest.raises(lg.InputError, match=r"x1, 1000000\.4, .* 1000000\.2"):
         lg.optimum(bowl, bounds={"x1": (1000000.4, 1000000.2)})
+
+
+def test_the_runs_near_a_held_value_are_told_apart_at_any_size(quick):
+    emulator = quick(np.add, [(1000000.2, 1000000.4), (0, 1)], 30)
+    counted = lg.optimum(emulator, bounds={0: 1000000.351}).counted
+    least, most = map(float, re.findall(r"1000000\.\d+", counted))
+    assert least < 1000000.351 < most

@@ -192,6 +192,13 @@ def test_trials_that_did_not_finish_are_no_runs(table_of):
     assert select_design(verdicts, categories=True).X.shape == (48, 1)
 
 
+def test_counters_and_a_searchs_clock_are_no_inputs(table_of):
+    count = np.arange(48) + 100
+    assert select_design(table_of(Entry=count, a=A, b=B, y=Y)).input_names == ("a", "b")
+    search = table_of(Trial=count, a=A, Value=Y, State="COMPLETE", Duration=C)
+    assert select_design(search).input_names == ("a",)
+
+
 def test_trials_with_less_of_the_budget_are_no_runs(table_of):
     spent = np.tile([1, 3, 9], 16)
     halving = table_of(iter=spent // 3, n_resources=spent, param_a=A, mean_test_score=Y)

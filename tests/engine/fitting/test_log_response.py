@@ -24,6 +24,13 @@ def test_it_is_taken_over_decades_and_asking_for_it_gives_the_same():
     assert not emulator.replace(response="none").log_response
 
 
+def test_it_is_taken_where_known_errors_leave_the_gain_to_the_large_runs():
+    generator = np.random.default_rng(26)
+    runs = generator.random((50, 2))
+    y = np.exp(runs @ [6, 3] + 0.1 * generator.normal(size=50))
+    assert lg.Emulator(runs, y, errors=0.1 * y).log_response
+
+
 def test_where_it_does_not_help_nothing_changes():
     y = 1e-3 + X[:, 0] ** 2 + X[:, 1] ** 2 * X[:, 0]
     automatic, plain = (lg.Emulator(X, y, lg.Settings(response=how)) for how in ("auto", "none"))
