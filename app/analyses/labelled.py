@@ -1,6 +1,6 @@
 """Points that hold the positions of a category's labels: where they lie, and how they read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike
 from lagp_engine.categories import LabelsByInput
 
 from ..session.dataset import Dataset
+from .digits import resolving
 
 _SCATTER = 0.56  # of the step from one label to the next
+_ROW_WIDTH, _ROW_STEP = 0.85, 0.3  # likewise, for marks that stand side by side
 _STEPS = (0.7548776662466927, 0.5698402909980532)  # their multiples fill a square evenly
 
 
@@ -36,14 +38,28 @@ def scattered(
     ]
 
 
-def written_value(labels: LabelsByInput, axis: int, value: float, spec: str = ".6g") -> str:
-    return labels[axis][round(value)] if axis in labels else format(value, spec)
+def side_by_side(points: np.ndarray, labels: LabelsByInput, axes: Sequence[int]) -> np.ndarray:
+    """A few points along one or two axes. Those of one label stand in a row, in their order."""
+    places = np.array(points[:, list(axes)], float)
+    if labelled := [which for which, axis in enumerate(axes) if axis in labels]:
+        cells = np.unique(places[:, labelled], axis=0, return_inverse=True)[1].ravel()
+        for cell in np.unique(cells):
+            count = len(rows := np.flatnonzero(cells == cell))
+            step = min(_ROW_STEP, _ROW_WIDTH / count)
+            places[rows, labelled[0]] += step * (np.arange(count) - (count - 1) / 2)
+    return places
+
+
+def written_value(data: Dataset, axis: int, value: float) -> str:
+    if axis in data.labels:
+        return data.labels[axis][round(value)]
+    return format(value, resolving(data.bounds[axis], 6))
 
 
 def written_place(data: Dataset, x: Iterable[float], axes: Iterable[int] | None = None) -> str:
     """As in "heat = 1.5, catalyst = Pd", for some inputs or for all."""
     values = list(x)
     return ", ".join(
-        f"{data.input_names[axis]} = {written_value(data.labels, axis, values[axis])}"
+        f"{data.input_names[axis]} = {written_value(data, axis, values[axis])}"
         for axis in (range(data.dimension) if axes is None else axes)
     )

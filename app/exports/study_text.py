@@ -123,10 +123,11 @@ def describe_convergence(study: Convergence) -> str:
 def describe_head_to_head(pairing: HeadToHead) -> str:
     gap = pairing.gap
     pooled = " Points are pooled over the other inputs." if pairing.locations.shape[1] > 2 else ""
+    ties = f" They tie at {(gap == 0).mean():.0%}." * bool((gap == 0).mean() >= 0.005)
     return (
         f"Of {len(gap):,} test points, {pairing.first} has the smaller error at "
         f"{(gap < 0).mean():.0%} (blue) and "
-        f"{pairing.second} at {(gap > 0).mean():.0%} (red).{pooled}"
+        f"{pairing.second} at {(gap > 0).mean():.0%} (red).{ties}{pooled}"
     )
 
 

@@ -17,8 +17,9 @@ from numpy.typing import ArrayLike
 
 from lagp_engine.categories import Labels
 
+from ..analyses.digits import resolving
 from ..session.provenance import Opened
-from .level_axes import are_crowded, level_limits, level_ticks, name_levels
+from .level_axes import LETTERS_ACROSS, are_crowded, level_limits, level_ticks, name_levels
 from .look import COLOUR_BAR, LOOK, MAP_LOOK, TOOLS, polish, polish_map
 from .style import plain_label
 
@@ -90,6 +91,8 @@ class Layer:
 
     def _format(self, spec: str) -> str:
         values = self.columns.get(spec[1:], np.empty(0))
+        if values.dtype.kind == "f":
+            return to_resolve("", values, 4)
         return {"U": "", "i": "{%d}"}.get(values.dtype.kind, "{%.4g}")
 
 
@@ -116,6 +119,7 @@ class Figure:
     yticks: Ticks | None = None
     xlevels: Labels | None = None  # of a category, whose positions the axis has
     ylevels: Labels | None = None
+    letters_across: int = LETTERS_ACROSS  # that the `xlevels` have between them
     logc: bool = False  # whether the colours go by the logarithm
     is_map: bool = False  # a square frame under a colour bar
     span: int = 1  # columns of the grid
@@ -128,7 +132,8 @@ class Figure:
         self.title = plain_label(self.title, 80)
         self.xlabel, self.ylabel = plain_label(self.xlabel, 48), plain_label(self.ylabel, 36)
         for letter, labels in self.levels.items():
-            setattr(self, f"{letter}ticks", level_ticks(labels, is_across=letter == "x"))
+            letters = self.letters_across if letter == "x" else 0
+            setattr(self, f"{letter}ticks", level_ticks(labels, letters))
             setattr(self, f"{letter}lim", level_limits(labels))
             for layer in self.layers:
                 layer.show_levels(letter)
@@ -137,7 +142,7 @@ class Figure:
 
     @property
     def has_upright_ticks(self) -> bool:
-        return bool(self.xlevels and are_crowded(self.xlevels))
+        return bool(self.xlevels and are_crowded(self.xlevels, self.letters_across))
 
     @property
     def levels(self) -> dict[str, Labels]:
@@ -195,6 +200,4 @@ def layout(figures: Sequence[Figure], columns: int) -> hv.Layout:
 
 def to_resolve(spec: str, values: ArrayLike, digits: int) -> str:
     """A hover field, with `digits` beyond those that all the values share, as near 1,000,000."""
-    size, spread = np.abs(values).max(), np.ptp(np.asarray(values))
-    shared = int(np.log10(size / spread)) if 0 < spread < size else 0
-    return f"{spec}{{%.{min(digits + shared, 15)}g}}"
+    return f"{spec}{{%{resolving(values, digits)}}}"

@@ -18,7 +18,7 @@ MOST_BARS = 12
 COLOURS = ("#2f7bc8", "#d6455d", "#2b8a3e", "#9c7400", "#b04fb0", "#0f8797")
 _DASHES = ("solid", "dashed", "dotted") * 2  # where colours are hard to tell apart, or curves meet
 _LABEL_GAP = 0.085  # of the response axis
-_MOST_NAMED = 6  # labels beside their points; of more, the lowest and the highest
+_LABEL_WIDTH = 0.28  # of the inputs' axis, for a label above its point
 
 
 def influence_figures(indices: lg.Sensitivity, response_name: str) -> list[Figure]:
@@ -73,11 +73,12 @@ def _effects(indices: lg.Sensitivity, response_name: str) -> Figure:
     margin = room * np.ptp(effects) or max(abs(indices.mean), 1) / 2
     low, high = effects.min() - margin, effects.max() + margin
     layers = []
+    taken: list[tuple[float, float]] = []
     for axis, colour, dash in zip(top, COLOURS, _DASHES, strict=False):
         tip = ("mean", to_resolve("@effect", (low, high), 4))
         hover = [(indices.region.names[axis], "@value"), tip]
         if axis in indices.region.labels:
-            layers += _label_effects(indices, axis, colour, hover, lift=0.02 * (high - low))
+            layers += _label_effects(indices, axis, colour, hover, high - low, taken)
         else:
             effect, values = indices.effects[axis], indices.effect_inputs[axis]
             curve = {"across": np.linspace(0, 1, len(effect)), "effect": effect, "value": values}
@@ -106,17 +107,32 @@ def _effects(indices: lg.Sensitivity, response_name: str) -> Figure:
 
 
 def _label_effects(
-    indices: lg.Sensitivity, axis: int, colour: str, hover: list[tuple[str, str]], lift: float
+    indices: lg.Sensitivity,
+    axis: int,
+    colour: str,
+    hover: list[tuple[str, str]],
+    height: float,
+    taken: list[tuple[float, float]],
 ) -> list[Layer]:
-    """A point for each label. They have no order of their own, so they go from low to high."""
+    """A point for each label. They have no order of their own, so they go from low to high.
+
+    A label is written, the highest and lowest first, if its place is not yet `taken`.
+    """
     positions, first = np.unique(indices.effect_inputs[axis].astype(int), return_index=True)
     order = np.argsort(indices.effects[axis, first], kind="stable")
     labels, positions = indices.region.labels[axis], positions[order]
-    places = {"across": np.linspace(0.06, 0.94, len(order))}
+    places = {"across": np.linspace(0.12, 0.88, len(order))}
     places["effect"] = indices.effects[axis, first[order]]
     tips = np.array([plain_label(labels[position], 60) for position in positions])
-    named = slice(None) if len(order) <= _MOST_NAMED else [0, -1]
-    texts = places | {"effect": places["effect"] + lift}
+    spots = np.column_stack(
+        [places["across"] / _LABEL_WIDTH, places["effect"] / height / _LABEL_GAP]
+    )
+    named = np.zeros(len(order), bool)
+    for k in np.roll(np.arange(len(order)), 1):
+        if all(np.abs(spots[k] - other).max() > 0.75 for other in taken):
+            named[k] = True
+            taken.append(tuple(spots[k]))
+    texts = places | {"effect": places["effect"] + 0.02 * height}
     texts["text"] = np.array(distinct_labels(labels, 10))[positions]
     words: dict[str, Any] = {"text_color": colour, "text_baseline": "bottom"}
     return [

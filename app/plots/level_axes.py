@@ -11,28 +11,29 @@ from .style import distinct_labels
 
 TICK_LETTERS, TIP_LETTERS = 11, 60
 UPRIGHT_ROOM = 56  # pixels that upright ticks take, beyond those of level ones
-_LETTERS_ACROSS = 30  # that fit side by side under the smallest frame
+LETTERS_ACROSS = 30  # that fit side by side under the smallest frame
 _FEWEST_LETTERS = 6  # to which a label is cut, to save it from standing upright
 _NAME = "return labels[Math.min(Math.max(Math.round(value), 0), labels.length - 1)]"
 
 
-def level_ticks(labels: Labels, is_across: bool = False) -> list[tuple[float, str]]:
-    is_level = is_across and not are_crowded(labels)
-    return list(enumerate(distinct_labels(labels, _room(labels) if is_level else TICK_LETTERS)))
+def level_ticks(labels: Labels, letters: int = LETTERS_ACROSS) -> list[tuple[float, str]]:
+    """They share so many `letters` side by side, or else each has a line of its own."""
+    longest = TICK_LETTERS if are_crowded(labels, letters) else _room(labels, letters)
+    return list(enumerate(distinct_labels(labels, longest)))
 
 
 def level_limits(labels: Labels) -> tuple[float, float]:
     return -0.5, len(labels) - 0.5
 
 
-def are_crowded(labels: Labels) -> bool:
+def are_crowded(labels: Labels, letters: int = LETTERS_ACROSS) -> bool:
     """Whether, along the foot, they have to stand upright."""
-    return _room(labels) < min(max(map(len, labels)), _FEWEST_LETTERS)
+    return _room(labels, letters) < min(max(map(len, labels)), _FEWEST_LETTERS)
 
 
-def _room(labels: Labels) -> int:
+def _room(labels: Labels, letters: int) -> int:
     """In letters, for each of them side by side."""
-    return _LETTERS_ACROSS // len(labels) - 1
+    return letters // len(labels) - 1
 
 
 def tip_labels(labels: Labels) -> dict[str, list[str]]:

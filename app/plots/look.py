@@ -4,14 +4,17 @@ from typing import Any
 
 from bokeh.models import (
     ColorBar,
+    CustomJSTicker,
     CustomJSTickFormatter,
     HoverTool,
     LogAxis,
     LogColorMapper,
+    LogTicker,
+    NoOverlap,
     SaveTool,
 )
 
-from .style import FONT, SHORT_TICKS
+from .style import FONT, ROUND_TICKS, SHORT_TICKS
 
 TOOLS = ["save", "box_zoom", "reset"]
 LOOK: dict[str, Any] = {
@@ -75,7 +78,9 @@ def polish(plot: Any, element: Any) -> None:
     figure.title.text_font = FONT
     for axis in figure.axis:
         axis.update(**_AXIS)
-    figure.xaxis[0].ticker.desired_num_ticks = 5
+    figure.xaxis[0].major_label_policy = NoOverlap()
+    _space_ticks(figure.xaxis[0], 5)
+    _space_ticks(figure.yaxis[0], 6)
     # Not as options: a Bokeh model serves one rendering, and a plot may be shown and then saved.
     for axis, own in ((figure.xaxis[0], plot.xformatter), (figure.yaxis[0], plot.yformatter)):
         if own is None:
@@ -94,7 +99,17 @@ def polish_map(plot: Any, element: Any) -> None:
     figure = plot.state
     figure.update(**{f"min_border_{side}": width for side, width in MAP_BORDERS.items()})
     for axis in figure.axis:
-        axis.ticker.desired_num_ticks = 4
+        _space_ticks(axis, 4)
+
+
+def _space_ticks(axis: Any, count: int) -> None:
+    """Bokeh's own are even on a log axis of under two decades, which leaves most of it bare."""
+    if isinstance(axis.ticker, LogTicker | CustomJSTicker):
+        ends = "const [low, high] = [cb_data.start, cb_data.end].sort((a, b) => a - b)"
+        arguments = {"count": count, "log": True}
+        axis.ticker = CustomJSTicker(args=arguments, major_code=ends + ROUND_TICKS)
+    else:
+        axis.ticker.desired_num_ticks = count
 
 
 def _short_ticks(log: bool) -> CustomJSTickFormatter:

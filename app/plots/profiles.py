@@ -12,11 +12,14 @@ from lagp_engine.results import Target
 
 from .figure import Figure, Layer, Limits, Ticks, to_resolve
 from .hatching import hatched_stretches
+from .level_axes import are_crowded
 from .style import ACCENT, METHOD_COLOURS, NEUTRAL, distinct_labels
 
 _FEW_STEPS = 6
 # That fit the narrowest figure in a row of so many.
 _TITLE_LETTERS, _AXIS_LETTERS = {4: 21, 5: 15}, {4: 26, 5: 20}
+_TICK_LETTERS = {4: 26, 5: 18}
+_FEWEST_LETTERS = 5  # of a name that is cut
 
 
 def profile_columns(profile: lg.Profile) -> int:
@@ -51,23 +54,35 @@ def profile_figures(
     return [replace(figure, layers=[*figure.layers, line]) for figure in figures]
 
 
+def has_upright_ticks(profile: lg.Profile) -> bool:
+    labels = (profile.region.labels.get(axis) for axis in profile.curves)
+    return any(are_crowded(one, _tick_letters(profile)) for one in labels if one)
+
+
 def title_has_name(profile: lg.Profile, axis: int) -> bool:
-    """Whether the name has room beside any value that may come."""
-    return _fits(profile, axis, max(_values(profile, axis), key=len))
+    """Whether all of it has room beside any value that may come."""
+    longest = max(_values(profile, axis), key=len)
+    return len(profile.region.names[axis]) <= _name_room(profile, axis, longest)
 
 
 def _title(profile: lg.Profile, axis: int) -> str:
-    """A name that would push the value out of sight stands on the axis alone."""
-    value = _values(profile, axis)[0]
+    """The value is whole, and the name gives way: it also stands on the axis."""
+    values, names = _values(profile, axis), profile.region.names
     # A curve's title keeps its form during a drag.
-    is_labelled = axis in profile.region.labels
-    has_room = _fits(profile, axis, value) if is_labelled else title_has_name(profile, axis)
-    return f"{profile.region.names[axis] if has_room else '…'} = {value}"
+    beside = values[0] if axis in profile.region.labels else max(values, key=len)
+    if len(name := names[axis]) > (room := _name_room(profile, axis, beside)):
+        name = distinct_labels(names, room)[axis] if room >= _FEWEST_LETTERS else "…"
+    return f"{name} = {values[0]}"
 
 
-def _fits(profile: lg.Profile, axis: int, value: str) -> bool:
-    """In bytes, since the letters of many scripts are wide."""
-    return len(f"{profile.region.names[axis]} = {value}".encode()) <= _title_letters(profile)
+def _name_room(profile: lg.Profile, axis: int, value: str) -> int:
+    """In the name's own letters. They are weighed in bytes, since many scripts are wide."""
+    name, spare = profile.region.names[axis], _title_letters(profile) - len(f" = {value}".encode())
+    return spare * len(name) // max(len(name.encode()), 1)
+
+
+def _tick_letters(profile: lg.Profile) -> int:
+    return _TICK_LETTERS.get(profile_columns(profile), 40)
 
 
 def _title_letters(profile: lg.Profile) -> int:
@@ -126,6 +141,7 @@ def _points(profile: lg.Profile, axis: int, limits: Limits, of: Target) -> Figur
             *_at_x(profile, axis, limits, line_width=1),
         ],
         xlevels=profile.region.labels[axis],
+        letters_across=_tick_letters(profile),
     )
 
 
@@ -184,7 +200,7 @@ def _to_width(value: float, size: float, width: float) -> str:
     place = int(np.floor(np.log10(max(width, 1e-9 * size) or 1.0))) - 1
     digits = int(np.floor(np.log10(size or 1.0))) - place
     style = f".{max(-place, 0)}f" if 1e-3 <= size < 1e9 else f".{max(digits, 0)}e"
-    return f"{value:{style}}".replace("-", "−")
+    return f"{value:z{style}}".replace("-", "−")
 
 
 def _response_limits(profile: lg.Profile, y: np.ndarray, of: Target, marks: list[float]) -> Limits:

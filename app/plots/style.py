@@ -50,6 +50,25 @@ const text = plain ? String(value) : value.toExponential().replace("e+", "e")
 return text.replaceAll("-", "−")
 """
 
+# The body of a function: about `count` round values from `low` to `high`, on a `log` axis or not.
+ROUND_TICKS = """
+const even = (from, to) => {
+  const rough = (to - from) / count
+  const sizes = [1, 2, 5, 10].map((digit) => digit * 10 ** Math.floor(Math.log10(rough)))
+  const step = sizes.find((size) => size >= 0.8 * rough)
+  const first = Math.ceil(from / step)
+  const length = Math.min(Math.floor(to / step) - first + 1, 20) || 0
+  return Array.from({length}, (_, i) => (first + i) * step)
+}
+if (!log || high <= 8 * low) return even(low, high)
+const [from, to] = [low, high].map(Math.log10)
+const powers = even(from, to).filter(Number.isInteger)
+if (powers.length > 2 || to - from > 3) return powers.map((power) => Number(`1e${power}`))
+const decades = [0, 1, 2, 3].map((k) => Math.floor(from) + k)
+const finer = decades.flatMap((power) => [1, 3].map((digit) => Number(`${digit}e${power}`)))
+return finer.filter((at) => at >= low && at <= high)
+"""
+
 SEQUENTIAL = Viridis256
 DIVERGING = interp_palette(RdBu11, 255)  # for errors; centre it on zero
 

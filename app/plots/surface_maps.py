@@ -9,7 +9,7 @@ import holoviews as hv
 import numpy as np
 
 from ..analyses.checks import Check, in_common
-from ..analyses.labelled import scattered
+from ..analyses.labelled import scattered, side_by_side
 from ..analyses.plane import Plane
 from ..analyses.surface import Surface
 from .figure import Figure, Layer, Limits, Options, to_resolve
@@ -94,7 +94,7 @@ def quantity_map(
         look = {"size": 4, "fill_color": "white", "line_color": "black", "line_width": 0.7}
         layers.append(Layer(hv.Points, runs, **look))
     if quantity == "sd" and marks.next_runs is not None:
-        layers += _numbered(marks.next_runs[:, surface.plane.axes])
+        layers += _numbered(side_by_side(marks.next_runs, surface.data.labels, surface.plane.axes))
     if quantity == "mean" and surface.queries:
         layers.append(_dots(sides, "queries", cmap=SEQUENTIAL))
     return _map(name, title, sides, layers, clim, marks, is_logged(sides, quantity))
@@ -218,7 +218,8 @@ def _dots(sides: Sides, points: Points, **look: Any) -> Layer:
         return Layer(hv.Points, dict.fromkeys(AXES, np.empty(0)))
     is_mean, names = points == "queries", surface.axis_names
     columns, rows = point_table(check, surface.data, all_points=is_mean)
-    rows[1:1] = [(names[0], "@across{%.7g}"), (names[1], "@up{%.7g}")]
+    sides_named = zip(names, AXES, surface.plane.ranges, strict=True)
+    rows[1:1] = [(name, to_resolve(f"@{axis}", ends, 7)) for name, axis, ends in sides_named]
     # On the mean, a dot matches its ground.
     fill, ring = ("mean", "white") if is_mean else ("residual", NEUTRAL)
     if not is_mean and goes_by_ratio(sides):

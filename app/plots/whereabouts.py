@@ -10,13 +10,14 @@ import numpy as np
 
 import lagp_engine as lg
 
-from ..analyses.labelled import scattered
+from ..analyses.labelled import scattered, side_by_side
 from ..session.dataset import Dataset
 from .figure import Figure, Layer, Options
 from .look import COLOUR_BAR
 from .points import thinned
 from .style import ACCENT, NEUTRAL, SEQUENTIAL, plain_label
 
+_LETTERS_ACROSS = 60  # it has at least half the page
 # Above so wide a plot, the bar would pass for a second axis.
 _SIDE_BAR: Options = {
     "colorbar": True,
@@ -32,9 +33,10 @@ class RunMap(NamedTuple):
     axes: tuple[int, ...]
     log_inputs: np.ndarray
     failed: Sequence[np.ndarray] = ()  # the inputs of runs that gave no result
+    log_response: bool = False
 
     def with_optimum(self, found: lg.Optimum) -> Figure:
-        best = self._places(found.best_x[None], np.array([found.best_y]))
+        best = self._runs(np.array([found.best_row]))
         point = self._places(found.x[None], found.prediction.mean)
         ring: Options = {"size": 16, "fill_color": None, "line_color": ACCENT, "line_width": 2}
         star: Options = {"size": 20, "marker": "star", "fill_color": ACCENT, "line_color": "white"}
@@ -51,13 +53,18 @@ class RunMap(NamedTuple):
         )
 
     def _places(self, X: np.ndarray, y: np.ndarray) -> dict[str, np.ndarray]:
-        across, up, *_ = *X[:, list(self.axes)].T, y
+        across, up, *_ = *side_by_side(X, self.data.labels, self.axes).T, y
+        return {"across": across, "up": up}
+
+    def _runs(self, rows: np.ndarray) -> dict[str, np.ndarray]:
+        data = self.data
+        across, up, *_ = *scattered(data.X, data.labels, rows, self.axes), data.y[rows]
         return {"across": across, "up": up}
 
     def _figure(self, title: str, *marks: Layer) -> Figure:
         data, rows = self.data, thinned(len(self.data.y))
         names = [*(data.input_names[axis] for axis in self.axes), data.response_name]
-        logs = [*self.log_inputs[list(self.axes)].tolist(), False]
+        logs = [*self.log_inputs[list(self.axes)].tolist(), self.log_response]
         look: Options = {"fill_color": NEUTRAL}
         if len(self.axes) == 2:
             title += f" (dots: {plain_label(data.response_name, 20)} so far)"
@@ -66,8 +73,7 @@ class RunMap(NamedTuple):
                 places = self._places(np.asarray(self.failed), np.zeros(len(self.failed)))
                 cross: Options = {"marker": "x", "size": 7, "line_color": NEUTRAL}
                 title, marks = f"{title}; × failed", (Layer(hv.Points, places, **cross), *marks)
-        across, up, *_ = *scattered(data.X, data.labels, rows, self.axes), data.y[rows]
-        runs = {"across": across, "up": up, "actual": data.y[rows]}
+        runs = self._runs(rows) | {"actual": data.y[rows]}
         levels = [*map(data.labels.get, self.axes), None]
         hover = [(names[0], "@across"), (names[1], "@up"), ("this run gave", "@actual{%.7g}")]
         low, high = np.quantile(data.y, [0.01, 0.99], method="nearest")
@@ -76,10 +82,12 @@ class RunMap(NamedTuple):
             title,
             [Layer(hv.Points, runs, "", hover, size=6, line_color=None, **look), *marks],
             xlabel=names[0],
-            ylabel=names[1],
+            ylabel=plain_label(names[1], 26),
             clim=(low, high) if low < high else (low - 1, high + 1),
             logx=logs[0],
             logy=logs[1],
+            logc=self.log_response and bool(low < high),
+            letters_across=_LETTERS_ACROSS,
             xlevels=levels[0],
             ylevels=levels[1],
         )

@@ -126,6 +126,12 @@ class State(TableParameters):
         return self.own_dossier.datasets if self.own_dossier else ()
 
     @property
+    def own_values(self) -> dict[str, Any]:
+        """The `TableParameters` of the visitor's table, whether or not it is on show."""
+        self._note_values()
+        return DEFAULTS | (self.own_dossier.values if self.own_dossier else {})
+
+    @property
     def left_out(self) -> int | None:
         """The row `leave_out`, for as long as x stays on it."""
         row, X = self.leave_out, self.data.X
@@ -196,14 +202,17 @@ class State(TableParameters):
         self.change(replace(recipe, **changes), settings)
 
     def use_own(self, datasets: Sequence[Dataset], **options: Any) -> None:
-        """Switch to the first of a table's responses, under its usual model. See `change`."""
-        first = datasets[0]
+        """Switch to a table, under its usual model. See `change`.
+
+        It opens on its first response, or on the namesake of the last table's that was on show.
+        """
+        last = self.own_dossier and self.own_dossier.shown.response_name
+        first = next((one for one in datasets if one.response_name == last), datasets[0])
         options.setdefault("tab", "explore" if "explore" in TABS else self.tab)
         if not first.has_response:
             datasets, options["tab"] = [first, *first.trials()], "design"
-        if self.own_dossier and first.is_selected_like(self.own[0]):  # as to add test points
-            self._note_values()
-            options = self.own_dossier.values | {"leave_out": None} | options
+        if self.own and first.is_selected_like(self.own[0]):  # as to add test points
+            options = self.own_values | {"leave_out": None} | options
         self.change(first, first.usual_settings, own=tuple(datasets), **options)
 
     def use_saved(self, data: Dataset, emulator: lg.Emulator, view: Mapping[str, str]) -> None:

@@ -100,6 +100,7 @@ class Upload(param.Parameterized):
         notes += [INPUTS_ALONE for design in self.designs if not design.has_response]
         notes += points.named_notes if points else ()
         notes += [note for queries in self.queries for note in queries.notes]
+        notes += self._left_behind()
         return [note for note in dict.fromkeys(notes) if isinstance(note, Caution)]
 
     def pick(
@@ -133,6 +134,19 @@ class Upload(param.Parameterized):
         self.points.clear()
         self.runs.open(spool)
         self.use()
+
+    def _left_behind(self) -> list[Caution]:
+        """Whoever comes back with more runs may think that their conditions still hold."""
+        state, design = self._state, next(iter(self.designs), None)
+        if design is None or self.runs.saved or not state.own:
+            return []
+        last, values = state.own[0], state.own_values
+        if last.table is self.runs.table or set(last.input_names) != set(design.input_names):
+            return []
+        words = {"bounds": "bounds", "levels": "levels", "where": f"rule “{values['where']}”"}
+        lost = " and ".join(text for name, text in words.items() if values[name])
+        note = f"This table starts without the last one’s {lost}. Set that again on Explore."
+        return [Caution(note)] if lost else []
 
     def _use_if_wanted(self) -> None:
         is_arriving = self.runs.is_arriving or self.points.is_arriving

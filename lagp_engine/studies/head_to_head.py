@@ -12,6 +12,7 @@ from .contenders import ROW_LIMITS, Rules
 from .league import League, play
 from .problems import Problem
 
+_ROUNDING = 1e-6  # of an error
 _POINTS_PER_CELL = 10
 _MAX_CELLS_PER_AXIS = 30
 
@@ -68,8 +69,12 @@ class HeadToHead:
 
     @property
     def gap(self) -> np.ndarray:
-        """|first error| − |second error| at each location: below zero where the first wins."""
-        return np.abs(self.first_errors) - np.abs(self.second_errors)
+        """|first error| − |second error| at each location: below zero where the first wins.
+
+        It is zero where only rounding parts them, as when both designs hold every run.
+        """
+        first, second = np.abs(self.first_errors), np.abs(self.second_errors)
+        return np.where(np.isclose(first, second, rtol=_ROUNDING, atol=0), 0.0, first - second)
 
     def cells(self, axes: tuple[int, ...], bounds: np.ndarray, logs: Any = False) -> Cells:
         """Pool the locations over the other inputs, in more cells as more points come in.

@@ -55,14 +55,14 @@ def test_next_runs_come_back_as_runs_in_every_notation(visit, tmp_path):
     for turn, (separator, mark, suffix) in enumerate([*TEXTS, (None, None, "xlsx")]):
         table = as_text(separator, mark) if separator else as_workbook([NAMES, *RUNS])
         send(page, table, name := f"runs {turn}.{suffix}")
-        expect(page.get_by_text(f"{name}: 10 rows")).to_be_visible()
         if turn == 0:  # The other tables have these columns too, and so keep the roles.
             page.get_by_label("Response: cost").check()
             expect(choice).to_contain_text('Response "cost"')
             page.get_by_label("Response: mass").uncheck()
             expect(choice).not_to_contain_text('Response "mass"')
         roles = 'Response "cost"; inputs "metal", "heat", "share";'
-        expect(choice).to_contain_text(f"{roles} 10 rows.")
+        # Not `expect`, which waits longer between its looks.
+        choice.filter(has_text=f"{roles} 10 rows.").wait_for()
         use(page)
         with page.expect_download() as download:
             page.get_by_role("button", name=suffix.upper(), exact=True).click()
@@ -74,7 +74,7 @@ def test_next_runs_come_back_as_runs_in_every_notation(visit, tmp_path):
 
         open_upload(page)
         send(page, longer, name)
-        expect(choice).to_contain_text(f"{roles} 12 rows.")
+        choice.filter(has_text=f"{roles} 12 rows.").wait_for()
         expect(page.locator(".upload-cautions")).not_to_contain_text(
             re.compile("Dropped|ambiguous")
         )

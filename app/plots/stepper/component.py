@@ -21,6 +21,7 @@ _SHARED_STYLE = (
     "FONT",
     "METHOD_LABELS",
     "NEUTRAL",
+    "ROUND_TICKS",
     "SEQUENTIAL",
     "SHORT_TICKS",
     "THEMES",

@@ -92,7 +92,7 @@ def _levels(labels: Labels) -> dict[str, Any]:
     """`ticks` are the map's. A panel takes the longest of the `cuts` that it has room for."""
     return {
         "labels": distinct_labels(labels, LABEL_LETTERS),
-        "ticks": [text for _, text in level_ticks(labels, is_across=True)],
+        "ticks": [text for _, text in level_ticks(labels)],
         "cuts": [distinct_labels(labels, letters) for letters in CUT_LETTERS],
         "crowded": are_crowded(labels),
     }

@@ -141,7 +141,7 @@ def _place(designs: Designs) -> str:
         return "Along the red path."
     data, x = designs.data, designs.request.x
     values = ", ".join(
-        f"{name} = {plain_label(written_value(data.labels, axis, x[axis]), LABEL_LETTERS)}"
+        f"{name} = {plain_label(written_value(data, axis, x[axis]), LABEL_LETTERS)}"
         for axis, name in enumerate(distinct_labels(data.input_names[:MOST_NAMED], 16))
     )
     return f"Red marks x: {values}{', …' if designs.data.dimension > MOST_NAMED else '.'}"

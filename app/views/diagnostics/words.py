@@ -8,6 +8,7 @@ from lagp_engine.validation import FLATTERS
 from ...analyses import checks
 from ...analyses.checks import SURPRISING
 from ...analyses.diagnosis import Diagnosis
+from ...analyses.digits import resolving
 from ...plots.style import distinct_labels
 
 INPUTS_LISTED = 4  # in the table of the worst cases
@@ -82,7 +83,7 @@ def worst_cases(diagnosis: Diagnosis, worst: np.ndarray) -> tuple[list[str], lis
             labels = distinct_labels(data.labels[axis], 18)
             columns.append((name, [labels[int(at)] for at in check.X[worst, axis]]))
         else:
-            columns.append((name, written(check.X[:, axis], ".5g")))
+            columns.append((name, written(check.X[:, axis], resolving(data.bounds[axis], 5))))
     columns.append(("actual", written(check.actual, ".7g")))
     if errors is not None:
         columns.append(("known error", written(errors, ".3g")))

@@ -110,12 +110,13 @@ class BoundsEditor:
 
     def _row(self, axis: int, title: str) -> Item:
         data = self._state.data
-        name, heading = data.input_names[axis], Group(Note(title, "body"), width=114)
+        name = data.input_names[axis]
+        heading = Group(Note(title, "body"), width=160 if axis in data.labels else 114)
         hold = self._holds[axis] = switch("Hold at x", "", partial(self._hold, axis), width=100)
         if labels := data.labels.get(axis):
             options = {text: float(k) for k, text in enumerate(distinct_labels(labels, 24))}
             tick = partial(self._tick, axis)
-            self._labels[axis] = ticks(f"Labels of {name}", options, tick, width=660)
+            self._labels[axis] = ticks(f"Labels of {name}", options, tick, width=614)
             return toolbar(heading, hold, self._labels[axis], label=name, width=920)
 
         low, high = (self._end_box(axis, end) for end in (0, 1))

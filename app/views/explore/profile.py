@@ -14,8 +14,14 @@ import lagp_engine as lg
 
 from ...analyses.answers import profiled_inputs
 from ...plots.figure import Figure
-from ...plots.level_axes import are_crowded
-from ...plots.profiles import profile_columns, profile_figures, short, title_has_name, written
+from ...plots.profiles import (
+    has_upright_ticks,
+    profile_columns,
+    profile_figures,
+    short,
+    title_has_name,
+    written,
+)
 from ...runtime.jobs import Job, Run
 from ...session.state import State
 from ..controls import Form, Note, button, choice, toolbar
@@ -148,9 +154,7 @@ class ProfileView(pn.viewable.Viewer):
             figures = profile_figures(profile, data.y, data.response_name, of)
             return [replace(one, xlabel="") for one in figures] if is_terse else figures
 
-        labels = (profile.region.labels.get(axis) for axis in profile.curves)
-        has_upright = any(are_crowded(one) for one in labels if one)
-        height = 225 if is_one_row else 145 + 20 * (not is_terse) + 40 * has_upright
+        height = 225 if is_one_row else 145 + 20 * (not is_terse) + 40 * has_upright_ticks(profile)
         self.figures.draw(describe, columns, f"{height}px")
 
     def _say(self, headline: str, interval: str = "", doubt: str = "") -> None:

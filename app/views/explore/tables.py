@@ -16,10 +16,12 @@ from ...plots.profiles import short, written
 from ...session.dataset import Dataset
 from ..text import inert
 
+_LETTERS_IN_LINE = 32
 CSS = """
 table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums }
 th, td { padding: 2px 8px; text-align: right; border-bottom: 1px solid var(--mui-palette-divider) }
-td { max-width: 22em; overflow: hidden; text-overflow: ellipsis; white-space: nowrap }
+td { white-space: nowrap }
+.long { display: inline-block; width: 19em; white-space: normal; overflow-wrap: anywhere }
 th { max-width: 9em; overflow-wrap: break-word; font-weight: 600 }
 th:first-child { max-width: 14em; text-align: left; padding-left: 0 }
 small { color: var(--mui-palette-text-secondary) }
@@ -78,7 +80,9 @@ def _inputs(x: np.ndarray, region: Region, data: Dataset) -> list[str]:
     texts = []
     for axis, (value, low, high) in enumerate(zip(x, region.low, region.high, strict=True)):
         if axis in region.labels:
-            texts.append(inert(region.text(axis, value)))
+            label = region.text(axis, value)
+            is_long = len(label) > _LETTERS_IN_LINE  # Whoever makes the run needs all of it.
+            texts.append(f'<span class="long">{inert(label)}</span>' if is_long else inert(label))
         elif low == value == high:
             texts.append(region.text(axis, value).replace("-", "−"))
         else:

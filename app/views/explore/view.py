@@ -40,7 +40,7 @@ GOALS = {
     "Seek the minimum": "minimise",
     "Seek the maximum": "maximise",
 }
-_SEEKING = "These runs seek a {} value than any so far, and keep apart to teach more."
+_SEEKING = "These runs seek a {} value than any so far; once none is likely, they explore."
 _PURPOSES = {
     "explore": "These runs lower the model's variance most, over the bounds.",
     "minimise": _SEEKING.format("lower"),
@@ -77,6 +77,7 @@ class ExploreView(pn.viewable.Viewer):
         self._as_table = Download("CSV", "", self._table_writer).follow(self.inquiry)
         for name in self._controls:
             state.link(self, name)
+        state.param.watch(self._drop_next_runs, CONDITIONS)
         state.param.watch(self._refresh, ["emulator", "tab", *CONDITIONS], precedence=1)
         state.param.watch(self._draw, ["interval", "axes"], precedence=2)
         self.inquiry.param.watch(self._draw, "caveat")
@@ -178,6 +179,10 @@ class ExploreView(pn.viewable.Viewer):
         if self.inquiry.ask(wanted, work, label="Computing", urgent=known is not None):
             self._draw()
 
+    def _drop_next_runs(self, *events: Any) -> None:
+        """Whatever question is on show, Surfaces must not mark runs that break a new rule."""
+        self._state.next_runs = None
+
     def _keep(self, found: tuple[Any, Any]) -> None:
         self._latest[self.question] = found
 
@@ -187,7 +192,8 @@ class ExploreView(pn.viewable.Viewer):
         if self.question == "suggest":
             state.next_runs = answer and answer.prediction.locations
         failed, _ = data.runs_without_result(state.without_result)
-        run_map = RunMap(data, state.axes, state.emulator.log_inputs, list(failed))
+        emulator = state.emulator
+        run_map = RunMap(data, state.axes, emulator.log_inputs, list(failed), emulator.log_response)
         if isinstance(answer, lg.Sensitivity):
             note = answer.distribution
             height = f"max({_HEIGHT}, {90 + 22 * min(len(answer.region.free), MOST_BARS)}px)"
@@ -197,8 +203,10 @@ class ExploreView(pn.viewable.Viewer):
             table = tables.optimum_table(answer, data, of)
             self.figures.draw(lambda: [run_map.with_optimum(answer)], 1, _HEIGHT)
         elif isinstance(answer, Batch):
-            order = "Each allows for those above it."
-            note = " ".join([_PURPOSES[self.goal], order, *answer.region.notes])
+            notes = [_PURPOSES[self.goal], "Each allows for those above it.", *answer.region.notes]
+            if guessed := answer.prediction.extrapolated.sum():
+                notes.append(f"The runs so far do not support {guessed} of the predictions.")
+            note = " ".join(notes)
             table = tables.runs_table(answer, data, of)
             self.figures.draw(lambda: [run_map.with_next_runs(answer.prediction)], 1, _HEIGHT)
         elif self._drawn != self.question:

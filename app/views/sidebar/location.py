@@ -10,6 +10,7 @@ import param
 from lagp_engine.analysis.region import region_of
 from lagp_engine.categories import Labels
 
+from ...analyses.digits import resolving
 from ...plots.style import distinct_labels
 from ...session.fields import POSITIVE, number
 from ...session.state import State
@@ -59,7 +60,10 @@ class _Input(NamedTuple):
         """In words, if the value is beyond the runs'."""
         side, end = ("below", self.low) if value < self.low else ("above", self.high)
         is_inside = self.labels or self.low <= value <= self.high
-        return "" if is_inside else f"{self.name} is {side} {end:.6g}"
+        return "" if is_inside else f"{self.name} is {side} {self.written(end)}"
+
+    def written(self, value: float) -> str:
+        return format(value, resolving((self.low, self.high), 6))
 
     def rounded(self, value: float) -> float:
         """To about a millionth of the range, or five digits of a log scale: that fits the box."""
@@ -126,10 +130,11 @@ class LocationPanel(Group):
             help, move = "This input’s label at x.", partial(self._move, axis)
             self._boxes[axis] = choice(name, help, options, move, value=self._rounded(axis))
             return self._boxes[axis]
+        ends = " to ".join(map(self._inputs[axis].written, (low, high)))
         anywhere = POSITIVE if is_log else number()
         self._boxes[axis] = TypedValue(
             name,
-            f"This input at x. The runs reach from {low:.6g} to {high:.6g}."
+            f"This input at x. The runs reach from {ends}."
             + " The model takes its logarithm." * is_log,
             number(low, high) if self._state.data.truth else anywhere,
             partial(self._move, axis),

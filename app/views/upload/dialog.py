@@ -89,6 +89,8 @@ class UploadView(pn.viewable.Viewer):
         self._layout = pn.Column(self._tabs, self._runs, self._points, self._choice, foot, **_WIDE)
         self._tabs.active = 0
         self._tabs.param.watch(self._refresh, "active")
+        # The next table of runs must not be dropped on the points by mistake.
+        upload.param.watch(lambda event: setattr(self._tabs, "active", 0), "used")
         upload.param.watch(self._refresh, ["designs", "queries", "error", "roles", "is_fitting"])
         for file in (upload.runs, upload.points):
             file.param.watch(self._refresh, ["table", "error"], precedence=1)

@@ -9,6 +9,7 @@ import param
 
 from lagp_engine.data.tables import Table
 
+from ...analyses.digits import resolving
 from ...runtime.panel_internals import Component
 
 SHOWN_ROWS = 3
@@ -89,7 +90,7 @@ def _content(table: Table, labelled: Sequence[str]) -> dict[str, Any]:
             "name": name or "(row names)",
             "numeric": name in numeric,
             "labelled": name in labelled,
-            "cells": [_cell(value) for value in head[name]],
+            "cells": _cells(head[name]),
         }
         for name in table.names
     ]
@@ -97,7 +98,10 @@ def _content(table: Table, labelled: Sequence[str]) -> dict[str, Any]:
     return {"columns": columns, "lines": lines, "corner": table.line_word.capitalize()}
 
 
-def _cell(value: Any) -> str | None:
-    if pd.isna(value):
-        return None
-    return f"{value:.8g}" if isinstance(value, float) else str(value)[:LONGEST_CELL]
+def _cells(column: pd.Series) -> list[str | None]:
+    spec = resolving([value for value in column if isinstance(value, float)], 8)
+
+    def written(value: Any) -> str:
+        return format(value, spec) if isinstance(value, float) else str(value)[:LONGEST_CELL]
+
+    return [None if pd.isna(value) else written(value) for value in column]

@@ -2,11 +2,14 @@
 
 import io
 
+import holoviews as hv
 import numpy as np
 import pandas as pd
 import pytest
+from bokeh.models import LogColorMapper
 from lagp_app import explore, plots
 from lagp_app.exports.models import model_writer
+from lagp_app.plots.whereabouts import RunMap
 from lagp_app.session.dataset import Dataset
 from lagp_app.session.saved import open_saved
 from lagp_app.session.saved_rules import SavedRules
@@ -15,6 +18,7 @@ from lagp_app.session.state import State
 from lagp_app.session.uploads import Upload
 from lagp_app.views.explore.view import ExploreView
 from lagp_app.views.figures import Click, FigureGrid
+from lagp_app.views.upload.dialog import UploadView
 
 import lagp_engine as lg
 
@@ -107,6 +111,45 @@ def test_the_next_table_starts_clean_but_for_the_roles_of_its_columns(state, upl
     assert state.data.errors is not None
 
 
+def test_a_longer_table_opens_on_the_same_response_and_names_the_rule_that_it_lacks(state, upload):
+    upload.pick(ROLES[0], ["stress", "gain"], ROLES[2])
+    settle(upload)
+    upload.use()
+    state.where = "heat >= 0.1"
+    assert not any(state.where in caution for caution in upload.cautions)
+    drop(upload, TEXT + "tin,0.3,11,30,1.3,0.001\n")
+    assert any(state.where in caution for caution in upload.cautions)
+    upload.use()
+    assert [data.response_name for data in (*state.own, state.data)] == ["stress", "gain", "gain"]
+    assert (len(state.data.y), state.where) == (41, "")
+
+
+def test_the_dialog_opens_again_on_the_runs_and_its_preview_tells_values_apart(state):
+    view = UploadView(state)
+    drop(view.upload, RUNS.assign(heat=RUNS.heat + 1e6).to_csv(index=False))
+    cells = view._runs.preview.content["columns"][1]["cells"]
+    assert [float(cell) - 1e6 for cell in cells] == pytest.approx(RUNS.heat[:3].tolist())
+    view._tabs.active = 1
+    view.upload.use()
+    assert view._tabs.active == 0
+
+
+def test_next_runs_leave_the_map_with_their_rule_whatever_is_asked(state, upload):
+    state.tab = "design"
+    ExploreView(state)
+    state.next_runs = state.data.X[:2]
+    state.where = "heat >= 0.9"
+    assert state.next_runs is None
+
+
+def test_the_map_of_runs_has_log_colours_and_hides_no_next_run_behind_another(state, upload):
+    data, runs = state.data, state.emulator.predict([[1, 0.5, 0]] * 3)
+    figure = RunMap(data, (0, 1), state.emulator.log_inputs, (), True).with_next_runs(runs)
+    across = figure.layers[-1].columns["across"]
+    assert (len(set(across)), set(np.rint(across))) == (3, {1})
+    assert hv.render(figure.holoviews()).select_one(LogColorMapper)
+
+
 @pytest.mark.parametrize("reconnects", [False, True])
 def test_a_table_waits_behind_a_test_function_as_it_was_left(state, upload, reconnects):
     left = RULES | {"x": (0, 0.9, 1), "axes": (2, 1), "field_data": "measured"}
@@ -197,4 +240,4 @@ def test_a_notebook_takes_labels_and_errors_and_a_profile_has_a_point_for_each_l
     assert labelled.get(0)["mean"] == pytest.approx(expected.mean)
     assert labelled.get(1)["upper"] == pytest.approx(expected.interval()[1])
     titles = [part.opts.get("plot").kwargs["title"] for part in (labelled, long)]
-    assert titles == ["catalyst = tin", "… = 0.185"]
+    assert titles == ["catalyst = tin", "heat heat heat heat… = 0.185"]

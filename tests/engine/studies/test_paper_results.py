@@ -1,5 +1,7 @@
 """The paper's findings, on a part of each experiment. `lagp compare --paper` runs them whole."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -73,6 +75,7 @@ def test_cells_show_on_which_side_each_method_wins():
     assert cells.points.sum() == 200
     assert cells.ratio == pytest.approx(np.where(cells.high[:, 0] <= 0.5, 0.5, 3))
     assert np.array_equal(pairing.gap < 0, locations[:, 2] < 0.5)
+    assert not replace(pairing, second_errors=pairing.first_errors * (1 + 1e-9)).gap.any()
 
 
 @pytest.mark.parametrize(("rival", "words"), [("nn", "two different"), ("exact", "above 5,000")])

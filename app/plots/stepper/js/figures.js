@@ -113,7 +113,6 @@ export class Figure {
     guide.setv({
       ticker: levels ? make("FixedTicker", {ticks: [...levels.ticks.keys()]}) : numeric,
       major_label_overrides: new Map(levels?.ticks.entries()),
-      major_label_policy: make(levels ? "NoOverlap" : "AllLabels"),
       major_label_orientation: isUpright ? "vertical" : "horizontal",
     })
   }

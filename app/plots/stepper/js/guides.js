@@ -1,5 +1,5 @@
 // What lies under the picks: axes or a lens's rings, the local GP, and its SD as a backdrop.
-import {ACCENT, NEUTRAL, SHORT_TICKS} from "../style.py"
+import {ACCENT, NEUTRAL, ROUND_TICKS, SHORT_TICKS} from "../style.py"
 import {intervalOf, latest, mix, rowOf} from "./format.js"
 import {Lens} from "./projection.js"
 
@@ -10,21 +10,8 @@ const BACKDROP_BANDS = 12
 export const SD_RAMPS = {false: ["#fffbe6", "#3d3554"], true: ["#17151f", "#d9d2ae"]} // by darkness
 
 const tickText = new Function("tick", "ticks", SHORT_TICKS)
+const roundValues = new Function("low", "high", "count", "log", ROUND_TICKS)
 const withScales = (labels, {log}) => labels.map((label, axis) => label + (log[axis] ? " (log scale)" : ""))
-
-/** About `count` round values from `low` to `high`. */
-function roundValues(low, high, count, log) {
-  if (log && high > 8 * low) {
-    const powers = roundValues(Math.log10(low), Math.log10(high), count, false).filter(Number.isInteger)
-    const decades = [Math.floor(Math.log10(low)), Math.ceil(Math.log10(low)), Math.floor(Math.log10(high))]
-    const finer = [...new Set(decades)].flatMap((power) => [1, 3].map((digit) => Number(`${digit}e${power}`)))
-    return powers.length > 2 ? powers.map((power) => Number(`1e${power}`)) : finer.filter((at) => at >= low && at <= high)
-  }
-  const rough = (high - low) / count
-  const step = [1, 2, 5, 10].map((digit) => digit * 10 ** Math.floor(Math.log10(rough))).find((size) => size >= 0.8 * rough)
-  const first = Math.ceil(low / step)
-  return Array.from({length: Math.min(Math.floor(high / step) - first + 1, 20) || 0}, (_, i) => (first + i) * step)
-}
 
 /** A category's labels from `low` to `high`, as [position, words]. Where they are crowded, only some. */
 function levelTicks({labels, cuts}, low, high, pixels) {

@@ -17,7 +17,7 @@ export class Overview extends Figure {
     this.stroke = null // the points of a drag that is under way
     this.plot.setv({min_border_left: 30, min_border_right: 3, toolbar_location: null})
     this.plot.title.offset = -20
-    for (const axis of this.axes) axis.setv({axis_label_standoff: 0, major_label_standoff: 1})
+    for (const axis of this.axes) axis.setv({axis_label_standoff: 0, major_label_standoff: 1, major_label_policy: make("NoOverlap")})
     this.axes[1].major_label_orientation = "vertical" // which leaves the width to the map
     if (log.includes("x")) this.axes[0].ticker.desired_num_ticks = 2 // their labels are long
     this.mapper = make("LinearColorMapper", {palette: SEQUENTIAL, low: 0, high: 1})
