@@ -98,6 +98,12 @@ def distinct_labels(texts: Sequence[str], longest: int) -> list[str]:
     return [plain_label(f"{place}. {text}", longest) for place, text in enumerate(texts, 1)]
 
 
+def told_apart(texts: Sequence[str], letters: int) -> list[str]:
+    """For a browser, which cuts off their ends: whole, unless they begin with the same letters."""
+    are_alike = len({text[:letters] for text in texts}) < len(texts)
+    return distinct_labels(texts, letters) if are_alike else list(texts)
+
+
 def centre_word(log_response: bool) -> str:
     """What a prediction's `mean` is."""
     return "median" if log_response else "mean"

@@ -144,8 +144,8 @@ class Upload(param.Parameterized):
         if last.table is self.runs.table or set(last.input_names) != set(design.input_names):
             return []
         words = {"bounds": "bounds", "levels": "levels", "where": f"rule “{values['where']}”"}
-        lost = " and ".join(text for name, text in words.items() if values[name])
-        note = f"This table starts without the last one’s {lost}. Set that again on Explore."
+        lost = ", ".join(text for name, text in words.items() if values[name])
+        note = f"Not kept from your last table, but can be set again on Explore: {lost}."
         return [Caution(note)] if lost else []
 
     def _use_if_wanted(self) -> None:

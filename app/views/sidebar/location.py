@@ -11,7 +11,7 @@ from lagp_engine.analysis.region import region_of
 from lagp_engine.categories import Labels
 
 from ...analyses.digits import resolving
-from ...plots.style import distinct_labels
+from ...plots.style import distinct_labels, told_apart
 from ...session.fields import POSITIVE, number
 from ...session.state import State
 from ..controls import (
@@ -199,11 +199,6 @@ class LocationPanel(Group):
             control.display(self._position(axis))
 
 
-def _short_names(names: tuple[str, ...]) -> list[str]:
-    are_alike = len({name[:BOX_LETTERS] for name in names}) < len(names)
-    return distinct_labels(names, BOX_LETTERS) if are_alike else list(map(short_label, names))
-
-
 def _inputs_of(state: State) -> list[_Input]:
     data, logs = state.data, state.emulator.log_inputs
     # A test function's box may start at zero, below its runs.
@@ -211,9 +206,10 @@ def _inputs_of(state: State) -> list[_Input]:
         (data.X[:, axis].min() if logs[axis] and low <= 0 else low, high)
         for axis, (low, high) in enumerate(data.bounds)
     ]
+    names = map(short_label, told_apart(data.input_names, BOX_LETTERS))
     return [
         _Input(name, float(low), float(high), bool(is_log), is_count, data.labels.get(axis, ()))
         for axis, (name, (low, high), is_log, is_count) in enumerate(
-            zip(_short_names(data.input_names), bounds, logs, data.counts, strict=True)
+            zip(names, bounds, logs, data.counts, strict=True)
         )
     ]

@@ -10,10 +10,11 @@ import param
 from lagp_engine.data.tables import Table
 
 from ...analyses.digits import resolving
+from ...plots.style import told_apart
 from ...runtime.panel_internals import Component
 
 SHOWN_ROWS = 3
-LONGEST_CELL = 60
+LONGEST_CELL, LONGEST_HEADING = 60, 21
 _ROLES = ("input", "response", "category")
 
 Pick = Callable[[list[str], list[str], list[str]], None]
@@ -85,14 +86,17 @@ class TablePreview(Component):
 
 def _content(table: Table, labelled: Sequence[str]) -> dict[str, Any]:
     head, numeric = table.frame.head(SHOWN_ROWS), set(table.number_names)
+    titles = [name or "(row names)" for name in table.names]
+    headings = told_apart(titles, LONGEST_HEADING)
     columns = [
         {
-            "name": name or "(row names)",
+            "name": title,
+            "heading": heading,
             "numeric": name in numeric,
             "labelled": name in labelled,
             "cells": _cells(head[name]),
         }
-        for name in table.names
+        for name, title, heading in zip(table.names, titles, headings, strict=True)
     ]
     lines = [str(line) for line in table.lines[:SHOWN_ROWS]]
     return {"columns": columns, "lines": lines, "corner": table.line_word.capitalize()}

@@ -124,10 +124,13 @@ def test_a_longer_table_opens_on_the_same_response_and_names_the_rule_that_it_la
     assert (len(state.data.y), state.where) == (41, "")
 
 
-def test_the_dialog_opens_again_on_the_runs_and_its_preview_tells_values_apart(state):
+def test_the_dialog_opens_again_on_the_runs_and_its_preview_tells_things_apart(state):
     view = UploadView(state)
-    drop(view.upload, RUNS.assign(heat=RUNS.heat + 1e6).to_csv(index=False))
-    cells = view._runs.preview.content["columns"][1]["cells"]
+    runs = RUNS.assign(heat=RUNS.heat + 1e6).add_prefix("as it was logged at the bench: ")
+    drop(view.upload, runs.to_csv(index=False))
+    columns = view._runs.preview.content["columns"]
+    assert len({column["heading"][:24] for column in columns}) == len(columns)
+    cells = columns[1]["cells"]
     assert [float(cell) - 1e6 for cell in cells] == pytest.approx(RUNS.heat[:3].tolist())
     view._tabs.active = 1
     view.upload.use()

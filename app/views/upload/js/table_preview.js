@@ -57,7 +57,7 @@ export function render({model}) {
     const head = add(table, "thead")
     const names = add(head, "tr")
     add(names, "th", corner)
-    for (const column of columns) add(names, "th", column.name, "name").title = column.name
+    for (const column of columns) add(names, "th", column.heading, "name").title = column.name
     if (hasPickers) {
       addPickers(head, "Input", "input")
       addPickers(head, "Category", "category")
