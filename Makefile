@@ -10,7 +10,8 @@ unexport PYTHONDONTWRITEBYTECODE
 run: .venv/.app
 	$(BIN)/lagp serve $(ARGS)
 
-test: .venv/.dev
+# The kernels compile while the tools install.
+test: .venv/.app
 	$(MAKE) --jobs 3 kernels lint types
 	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
@@ -22,7 +23,7 @@ types: .venv/.dev
 	$(BIN)/mypy
 
 # Or else each of the tests' processes would compile them for itself.
-kernels: .venv/.dev
+kernels: .venv/.app
 	$(BIN)/python -c "import lagp_engine as lg; \
 		lg.warm_up(lg.Settings()); lg.warm_up(lg.Settings(local_theta='per_input'))"
 
@@ -36,6 +37,6 @@ $(BIN)/python:
 	$(INSTALL) .
 	touch $@
 
-.venv/.dev .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/python
+.venv/.dev .venv/.bench: .venv/.%: .venv/.app
 	$(INSTALL) ".[$*]"
-	touch $@ .venv/.app
+	touch $@

@@ -80,7 +80,7 @@ def inputs_of(X: Floats, scale: object, labels: LabelsByInput | None = None) -> 
         )
     low, marks = low[columns], None
     if labels := {axis: known for axis, known in (labels or {}).items() if axis in columns}:
-        of_input = [_marks(len(labels.get(column, ()))) for column in columns]
+        of_input = [_marks(len(labels.get(column, ()))) for column in columns.tolist()]
         marks, counts = np.concatenate(of_input), list(map(len, of_input))
         columns, low, span = (np.repeat(values, counts) for values in (columns, low, span))
         low[marks >= 0], span[marks >= 0] = 0.0, 1.0

@@ -44,7 +44,7 @@ def suspect_rows(model: Model, effort: Effort) -> Integers:
         rows = np.flatnonzero(is_replicated)
         shares = (sites.observed[:, REPLICATES] / sites.observed[:, WEIGHT])[sites.of_row[rows]]
         if (known := model.data.noise_shares(rows)) is not None:  # The median may be any of them.
-            shares = np.bincount(sites.of_row[rows], known)[sites.of_row[rows]]
+            shares = np.bincount(sites.of_row[rows], known).astype(float)[sites.of_row[rows]]
         wrong[rows] = _stray_replicates(y[rows], sites.of_row[rows], shares)
     lone = np.isin(sites.of_row, _lone_sites(model, effort))
     return np.flatnonzero(wrong | (lone & ~is_replicated))
