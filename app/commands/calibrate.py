@@ -12,7 +12,14 @@ import lagp_engine as lg
 from lagp_engine.data.csv_output import Columns, beside_inputs
 
 from ..exports.calibration import parameter_columns, sample_columns
-from .models import Source, add_model_arguments, fit_all, open_sources, without_categories
+from .models import (
+    Source,
+    add_model_arguments,
+    fit_all,
+    is_model_file,
+    open_sources,
+    without_categories,
+)
 from .region_options import axis_named, chosen_bounds
 from .running import check_output, interruptibly, progress_bar, write_output
 from .scheduler import add_scheduler_argument, cluster
@@ -111,6 +118,8 @@ def _calibrate(args: argparse.Namespace) -> tuple[lg.Calibration, Columns]:
 
 def _table(args: argparse.Namespace, flag: str) -> tuple[Table, list[str]]:
     path, sheet, header = (getattr(args, flag + part) for part in ("", "_sheet", "_header"))
+    if is_model_file(path):
+        raise lg.InputError(f"{path} is a saved model. Give it first, in place of the runs.")
     return load_table(path, args, sheet=sheet, header=header, prefix=f"{flag}-")
 
 
@@ -139,13 +148,18 @@ def _measurements(args: argparse.Namespace, table: Table, source: Source) -> Mea
 
 
 def _queries(args: argparse.Namespace, field: Measurements, notes: list[str]) -> Queries:
-    from lagp_engine.data.tables import select_queries
+    from lagp_engine.data.tables import Caution, select_queries
+    from lagp_engine.data.tables.references import column_like
+    from lagp_engine.data.tables.table import list_names
 
     if not field.conditions.input_names:
         raise lg.InputError("Every input is a parameter, so there is no new x. Leave --at out.")
     table, more = _table(args, "at")
     queries = select_queries(table, replace(field.conditions, has_response=False))
     notes += [*more, *queries.notes]
+    if given := [name for name in field.parameters if table.has_names and column_like(table, name)]:
+        unused = f"{table.name}: the fitted values stand for {list_names(given)}, not this table's."
+        notes.append(Caution(unused))
     return queries
 
 

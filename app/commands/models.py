@@ -89,7 +89,7 @@ def open_sources(args: argparse.Namespace) -> list[Source]:
 
 def read_sources(path: str, args: argparse.Namespace) -> list[Source]:
     """Needs only the table's flags, and --threads."""
-    if _is_model(path):
+    if is_model_file(path):
         return [_saved_source(path, args)]
     table, _ = load_table(path, args, sheet=args.sheet, header=args.header)
     return table_sources(table, args)
@@ -182,7 +182,7 @@ def fit_all(
     return models
 
 
-def _is_model(path: str) -> bool:
+def is_model_file(path: str) -> bool:
     """A pipe must not be opened twice, and a damaged model may have only its name left."""
     return os.path.isfile(path) and (path.endswith(SUFFIX) or lg.is_saved_emulator(path))
 

@@ -1,7 +1,15 @@
 """A calibration as columns for CSV files."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import lagp_engine as lg
-from lagp_engine.data.csv_output import Columns
+from lagp_engine.data.csv_output import Columns, beside_inputs
+
+if TYPE_CHECKING:
+    from lagp_engine.calibration.forecasts import FieldPrediction
+    from lagp_engine.results import Target
 
 
 def parameter_columns(found: lg.Calibration, level: float = 0.95) -> Columns:
@@ -16,3 +24,8 @@ def parameter_columns(found: lg.Calibration, level: float = 0.95) -> Columns:
 
 def sample_columns(found: lg.Calibration) -> Columns:
     return dict(zip(found.names, found.samples.T, strict=True))
+
+
+def real_system_columns(real: FieldPrediction, of: Target) -> Columns:
+    results = real.columns(of=of) | {"extrapolated": real.extrapolated}
+    return beside_inputs(real.input_names, real.locations, results, real.labels)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from itertools import combinations
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import holoviews as hv
 import numpy as np
@@ -102,6 +102,10 @@ def _agreement(found: lg.Calibration, response_name: str) -> Figure:
         layers,
         xlabel=f"calibrated simulator's {name}",
         ylabel=f"measured {name}",
+        xlim=_padded(
+            np.concatenate([ends, *(one.fitted.simulator for one in found.posteriors)]),
+            found.fitted.log_response,
+        ),
         logx=found.fitted.log_response,
         logy=found.fitted.log_response,
     )
@@ -114,7 +118,7 @@ def _discrepancy(biased: Posterior, axis: int) -> Figure:
     scaled = np.log if fitted.log_response else np.asarray
     left = (scaled(biased.measured) - scaled(fitted.simulator))[rows]
     mean, reach = fitted.discrepancy[rows], 1.96 * fitted.discrepancy_sd[rows]
-    bars = {f"x{axis}": x, "left": mean - reach, "end": x, "upper": mean + reach}
+    bars = {f"x{axis}": x, "left": mean - reach, f"end{axis}": x, "upper": mean + reach}
     return Figure(
         f"discrepancy {axis}",
         f"Discrepancy (95%) by {distinct_labels(fitted.input_names, 16)[axis]}",
@@ -129,6 +133,16 @@ def _discrepancy(biased: Posterior, axis: int) -> Figure:
     )
 
 
+def _padded(values: np.ndarray, is_log: bool) -> Limits | None:
+    """Left to itself, the axis would end on the guide's ends, and cut the dots there in half."""
+    low, high = float(values.min()), float(values.max())
+    if low == high:
+        return None
+    if is_log:
+        return low * (low / high) ** 0.05, high * (high / low) ** 0.05
+    return low - (high - low) / 20, high + (high - low) / 20
+
+
 def _wider_first(found: lg.Calibration) -> list[Posterior]:
     return sorted(found.posteriors, key=lambda one: not one.discrepancy)
 
@@ -137,7 +151,7 @@ def _shown_rows(posterior: Posterior) -> slice:
     return slice(None, None, -(-len(posterior.measured) // _MOST_ROWS))
 
 
-def _dots(posterior: Posterior, columns: dict[str, np.ndarray], **options: object) -> Layer:
+def _dots(posterior: Posterior, columns: dict[str, np.ndarray], **options: Any) -> Layer:
     colour, marker = COLOURS[posterior.discrepancy], _MARKERS[posterior.discrepancy]
     look: Options = {"fill_color": colour, "fill_alpha": 0.6, "line_alpha": 0, "marker": marker}
     return Layer(hv.Scatter, columns, **look | options)

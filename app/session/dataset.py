@@ -23,8 +23,12 @@ from .roles import Roles
 
 EXAMPLE_FILE = "heat-sink.csv"  # among the assets
 EXAMPLE_NAME = "Heat sink (example)"
-COOLING_NAME = "Cooling block (example)"  # which has field data
-EXAMPLE_FILES = {EXAMPLE_NAME: EXAMPLE_FILE, COOLING_NAME: "cooling-runs.csv"}
+COOLING_NAME, COOLING_FIELD_NAME = "Cooling block (example)", "Cooling measurements (example)"
+EXAMPLE_FILES = {
+    EXAMPLE_NAME: EXAMPLE_FILE,
+    COOLING_NAME: "cooling-runs.csv",
+    COOLING_FIELD_NAME: "cooling-field.csv",
+}
 
 # Without a response nothing can be learned, and the searches see only the inputs' geometry.
 GEOMETRY = lg.Settings.paper(scale="range", fit_theta=False, pool_replicates=True)

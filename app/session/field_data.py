@@ -11,7 +11,7 @@ from lagp_engine.data.tables import Design, Table, select_design
 from lagp_engine.data.tables.measurements import Measurements, select_measurements
 from lagp_engine.data.tables.reading import read_file
 
-from .dataset import COOLING_NAME, EXAMPLE_FILES, Dataset
+from .dataset import COOLING_FIELD_NAME, COOLING_NAME, EXAMPLE_FILES, Dataset
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,13 +29,12 @@ class FieldData:
 
 
 def field_example() -> tuple[Dataset, FieldData]:
-    runs = _asset(EXAMPLE_FILES[COOLING_NAME], COOLING_NAME)
-    measured = _asset("cooling-field.csv", "cooling-field.csv")
+    runs, measured = _asset(COOLING_NAME), _asset(COOLING_FIELD_NAME)
     return Dataset.from_upload(select_design(runs), table=runs), FieldData(measured)
 
 
-def _asset(file: str, name: str) -> Table:
-    with (files("lagp_app.assets") / file).open("rb") as content:
+def _asset(name: str) -> Table:
+    with (files("lagp_app.assets") / EXAMPLE_FILES[name]).open("rb") as content:
         return read_file(content, name)
 
 

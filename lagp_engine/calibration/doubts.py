@@ -8,6 +8,7 @@ from scipy.stats import rankdata
 
 from ..arrays import Floats
 from .field import FieldSites
+from .forecasts import FieldPrediction
 from .sampling import ENOUGH
 
 _BINS = 40  # of equal mass
@@ -16,6 +17,7 @@ _VALLEY = 7.0  # times less dense than the peaks on both sides
 _PILED = 0.65  # half a normal distribution has 0.61, and a uniform one 1
 _TRADING = 0.9  # a correlation
 _WILD = 10.0  # times the median miss: about seven SDs
+_VANISHING = 0.1  # of the noise's SD, and the share of the posterior below that
 
 
 def shape_warnings(names: list[str], shares: Floats, values: Floats) -> list[str]:
@@ -39,7 +41,7 @@ def shape_warnings(names: list[str], shares: Floats, values: Floats) -> list[str
             if nearest / 0.2 < _PILED * most / 0.95 and np.quantile(gaps, 0.02) < nearest / 4:
                 warnings.append(
                     f"{name} piles against its {side} bound. The true value may lie beyond it: "
-                    "add runs there, or suspect the simulator."
+                    "widen the bounds, add runs there, or suspect the simulator."
                 )
     return warnings + _trade_offs(names, shares)
 
@@ -125,14 +127,37 @@ def emulator_warnings(emulator_sd: float, noise_sd: float, field: FieldSites) ->
     ]
 
 
-def outlier_warnings(field: FieldSites, fitted: Floats) -> list[str]:
-    misses = field.scaled(field.y) - field.scaled(fitted)
+def noise_warnings(field: FieldSites, draws: Floats, noise_sd: float) -> list[str]:
+    """Without repeats, noise that happens to lie along a curve can pass for a discrepancy."""
+    if field.repeats or np.mean(draws < _VANISHING * noise_sd) < _VANISHING:
+        return []
+    return [
+        "The noise cannot be told from the discrepancy, so a bias may be mere noise, and "
+        "predictions too sure. Measure some sites twice."
+    ]
+
+
+def outlier_warnings(field: FieldSites, fitted: FieldPrediction) -> list[str]:
+    """A miss that the emulator's own error can explain is no fault of the measurement."""
+    misses = field.scaled(field.y) - field.scaled(fitted.mean)
     misses = np.abs(misses - np.median(misses))
-    wild = field.y[misses > _WILD * np.median(misses)]
+    usual = np.maximum(_WILD * np.median(misses), 2 * fitted.on_model_scale().sd)
+    wild = field.y[(misses > usual) & ~fitted.extrapolated]
     if len(misses) < 10 or not 0 < len(wild) <= len(misses) / 10:
         return []
     listed = ", ".join(f"{value:.7g}" for value in wild[:5]) + " and more" * (len(wild) > 5)
     return [f"These measurements look wrong, and were used as they are: {listed}."]
+
+
+def distance_warnings(field: FieldSites, simulator: Floats, runs: Floats) -> list[str]:
+    """A discrepancy makes up for any mistake of units, and the fit then looks good."""
+    misses = field.scaled(field.y) - field.scaled(simulator)
+    if np.median(np.abs(misses)) <= max(field.scaled(runs).std(), misses.std()):
+        return []
+    return [
+        "The measurements lie further from the simulator than its runs do from their mean. Check "
+        "that both tables hold the same quantity in the same units."
+    ]
 
 
 def misfit_warnings(field: FieldSites, noise_sd: float, held_out: Floats) -> list[str]:

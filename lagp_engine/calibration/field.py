@@ -30,10 +30,14 @@ class InputRoles:
     def of(cls, emulator: Emulator, parameters: Any) -> Self:
         if not isinstance(emulator, Emulator):
             raise InputError(f"emulator is a {type(emulator).__name__}. Give an Emulator of runs.")
+        if isinstance(parameters, Mapping):
+            raise InputError("parameters takes a list of inputs. Give their ranges as bounds=.")
         count = emulator.X.shape[1]
         keys = list(parameters) if np.iterable(parameters) else [parameters]
         keys = [parameters] if isinstance(parameters, str) else keys
         axes = [position_of(key, emulator.input_names, count, "parameters") for key in keys]
+        if isinstance(parameters, set | frozenset):  # whose own order changes from run to run
+            axes.sort()
         roles = cls(emulator, np.array(axes, np.int64), np.setdiff1d(np.arange(count), axes))
         _check_parameters(roles.names(roles.parameters), [axis in emulator.labels for axis in axes])
         return roles
@@ -210,7 +214,9 @@ class FieldSites:
 
     @classmethod
     def of(cls, roles: InputRoles, X: Any, y: Any, unknowns: int) -> Self:
-        _check_field_size(np.size(np.asarray(y, object)), 0, unknowns)
+        if not (values := np.asarray(y, object)).ndim:
+            raise InputError("y_field is a single value. Give a measurement for each field row.")
+        _check_field_size(values.size, 0, unknowns)
         points = roles.checked(X, "X_field", len(y))
         try:
             response = checked_design(np.zeros(len(points)), y)[1]

@@ -14,8 +14,10 @@ from ..limits import checked_count
 from ..running.threads import Progress
 from .doubts import (
     copies_warnings,
+    distance_warnings,
     emulator_warnings,
     misfit_warnings,
+    noise_warnings,
     outlier_warnings,
     shape_warnings,
     thinness_warnings,
@@ -34,6 +36,7 @@ _SAMPLES = 1000
 class _Scored(NamedTuple):
     posterior: Posterior
     held_out: HeldOutSites
+    about_noise: list[str]  # warnings that matter only if a discrepancy is favoured
 
 
 @one_blas_thread()
@@ -76,7 +79,8 @@ def calibrate(
     pool = Pool(simulator, prior, generator)
 
     def fits_to(field: FieldSites) -> list[_Scored]:
-        targets = [Target(pool, roles, field, biased) for biased in (False, True)[: len(field.x)]]
+        kinds = (False, True) if len(field.x) > 1 else (False,)
+        targets = [Target(pool, roles, field, has_discrepancy) for has_discrepancy in kinds]
         sample_until_enough(pool, targets)
         return [_scored(target, roles, generator) for target in targets]
 
@@ -111,10 +115,12 @@ def _scored(target: Target, roles: InputRoles, generator: np.random.Generator) -
     warnings = thinness_warnings(size) or shape_warnings(
         [names[k] for k in prior.free], shares, samples[:, prior.free]
     )
-    warnings += outlier_warnings(field, fitted.mean)
-    warnings += misfit_warnings(field, noise_sd, held_out.mean)
+    warnings += outlier_warnings(field, fitted)
+    warnings += distance_warnings(field, fitted.simulator, roles.emulator.y) or misfit_warnings(
+        field, noise_sd, held_out.mean
+    )
     emulator_sd = np.sqrt(np.mean(pool.simulated.part(few).scaled(field.logged)[1] ** 2))
-    warnings += emulator_warnings(float(emulator_sd), noise_sd, field)
+    warnings += (about_emulator := emulator_warnings(float(emulator_sd), noise_sd, field))
     if unsupported := int(fitted.extrapolated.sum()):
         warnings.append(
             f"{unsupported:,} of the {len(field.y):,} field rows lie where the runs give no "
@@ -123,7 +129,7 @@ def _scored(target: Target, roles: InputRoles, generator: np.random.Generator) -
     posterior = Posterior(
         names=names,
         estimate=_estimate(target, rows),
-        discrepancy=likelihood.coordinates is not None,
+        discrepancy=target.has_discrepancy,
         noise_sd=noise_sd,
         warnings=tuple(warnings),
         bounds=np.column_stack([prior.low, prior.high]),
@@ -134,7 +140,8 @@ def _scored(target: Target, roles: InputRoles, generator: np.random.Generator) -
         held_out=held_out.mean[field.site] if len(field.x) > 1 else np.full(len(field.y), np.nan),
         _forecaster=forecaster,
     )
-    return _Scored(posterior, held_out)
+    about_noise = [] if about_emulator else noise_warnings(field, noise, noise_sd)
+    return _Scored(posterior, held_out, about_noise)
 
 
 def _resampled(weights: Floats, shares: Floats, generator: np.random.Generator) -> Integers:
@@ -145,6 +152,7 @@ def _resampled(weights: Floats, shares: Floats, generator: np.random.Generator) 
 
 
 def _estimate(target: Target, rows: Integers) -> Floats:
+    """The mean, unless it fits clearly worse than most draws do; then the best of them."""
     pool, prior = target.pool, target.pool.prior
     values, fits = prior.values(pool.shares[rows]), target.likelihood(pool.simulated.part(rows))
     mean = np.clip(target.weights @ prior.values(pool.shares), prior.low, prior.high)
@@ -155,6 +163,8 @@ def _estimate(target: Target, rows: Integers) -> Floats:
 def _compared(fits: list[_Scored], discrepancy: bool, about_data: list[str]) -> Calibration:
     plain, biased = fits[0], fits[1] if len(fits) > 1 else None
     is_biased = biased is not None and biased.held_out.clearly_beats(plain.held_out)
+    if biased and is_biased:
+        about_data = [*biased.about_noise, *about_data]
     return Calibration.of(
         biased.posterior if biased else None, plain.posterior, is_biased, discrepancy, about_data
     )

@@ -23,6 +23,7 @@ _MOST_DRIFT = 0.3  # of an SD's logarithm, beyond which the likelihood gets a ne
 
 
 def usual_tries(unknowns: int) -> int:
+    """About how many values of u a calibration asks the emulator for."""
     return 400 + 600 * unknowns
 
 
@@ -66,7 +67,7 @@ class Target:
     """The posterior under one model of the field data's errors, over a pool."""
 
     def __init__(self, pool: Pool, roles: InputRoles, field: FieldSites, discrepancy: bool) -> None:
-        self.pool, self.field = pool, field
+        self.pool, self.field, self.has_discrepancy = pool, field, discrepancy
         self._coordinates = roles.coordinates(field.x) if discrepancy else None
         runs, means = field.scaled(roles.emulator.y), field.means
         spreads = runs.std(), np.sqrt(np.mean((field.scaled(field.y) - runs.mean()) ** 2))
@@ -104,10 +105,12 @@ class Target:
         return None if not is_eased and effective_size(weights) >= ENOUGH else weights
 
     def _eased(self) -> tuple[Floats, bool]:
-        """Easing adds a misfit that no u can remove, which widens all the peaks alike."""
-        power = (
-            self.field.used.sum() / 2
-        )  # of the sum of squares, to which the likelihood is inverse
+        """The sharpest weights that leave enough draws, and whether they had to be eased.
+
+        With unknown noise, the likelihood is about (sum of squared misses) ** -power. Easing adds
+        a constant to that sum, which widens all the peaks alike.
+        """
+        power = self.field.used.sum() / 2
         log_misfit = (self.log_density.max() - self.log_density) / power
         for added in (-np.inf, *np.arange(-np.log(power) - 2, 40, 0.3)):
             weights = self._weights(-power * np.logaddexp(log_misfit, added))
@@ -129,6 +132,7 @@ class Target:
         return self._unit * size * np.sqrt(np.average((sd / sizes[:, None]) ** 2, 0, weights))
 
     def _recentre(self, noise: float, weights: Floats) -> None:
+        """Rebuild the likelihood so that it is exact near the draws that now count most."""
         pool = self.pool
         pool.simulator.report()
         mean, sd = pool.simulated.scaled(self.field.logged)[0], self._usual_sd(weights)

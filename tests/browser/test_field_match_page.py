@@ -10,6 +10,7 @@ def test_the_example_is_matched_and_a_misnamed_column_is_asked_about(visit):
     page.get_by_role("button", name="Open an example").click()
     expect(page.locator(".field-summary")).to_contain_text("favour a discrepancy", timeout=120_000)
     expect(page.locator(".field-table")).to_contain_text("fan_loss")
+    expect(page.locator(".field-prediction")).to_contain_text("temperature = ")
 
     content = f'minutes,"{MARKUP}",temperature\n1,0.5,86\n9,1.5,60\n'.encode()
     file = {"name": "field.csv", "mimeType": "text/csv", "buffer": content}

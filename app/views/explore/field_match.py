@@ -10,28 +10,35 @@ from typing import Any, NamedTuple
 import panel as pn
 
 import lagp_engine as lg
+from lagp_engine.calibration.forecasts import FieldPrediction
 from lagp_engine.data.csv_output import Columns
 from lagp_engine.data.tables import Caution
 from lagp_engine.data.tables.measurements import Measurements, UnmatchedColumns
 
-from ...exports.calibration import parameter_columns, sample_columns
+from ...exports.calibration import parameter_columns, real_system_columns, sample_columns
+from ...exports.calibration_script import calibration_lines
+from ...exports.scripts import script
 from ...plots.posteriors import calibration_figures
 from ...runtime.jobs import Run
+from ...session.dataset import EXAMPLE_FILES
 from ...session.field_data import FieldData, field_example
 from ...session.state import State
 from ...session.uploaded_file import UploadedFile
 from ..controls import Fold, Form, Note, button, choice, switch, toolbar
-from ..export import ResultDownload
+from ..export import ResultDownload, SnippetButton
 from ..figures import FigureGrid
 from ..inquiry import Inquiry
 from ..progress import JobProgress
 from ..table import ActionTable, TableRow
 from ..upload.file_drop import FileDrop
+from ..upload.reading_options import ReadingOptions
+from .real_system import RealSystemAtX
 
 _PURPOSE = (
     "Which values of the simulator's unknown inputs fit the real system? Give a table of "
     "measurements, with columns named as in the runs. The inputs that it lacks are fitted, "
-    "within any bounds that you set above."
+    "within any bounds that you set above. To predict the real system elsewhere, add rows with no "
+    "measurement."
 )
 _PROMPT = "Drop the field data here, or click to choose a file"
 
@@ -68,6 +75,7 @@ class FieldMatch(pn.viewable.Viewer):
 class _Matched(NamedTuple):
     found: lg.Calibration
     field: Measurements
+    real: dict[bool, FieldPrediction]  # at the field's `locations`, by `discrepancy`
 
 
 class _Matching(pn.viewable.Viewer):
@@ -76,6 +84,7 @@ class _Matching(pn.viewable.Viewer):
         self._state, self._is_open = state, is_open
         self.inquiry = Inquiry(state, "explore", lambda result: None)
         self.figures = FigureGrid(state, self.inquiry)
+        self.at_x = RealSystemAtX(state)
         self.file = file = UploadedFile()
         self._drop = FileDrop(
             file.open, file.refuse, file.expect, label="Field data", prompt=_PROMPT, height=40
@@ -92,7 +101,9 @@ class _Matching(pn.viewable.Viewer):
     def __panel__(self) -> pn.Column:
         bar = toolbar(self._example, *self._controls.values(), self._progress, *self._downloads)
         lines = self._error, self._notes, self._summary, self._warnings, self._table
-        form = Form(bar, *lines, margin=(0, 4))
+        form = Form(
+            toolbar(*self.reading.controls.values()), bar, *lines, self.at_x.note, margin=(0, 4)
+        )
         return pn.Column(self._drop, form, self.figures, sizing_mode="stretch_width", margin=0)
 
     @property
@@ -100,8 +111,15 @@ class _Matching(pn.viewable.Viewer):
         """None unless it is current."""
         if self.inquiry.caveat or (given := self._state.field_data) is None:
             return None
-        found, field = self.inquiry.result
-        return _Matched(found.switched(given.discrepancy), field)
+        matched: _Matched = self.inquiry.result
+        return matched._replace(found=matched.found.switched(given.discrepancy))
+
+    def script(self) -> str:
+        state = self._state
+        if (answer := self.answer) is None:
+            return ""
+        lines = calibration_lines(state.field_data, answer.field, self._bounds(answer.field))
+        return script(state.data, state.settings, *lines, named=True)
 
     def refresh(self, *events: Any) -> None:
         state, field, self._doubt = self._state, None, None
@@ -122,38 +140,31 @@ class _Matching(pn.viewable.Viewer):
             self._ask(given, field)
         self._draw()
 
+    def _bounds(self, field: Measurements) -> dict[str, tuple[float | None, ...]]:
+        names, ends = self._state.data.input_names, self._state.bounds
+        starts = {name: 2 * names.index(name) for name in field.parameters}
+        return {name: ends[k : k + 2] or (None, None) for name, k in starts.items()}
+
     def _ask(self, given: FieldData, field: Measurements) -> None:
-        emulator, names, ends = (
-            self._state.emulator,
-            self._state.data.input_names,
-            self._state.bounds,
-        )
-        axes = [names.index(name) for name in field.parameters]
-        pairs = tuple(ends[2 * axis : 2 * axis + 2] or (None, None) for axis in axes)
+        emulator, bounds = self._state.emulator, self._bounds(field)
 
         def work(run: Run) -> _Matched:
-            arguments = field.X, field.y, axes, True, emulator.settings.seed
             how: dict[str, Any] = {"threads": run.threads, "progress": run.progress}
-            bounds = dict(zip(axes, pairs, strict=True))
-            return _Matched(lg.calibrate(emulator, *arguments, bounds=bounds, **how), field)
+            arguments = field.X, field.y, field.parameters, True, emulator.settings.seed
+            found = lg.calibrate(emulator, *arguments, bounds=bounds, **how)
+            how["progress"] = partial(run.progress, label="Predicting")
+            real = {p.discrepancy: p.predict(field.locations, **how) for p in found.posteriors}
+            return _Matched(found, field, real)
 
-        question = emulator, given.table, given.measured, field.parameters, pairs
+        question = emulator, given.table, given.measured, bounds
         self.inquiry.ask(question, work, label="Calibrating")
 
     def _make_items(self) -> None:
-        file = self.file
+        self.reading = ReadingOptions(self.file)
         self._example = button(
-            "Open an example", self._open_example, "Runs and field data, in place of your table."
+            "Open an example", self._open_example, "Synthetic runs, and field data for them."
         )
         self._controls = {
-            "sheet": choice("Sheet", "", {}, partial(setattr, file, "sheet"), width=150),
-            "decimal": choice(
-                "Decimal mark",
-                "",
-                file.param.decimal.names,
-                partial(setattr, file, "decimal"),
-                width=130,
-            ),
             "measured": choice(
                 "Measured", "", {}, lambda name: self._say(measured=name), width=170
             ),
@@ -166,9 +177,21 @@ class _Matching(pn.viewable.Viewer):
             "remove": button("Remove", self._remove, "Do without these field data."),
         }
         self._progress = JobProgress(self.inquiry, "field-status")
+        files: dict[str, Callable[[_Matched], Columns]] = {
+            "Parameters": lambda answer: parameter_columns(answer.found),
+            "Draws": lambda answer: sample_columns(answer.found),
+            "Predictions": lambda answer: real_system_columns(
+                answer.real[answer.found.discrepancy], self._state.interval
+            ),
+        }
         self._downloads = [
-            ResultDownload(label, f"{label.lower()}.csv", partial(self._columns, of), self.inquiry)
-            for label, of in (("Parameters", parameter_columns), ("Draws", sample_columns))
+            *(
+                ResultDownload(
+                    name, f"{name.lower()}.csv", partial(self._columns, of), self.inquiry
+                )
+                for name, of in files.items()
+            ),
+            SnippetButton("calibrate.py", self.script).follow(self.inquiry),
         ]
         self._error = Note(style="error", css_class="field-error")
         self._notes = Note(css_class="field-notes")
@@ -178,13 +201,6 @@ class _Matching(pn.viewable.Viewer):
 
     def _show_controls(self, given: FieldData | None, field: Measurements | None) -> None:
         file, controls, option = self.file, self._controls, self._doubt and self._doubt.option
-        controls["sheet"].display(
-            file.sheet or next(iter(file.sheets), None),
-            options={name: name for name in file.sheets},
-            visible=len(file.sheets) > 1,
-        )
-        is_doubted = file.doubted_option == "decimal" or bool(file.decimal)
-        controls["decimal"].display(file.decimal, visible=is_doubted)
         columns = [name for name in given.table.number_names if name] if given else []
         measured = given.measured if given and option != "measured" else None
         controls["measured"].display(
@@ -203,6 +219,10 @@ class _Matching(pn.viewable.Viewer):
         plain = [note for note in notes if not isinstance(note, Caution)]
         self._notes.text = " ".join(note.removeprefix(f"{name}: ") for note in plain)
         self._cautions = [note for note in notes if isinstance(note, Caution)]
+        is_in_doubt = file.spool is not None and bool(self._error.text or self._cautions)
+        self.reading.show(only_needed=not is_in_doubt)
+        is_at_stake = any(one.name not in EXAMPLE_FILES for one in self._state.own)
+        self._example.label = "Open an example" + ", in place of your table" * is_at_stake
 
     def _take_file(self, *events: Any) -> None:
         """From the moment that another file begins to arrive, the last no longer counts."""
@@ -234,15 +254,15 @@ class _Matching(pn.viewable.Viewer):
         self.file.clear()
         self._state.use_own([runs], field_data=measured)
 
-    def _columns(self, of: Callable[[lg.Calibration], Columns]) -> Columns:
-        return of(self.answer.found) if self.answer else {}
+    def _columns(self, of: Callable[[_Matched], Columns]) -> Columns:
+        return of(self.answer) if self.answer else {}
 
     def _draw(self, *events: Any) -> None:
         warnings = list(self._cautions)
         if (answer := self.answer) is None:
             self._summary.text, self._table.rows = "", []
         else:
-            found, field = answer
+            found, field, _ = answer
             warnings += found.warnings
             if len(rows := found.unsupported_rows):
                 warnings.append(f"Without support: {field.name_rows(rows)}.")
@@ -255,3 +275,4 @@ class _Matching(pn.viewable.Viewer):
             describe = partial(calibration_figures, found, self._state.data.response_name)
             self.figures.draw(describe, 3, "240px")
         self._warnings.set_lines(warnings)
+        self.at_x.follow(answer and answer.found)

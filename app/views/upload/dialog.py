@@ -1,12 +1,10 @@
 """The upload: a table of runs, an optional table of points, and the button that uses them."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
-import param
 
 from lagp_engine import limits
 from lagp_engine.data.tables import Caution, Design, Queries
@@ -21,6 +19,7 @@ from ..progress import JobProgress
 from ..text import PlainText
 from ..without_result import ALL_ALIKE, WITHOUT_RESULT_HELP
 from .file_drop import FileDrop
+from .reading_options import ReadingOptions
 from .table_preview import Pick, TablePreview
 
 RUNS_HELP = (
@@ -166,11 +165,8 @@ class _FileView(pn.viewable.Viewer):
             align="center",
             margin=(0, 0, 0, 8),
         )
-        self._controls = {
-            name: _option(file, name)
-            for name in ("sheet", "missing", "decimal", "header", "encoding")
-        }
-        self._options = toolbar(*self._controls.values(), *more_options)
+        self._reading = ReadingOptions(file)
+        self._options = toolbar(*self._reading.controls.values(), *more_options)
         self.preview = TablePreview(on_pick, **_WIDE | {"margin": (8, 0, 4, 0)})
         self._notes = PlainText(margin=(2, 0), styles=_NOTES, css_classes=["upload-notes"])
         self._explanation = explanation
@@ -196,17 +192,14 @@ class _FileView(pn.viewable.Viewer):
         file = self._file
         self.preview.display(file.table, file.labelled, is_fixed=file.saved is not None)
         self._notes.text = " ".join(_plain(file.table.notes)) if file.table else ""
-        sheets = {name: name for name in file.sheets}
-        self._controls["sheet"].param.update(options=sheets, visible=len(sheets) > 1)
+        self._reading.show()
 
     def _show_progress(self, *events: Any) -> None:
         file = self._file
         self._options.visible = file.spool is not None and file.saved is None
         self._help.text = "" if file.table else self._explanation  # the table needs the room
         self._remove.visible = bool(file.spool or file.error or file.is_arriving)
-        for name, control in self._controls.items():
-            first_sheet = next(iter(file.sheets), None) if name == "sheet" else ""
-            control.display(getattr(file, name) or first_sheet, doubted=name == file.doubted_option)
+        self._reading.show()
         if file.spool is None:
             self._drop.prompt = "Drop a file here, or click to choose one"
         elif file.reading.status == "running":
@@ -219,14 +212,6 @@ class _FileView(pn.viewable.Viewer):
             rows, columns = file.table.frame.shape
             size = f"{count_of(rows, 'row')}, {count_of(columns, 'column')}"
             self._drop.prompt = f"{file.spool.name}: {size}"
-
-
-def _option(file: UploadedFile, name: str) -> Control:
-    parameter = file.param[name]
-    words, choose = (str(parameter.label), parameter.doc or ""), partial(setattr, file, name)
-    if isinstance(parameter, param.String):
-        return Control("text", *words, choose, value="", width=125)
-    return choice(*words, getattr(parameter, "names", {}), choose, width=125)
 
 
 def _ticks(parts: Sequence[Design | Queries]) -> tuple[Sequence[str], list[str], list[str]]:

@@ -1,5 +1,6 @@
 """From a second table to field data. The inputs of the runs that it lacks are the parameters."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
@@ -16,6 +17,9 @@ from .table import Caution, Table, count_of, list_lines, list_names
 from .uncertainties import measured_by
 
 _ALIKE = 0.7  # of two names, by difflib's ratio
+_COUNTER_NAME = re.compile(
+    r"(?i)(?:site|rep(?:eat|licate)?|run|row|test|id|no)(?:[_ .]?(?:id|no))?"
+)
 
 
 class UnmatchedColumns(InputError):
@@ -31,6 +35,8 @@ class Measurements:
     X: Floats  # the inputs that are no parameters, in the design's order
     y: Floats
     parameters: tuple[str, ...]
+    columns: tuple[str, ...]  # of the table, that gave X and then y
+    locations: Floats  # like X, but each once, and with those of rows that lack a measurement
     conditions: Design  # the runs over the columns of X alone, to match a table of new locations
     lines: Integers
     line_word: str
@@ -80,17 +86,27 @@ def select_measurements(
         f"{count_of(int(kept.sum()), 'measurement')} of {list_names([response])}{at}. "
         f"The parameters to fit: {list_names(parameters)}."
     ]
-    if others := [name for name in others if name]:
-        notes.append(f"Not used: {list_names(others)}.")
+    if unused := [name for name in table.names if name and name not in names]:
+        notes.append(f"Not used: {list_names(unused)}.")
     if len(lost := table.lines[~kept]):
         what = f"{count_of(len(lost), 'row')} with a missing value"
-        notes.append(Caution(f"Dropped {what}: {list_lines(lost, table.line_word)}."))
+        notes.append(Caution(f"The fit leaves out {what}: {list_lines(lost, table.line_word)}."))
     for axis, (name, column) in enumerate(zip(names, values[kept].T, strict=True)):
         if len(column) and axis not in conditions.labels:
             notes += marker_hints(name, column, name == response)
     named = tuple(type(note)(f"{table.name}: {note}") for note in notes)
-    X, y, lines = values[kept, :-1], values[kept, -1], table.lines[kept]
-    return Measurements(X, y, tuple(parameters), conditions, lines, table.line_word, named)
+    placed = values[~np.isnan(values[:, :-1]).any(axis=1), :-1]
+    return Measurements(
+        X=values[kept, :-1],
+        y=values[kept, -1],
+        parameters=tuple(parameters),
+        columns=tuple(names),
+        locations=placed[np.sort(np.unique(placed, axis=0, return_index=True)[1])],
+        conditions=conditions,
+        lines=table.lines[kept],
+        line_word=table.line_word,
+        notes=named,
+    )
 
 
 def _response(table: Table, design: Design, measured: str | None) -> str:
@@ -114,15 +130,14 @@ def _check_none_is_misnamed(
     """An input under another name would pass for a parameter, and give a confident wrong answer."""
     if not parameters:
         return
+    runs = design.X[:, [design.input_names.index(name) for name in parameters]]
     doubtful = [
         name
         for name in others
         if name
         and not any(_is_same(name, known) for known in design.table_names)
         and measured_by(table, name) is None
-        and (
-            _is_alike(name, parameters) or not _numbers_rows(table.frame[name].dropna().to_numpy())
-        )
+        and (_is_alike(name, parameters) or not _is_counter(table, name, runs))
     ]
     if doubtful:
         raise UnmatchedColumns(
@@ -143,10 +158,15 @@ def _is_alike(name: str, parameters: list[str]) -> bool:
     return any(SequenceMatcher(None, *pair).ratio() >= _ALIKE for pair in pairs)
 
 
-def _numbers_rows(values: Floats) -> bool:
-    """As a column of sites or repeats does: 1, 2, 3 and so on, or from 0."""
-    distinct = np.unique(values)
-    return not len(distinct) or (distinct[0] in (0, 1) and (np.diff(distinct) == 1).all())
+def _is_counter(table: Table, name: str, runs: Floats) -> bool:
+    """Sites and repeats go 1, 2, 3. So do minutes: it must not fit any column of `runs` too."""
+    if not len(values := np.unique(table.frame[name].dropna())):
+        return True
+    if values[0] not in (0, 1) or (np.diff(values) != 1).any():
+        return False
+    low, high, margin = runs.min(axis=0), runs.max(axis=0), np.ptp(runs, axis=0) / 4
+    fits = (low - margin <= values[0]) & (values[-1] <= high + margin)
+    return bool(_COUNTER_NAME.fullmatch(name.strip())) or not fits.any()
 
 
 def _check_roles(
@@ -155,7 +175,7 @@ def _check_roles(
     if not parameters:
         raise InputError(
             f"{table.name} has every input of the runs, so there is no parameter to fit. Leave "
-            "out the columns whose values are unknown."
+            "out the columns whose values are unknown, and check that the tables are not swapped."
         )
     if absent := [name for name in conditions.input_names if name not in given]:
         raise InputError(

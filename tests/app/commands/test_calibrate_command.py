@@ -49,12 +49,14 @@ def test_a_saved_model_predicts_the_real_system_row_by_row(lagp, tmp_path):
     _, table, _ = lagp(field, flags, "model.lagp")
     assert table.kind.tolist() == ["flat", "flat", "round"]
     assert table["mean"].tolist() == pytest.approx([3.9, np.nan, 2.7], abs=0.01, nan_ok=True)
+    assert lagp(field, flags.replace("new.csv", "model.lagp"), "model.lagp")[0] == 2
 
 
 @pytest.mark.parametrize(
     ("field", "flags", "named"),
     [
         (FIELD.rename(columns={"Speed": "velocity"}), "", "velocity"),
+        (FIELD.drop(columns="Speed").assign(t=[0, 1] * 4), "", '"t"'),
         (FIELD.rename(columns={"force": "newtons"}), "", "--measured"),
         (FIELD.assign(drag=0.5), "", "no parameter"),
         (FIELD[:2], "", "at least 3"),

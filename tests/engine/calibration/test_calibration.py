@@ -130,6 +130,22 @@ def test_bounds_limit_and_hold_and_a_far_site_is_named(line):
     assert found.unsupported_rows.tolist() == [12]
 
 
+def test_a_discrepancy_hides_neither_other_units_nor_that_it_may_be_noise(line, straight):
+    assert says(lg.calibrate(line, x, straight.measured + 273, [1, 2]), "same units")
+    curved = 0.3 + 0.6 * (2 * x - 1) + 0.05 * np.sin(9 * x)
+    found = lg.calibrate(line, x, curved + 0.002 * NOISE[:12], {2, 1})
+    assert found.names == ("a", "b")
+    assert says(found, "twice")
+    assert not says(found, "same units")
+
+
+def test_a_wild_measurement_is_named_but_not_the_emulators_own_miss(line, straight):
+    y = np.where(np.arange(12) == 4, 0.987, straight.measured)
+    assert says(lg.calibrate(line, x, y, [1, 2], False), "0.987")
+    far = lg.calibrate(line, np.append(x, 30), np.append(straight.measured, 35.7), [1, 2], False)
+    assert not says(far, "35.7")
+
+
 def test_a_search_that_runs_out_says_so(line, straight, monkeypatch):
     monkeypatch.setattr(sampling.Pool, "is_spent", True)
     assert says(lg.calibrate(line, x, straight.measured, [1, 2]), "too thin")
@@ -185,6 +201,7 @@ def test_a_seed_repeats_on_any_threads_with_rising_progress_that_can_cancel(line
         {"parameters": []},
         {"parameters": ["a", "c"]},
         {"parameters": ["a", 1]},
+        {"parameters": {"a": (0, 0.1), "b": (0, 1)}},
         {"X_field": None},
         {"X_field": np.ones((12, 3))},
         {"X_field": pd.DataFrame({"z": x})},
