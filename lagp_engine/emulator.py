@@ -6,7 +6,6 @@
 import dataclasses
 import io
 from collections.abc import Iterable, Sequence
-from contextlib import nullcontext
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self, cast
 
@@ -20,7 +19,6 @@ from .checks import (
     check_spread,
     checked_errors,
     checked_groups,
-    checked_input_thetas,
     checked_labelled_design,
     checked_locations,
     checked_rows,
@@ -38,13 +36,13 @@ from .pickles import provide_stand_ins
 from .results import JointPrediction, Prediction
 from .running import growth
 from .running.cases import one_case, withheld_rows
-from .running.cluster import on_cluster
 from .running.joint import MAX_PATH_POINTS, joint_prediction
-from .running.predictor import Predictor, raised_nugget_notes
+from .running.predictor import Predictor
 from .running.replay import log_likelihoods, replayed
+from .running.requests import answered, distinct_sites, first_picks, request_for, thetas_for
 from .running.solver import Request
-from .running.stages import predict_in_stages, smoothed_theta
-from .running.threads import Progress, on_threads
+from .running.stages import smoothed_theta
+from .running.threads import Progress
 from .running.tracing import trace_of, traced, traced_run
 from .running.weights import explanation_of, step_weights
 from .settings import MAX_LOCAL_SIZE, Settings
@@ -281,9 +279,9 @@ class Emulator:
             client: A `distributed.Client` to run on instead of threads.
             design_theta: Also report the θ of each local design's own sites. Anchors do not use it.
         """
-        request = self._request(self.locations(Q), theta)
+        request = request_for(self._model, self.locations(Q), theta)
         solver = self._solver.for_pass(design_theta=design_theta)
-        return self._predict(solver, request, threads, keep_sites, progress, client)
+        return answered(self._model, solver, request, threads, keep_sites, progress, client)
 
     def extrapolated(self, Q: ArrayLike) -> Flags:
         """`predict(Q).extrapolated`, without the cost of predicting."""
@@ -300,8 +298,10 @@ class Emulator:
     ) -> Prediction:
         """Predict at rows of the design, all if None, each without its own row."""
         rows = np.arange(len(self.y)) if rows is None else checked_rows(rows, len(self.y))
-        request = self._request(self.X[rows], left_out=rows)
-        prediction = self._predict(self._solver, request, threads, keep_sites, progress, client)
+        request = request_for(self._model, self.X[rows], left_out=rows)
+        prediction = answered(
+            self._model, self._solver, request, threads, keep_sites, progress, client
+        )
         return dataclasses.replace(prediction, left_out=rows)
 
     def grow(
@@ -324,7 +324,7 @@ class Emulator:
         places = growth.locations_to_grow(prediction, solver.settings.n, budget)
         checked_rows(cast(Integers, prediction.sites).max(initial=0), len(self.y), "sites")
         request = self._continuing(solver, prediction, prediction.left_out)
-        grown = self._predict(solver, request.part(places), threads, True, progress)
+        grown = answered(self._model, solver, request.part(places), threads, True, progress)
         return growth.merged(prediction, grown, places)
 
     def validate(
@@ -382,12 +382,14 @@ class Emulator:
             raise InputError("A case has its own withheld rows and size. Give `case` alone.")
         solver, request, leave_out = self._one_design(location, leave_out, case)
         if (first := theta if search_theta is None else search_theta) is not None:
-            request = request._replace(theta=self._thetas(first, 1))
+            request = request._replace(theta=thetas_for(self._model, first, 1))
         if search_theta is not None:
             solver = dataclasses.replace(solver, settings=solver.settings.replace(stages=1))
         run = partial(traced, runs=self._runs, progress=progress)
-        picks = None if start is None else self._first_picks(start, run(solver, request).pool)
-        last = None if final_theta is None else self._thetas(final_theta, 1)
+        picks = (
+            None if start is None else first_picks(self._model, start, run(solver, request).pool)
+        )
+        last = None if final_theta is None else thetas_for(self._model, final_theta, 1)
         trace, grown_from = run(solver, request, first_picks=picks, final_theta=last), None
         if grow_to is not None and checked_count("grow_to", grow_to, 3) > len(trace.sites):
             solver, grown_from = self._larger(grow_to, None, progress), len(trace.sites)
@@ -422,7 +424,7 @@ class Emulator:
             raise InputError(f"path holds {len(points)} locations. Give 1 to {MAX_PATH_POINTS}.")
         method = "nn" if self.settings.method == "nn" else "alc"
         solver = dataclasses.replace(self._solver, settings=self.settings.replace(method=method))
-        request, batch, work = traced_run(solver, self._request(points[None]))
+        request, batch, work = traced_run(solver, request_for(self._model, points[None]))
         prediction = joint_prediction(solver, points, batch, work.gp)
         return trace_of(solver, request, batch, work, prediction, self._runs)
 
@@ -446,15 +448,19 @@ class Emulator:
         """Loess of log θ over the locations Q, as the setting `smooth` applies it."""
         self.settings.replace(smooth=span)
         locations = self.locations(Q)
-        return smoothed_theta(self._solver, locations, self._thetas(theta, len(locations)), span)
+        return smoothed_theta(
+            self._solver, locations, thetas_for(self._model, theta, len(locations)), span
+        )
 
     def log_likelihood(self, sites: ArrayLike, thetas: ArrayLike, prior: bool = True) -> Floats:
         """What the fit of a common θ maximises, up to a constant, on these rows of X."""
-        chosen = self._distinct_sites(sites, "sites")
+        chosen = distinct_sites(self._model, sites, "sites")
         values = checked_thetas(thetas)
         if not 1 <= len(chosen) <= MAX_LOCAL_SIZE:
             raise InputError(f"sites holds {len(chosen)} rows. Give 1 to {MAX_LOCAL_SIZE}.")
-        request = self._request(self.X[np.zeros(values.size, int)])._replace(theta=values.ravel())
+        request = request_for(self._model, self.X[np.zeros(values.size, int)])._replace(
+            theta=values.ravel()
+        )
         return log_likelihoods(self._solver, request, chosen, prior).reshape(values.shape)
 
     def _one_design(
@@ -466,7 +472,7 @@ class Emulator:
                 None if leave_out is None else checked_rows([leave_out], len(self.y), "leave_out")
             )
             row = None if rows is None else int(rows[0])
-            return self._solver, self._request(location, left_out=rows), row
+            return self._solver, request_for(self._model, location, left_out=rows), row
         holdout = self._with_cases().learned.holdout
         row = int(holdout.rows[checked_count("case", case, 0, len(holdout) - 1)])
         if not np.array_equal(location[0], self.X[row]):
@@ -474,7 +480,7 @@ class Emulator:
         return *one_case(self._with_cases(), self._solver, case), row
 
     def _behind(self, trace: Trace, leave_out: int | None = None) -> tuple[Predictor, Request]:
-        self._distinct_sites(trace.sites, "trace.sites")
+        distinct_sites(self._model, trace.sites, "trace.sites")
         leave_out = trace.left_out if leave_out is None else leave_out
         solver, request, _ = self._one_design(trace.prediction.locations[:1], leave_out, trace.case)
         return self._larger(len(trace.sites)) if trace.grown_from else solver, request
@@ -506,65 +512,8 @@ class Emulator:
     ) -> Request:
         rows = None if left_out is None else checked_rows(left_out, len(self.y))
         theta = prediction.input_thetas if self.settings.per_input else prediction.theta
-        request = self._request(self.locations(prediction.locations), theta, rows)
+        request = request_for(self._model, self.locations(prediction.locations), theta, rows)
         return growth.continuing(solver, request, prediction)
-
-    def _thetas(self, theta: ArrayLike, count: int) -> Floats:
-        if self.settings.per_input:
-            return checked_input_thetas(theta, count, self.X.shape[1])
-        return checked_thetas(theta, count)
-
-    def _request(
-        self, locations: Floats, theta: ArrayLike | None = None, left_out: Integers | None = None
-    ) -> Request:
-        count = len(locations)
-        start = self._thetas(self.settings.theta if theta is None else theta, count)
-        request = Request(locations, start, np.broadcast_to(self.nugget, count))
-        if left_out is None:
-            return request
-        data = self._model.data
-        return request._replace(
-            held_out=data.sites.of_row[left_out],
-            rest=data.without(left_out),
-            noise_shares=data.noise_shares(left_out),
-        )
-
-    def _predict(
-        self,
-        solver: Predictor,
-        request: Request,
-        threads: int | None,
-        keep_sites: bool,
-        progress: Progress | None,
-        client: Any = None,
-    ) -> Prediction:
-        runners = nullcontext(on_threads(threads)) if client is None else on_cluster(client, solver)
-        with runners as runner:
-            prediction = predict_in_stages(solver, request, runner, keep_sites, progress)
-        notes = raised_nugget_notes(self.settings, self.nugget, prediction.nugget)
-        fingerprint = self._runs.fingerprint if keep_sites else ""
-        return dataclasses.replace(
-            prediction,
-            notes=notes,
-            fingerprint=fingerprint,
-            input_names=self.input_names,
-            labels=self.labels or None,
-        )
-
-    def _distinct_sites(self, rows: ArrayLike, name: str) -> Integers:
-        sites = self._solver.sites.of_row[checked_rows(rows, len(self.y), name)]
-        if len(np.unique(sites)) < len(sites):
-            raise InputError(f"{name} names a site twice. Give each site once.")
-        return sites
-
-    def _first_picks(self, rows: ArrayLike, pool: Integers) -> Integers:
-        sites = self._distinct_sites(rows, "start")
-        if len(sites) > self.settings.n or not np.isin(self._solver.sites.row[sites], pool).all():
-            raise InputError(
-                f"start must hold at most n = {self.settings.n} rows, all among the "
-                "candidates. Choose them from the trace's pool."
-            )
-        return sites[None]
 
     def __repr__(self) -> str:
         return f"Emulator({len(self.y)} rows, {self.X.shape[1]} inputs, {self.settings})"

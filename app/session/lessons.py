@@ -1,4 +1,4 @@
-"""The guided lessons: ours from assets/lessons, and a teacher's. docs/teaching.md has the format."""
+"""The guided lessons: ours from assets/lessons, and a teacher's. See docs/teaching.md."""
 
 import math
 import re

@@ -22,7 +22,7 @@ _STEPS, _EXACT_STEPS = 30, 8
 _NUDGE = 1e-6  # of an input's range, for slopes
 
 
-class Conditions(NamedTuple):
+class RuleParts(NamedTuple):
     on_inputs: Condition | None
     limits: list[Condition]  # each names another response
 
@@ -47,7 +47,7 @@ def names_in(where: Where, names: Sequence[str]) -> tuple[str, ...]:
 
 def conditions_of(
     where: Where, inputs: Sequence[str], labels: LabelsByInput, others: Sequence[str] = ()
-) -> Conditions:
+) -> RuleParts:
     names = (*inputs, *others)
     by_name: Mapping[str, Labels] = {inputs[axis]: known for axis, known in labels.items()}
     parts = []
@@ -56,7 +56,7 @@ def conditions_of(
         parts += [Condition(clause, names, by_name) for clause in clauses(text)]
     limits = [part for part in parts if set(part.used_names) & set(others)]
     plain = [part.text for part in parts if part not in limits]
-    return Conditions(Condition(joined(plain), names, by_name) if plain else None, limits)
+    return RuleParts(Condition(joined(plain), names, by_name) if plain else None, limits)
 
 
 class InputRule:

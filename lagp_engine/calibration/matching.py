@@ -27,7 +27,7 @@ from .forecasts import DRAWS_PER_VALUE, Forecaster, representatives
 from .held_out import HeldOutSites
 from .proposals import effective_size
 from .results import Calibration, Posterior
-from .sampling import Pool, Target, sample_until_enough, usual_tries
+from .sampling import Target, TriedValues, sample_until_enough, usual_tries
 from .simulations import Simulator
 
 _SAMPLES = 1000
@@ -76,7 +76,7 @@ def calibrate(
     field = FieldSites.of(roles, X_field, y_field, len(prior.free))
     usual = usual_tries(len(prior.free))
     simulator = Simulator(roles, field.x, usual, progress, threads=threads, client=client)
-    pool = Pool(simulator, prior, generator)
+    pool = TriedValues(simulator, prior, generator)
 
     def fits_to(field: FieldSites) -> list[_Scored]:
         kinds = (False, True) if len(field.x) > 1 else (False,)

@@ -27,7 +27,7 @@ def usual_tries(unknowns: int) -> int:
     return 400 + 600 * unknowns
 
 
-class Pool:
+class TriedValues:
     """The shares that were tried, what the emulator said there, and how they were drawn."""
 
     def __init__(
@@ -66,7 +66,9 @@ class Pool:
 class Target:
     """The posterior under one model of the field data's errors, over a pool."""
 
-    def __init__(self, pool: Pool, roles: InputRoles, field: FieldSites, discrepancy: bool) -> None:
+    def __init__(
+        self, pool: TriedValues, roles: InputRoles, field: FieldSites, discrepancy: bool
+    ) -> None:
         self.pool, self.field, self.has_discrepancy = pool, field, discrepancy
         self._coordinates = roles.coordinates(field.x) if discrepancy else None
         runs, means = field.scaled(roles.emulator.y), field.means
@@ -154,7 +156,7 @@ def _effects_pattern(means: Floats, weights: Floats, unknowns: int) -> Floats:
     return ways.T @ ways * means.shape[1] / len(ways)
 
 
-def sample_until_enough(pool: Pool, targets: list[Target]) -> None:
+def sample_until_enough(pool: TriedValues, targets: list[Target]) -> None:
     """A later round may show an earlier target a mode that it had missed, so all are asked anew."""
     while True:
         wanting = [w for target in targets if (w := target.next_weights()) is not None]

@@ -147,7 +147,7 @@ def test_a_wild_measurement_is_named_but_not_the_emulators_own_miss(line, straig
 
 
 def test_a_search_that_runs_out_says_so(line, straight, monkeypatch):
-    monkeypatch.setattr(sampling.Pool, "is_spent", True)
+    monkeypatch.setattr(sampling.TriedValues, "is_spent", True)
     assert says(lg.calibrate(line, x, straight.measured, [1, 2]), "too thin")
 
 
