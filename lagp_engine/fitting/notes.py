@@ -29,7 +29,7 @@ def design_notes(model: Model) -> list[str]:
         *(f"Input {_name(runs, k)} is constant, and is ignored." for k in support.constant),
     ]
     if data.response.logged:
-        why = ": held-out errors were smaller so" * (model.learned.under.response == "auto")
+        why = ", which held-out errors favoured" * (model.learned.under.response == "auto")
         notes.append(
             f"The response is modelled by its logarithm{why}. Means are therefore medians, and "
             "intervals are lopsided."
