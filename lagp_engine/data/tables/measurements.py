@@ -117,7 +117,12 @@ def _response(table: Table, design: Design, measured: str | None) -> str:
             "choose it.",
             "measured",
         )
-    return number_column(table, name)
+    column = number_column(table, name)
+    if not _has_values(table, column):
+        raise InputError(
+            f"Column {list_names([column])} of {table.name} is empty. Fill in the measurements."
+        )
+    return column
 
 
 def _has_values(table: Table, name: str | None) -> bool:

@@ -60,6 +60,7 @@ def test_a_saved_model_predicts_the_real_system_row_by_row(lagp, tmp_path):
         (FIELD.rename(columns={"force": "newtons"}), "", "--measured"),
         (FIELD.assign(drag=0.5), "", "no parameter"),
         (FIELD[:2], "", "at least 3"),
+        (FIELD.assign(force=np.nan), "", "force"),
         (FIELD.replace("flat", "oval"), "", "oval"),
         (FIELD.drop(columns="Speed"), "--parameters drag", "speed"),
         (FIELD, "--bounds speed=2,3", "speed"),
