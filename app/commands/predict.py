@@ -164,7 +164,7 @@ def _grid(source: Source, levels: int) -> _Targets:
     """A category is spanned only for want of a second input with numbers."""
     from lagp_engine.data.tables.table import list_names
 
-    design, labels = source.design, source.design.labels
+    data, design, labels = source.data, source.design, source.design.labels
     axes = sorted(range(design.X.shape[1]), key=labels.__contains__)[:2]
     spanned = [axis for axis in axes if axis not in labels]
     positions = [range(len(labels[axis])) for axis in axes if axis in labels]
@@ -176,11 +176,11 @@ def _grid(source: Source, levels: int) -> _Targets:
             f"--grid {levels} makes {count:,} locations, more than the limit of "
             f"{limits.MAX_ROWS:,}. Give the levels of each input: {most:,} at most."
         )
-    locations = np.tile(source.data.opening_location, (count, 1))
+    locations = np.tile(data.opening_location, (count, 1))
     each = count // len(combinations)
     locations[:, axes[len(spanned) :]] = np.repeat(combinations, each, axis=0)
     if spanned:
-        bounds = np.column_stack([design.X.min(axis=0), design.X.max(axis=0)])[spanned]
+        bounds = data.extent[spanned]
         locations[:, spanned] = np.tile(sample("grid", bounds, each), (len(combinations), 1))
     held = (
         f"The grid spans {list_names(design.input_names[axis] for axis in axes)}; the other inputs "
