@@ -38,6 +38,12 @@ def scattered(
     ]
 
 
+def run_places(data: Dataset, rows: np.ndarray, axes: Iterable[int]) -> dict[str, np.ndarray]:
+    """Where these runs are drawn, `across` and `up`. With one axis, the response is up."""
+    across, up, *_ = *scattered(data.X, data.labels, rows, axes), data.y[rows]
+    return {"across": across, "up": up}
+
+
 def side_by_side(points: np.ndarray, labels: LabelsByInput, axes: Sequence[int]) -> np.ndarray:
     """A few points along one or two axes. Those of one label stand in a row, in their order."""
     places = np.array(points[:, list(axes)], float)

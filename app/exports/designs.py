@@ -1,13 +1,10 @@
 """The local designs on show, to take away: as a script, and as a page that needs no server."""
 
-import json
 from dataclasses import astuple, replace
 from functools import partial
 from html import escape
 from importlib.resources import files
 from string import Template
-
-from bokeh.resources import Resources
 
 from ..analyses.designs import Designs, find_designs, trace_options
 from ..analyses.labelled import written_place
@@ -19,6 +16,7 @@ from ..plots.style import THEMES
 from ..session.dataset import Dataset
 from ..session.fields import to_text
 from ..session.provenance import Draw
+from .html_parts import bokeh_script, json_in_script
 from .scripts import fit_keywords, numbers, script
 
 
@@ -102,8 +100,8 @@ def saved_page(
         about=escape(about),
         **THEMES[dark],
         stylesheet=STYLESHEET,
-        bokeh="\n".join(Resources(mode="inline", components=["bokeh"]).js_raw),
+        bokeh=bokeh_script(),
         script=SCRIPT,
-        link=json.dumps(link).replace("<", "\\u003c"),  # a name must not end the script
+        link=json_in_script(link),
     )
     return page.encode()

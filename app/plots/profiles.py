@@ -10,6 +10,7 @@ import numpy as np
 import lagp_engine as lg
 from lagp_engine.results import Target
 
+from ..analyses.digits import resolving
 from .figure import Figure, Layer, Limits, Ticks, to_resolve
 from .hatching import hatched_stretches
 from .level_axes import are_crowded
@@ -178,7 +179,7 @@ def _long_ticks(low: float, high: float) -> Ticks | None:
 
 def short(value: float, among: np.ndarray | Limits, digits: int = 4) -> str:
     """`value`, with `digits` beyond those that everything `among` shares."""
-    text = to_resolve("", among, digits).strip("{}") % value
+    text = format(value, resolving(among, digits))
     return (f"{value:.0f}" if "e+0" in text else text).replace("-", "−")  # 12345, not 1.234e+04
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 import lagp_engine as lg
 
-from ..analyses.labelled import scattered
+from ..analyses.labelled import run_places
 from ..session.dataset import Dataset
 from .figure import Figure, Layer, Options
 from .style import ACCENT, METHOD_COLOURS, METHOD_LABELS, METHOD_MARKERS, NEUTRAL, WEIGHT_COLOURS
@@ -26,7 +26,7 @@ def design_figure(
     logs: tuple[bool, ...],
 ) -> Figure:
     """Each method's sites, numbered in the order chosen."""
-    places = partial(_places, data, axes)
+    places = partial(run_places, data, axes=axes)
     pool = np.unique(np.concatenate([trace.pool for trace in traces.values()]))
     layers = [Layer(hv.Points, places(pool), "candidates", size=2, color=NEUTRAL, alpha=0.6)]
     for place, (method, trace) in enumerate(traces.items()):
@@ -55,7 +55,7 @@ def weights_figure(
     order, layers = found.heaviest, []
     rows, weights = found.rows[order], found.weights[order]
     shares = np.abs(weights) / (np.abs(weights).max() or 1.0)
-    columns = _places(data, axes, rows) | {"weight": weights, "row": rows, "y": data.y[rows]}
+    columns = run_places(data, rows, axes) | {"weight": weights, "row": rows, "y": data.y[rows]}
     columns["width"] = np.maximum(LARGEST_DISC * np.sqrt(shares), SMALLEST_DISC)
     tip = [("row", "@row"), ("weight", "@weight"), (data.response_name, "@y{%.7g}")]
     tip += _label_rows(data, axes)
@@ -79,12 +79,6 @@ def weights_figure(
     made = "the logs in the median" if found.prediction.log_response else "the mean"
     title = f"Weights of {made} {mean:.6g}, by area, up to {heaviest:.2g}"
     return _around("weights", title, layers, data, found.prediction.locations[0], axes, logs)
-
-
-def _places(data: Dataset, axes: tuple[int, ...], rows: np.ndarray) -> dict[str, np.ndarray]:
-    """With one input, the response is up."""
-    across, up, *_ = *scattered(data.X, data.labels, rows, axes), data.y[rows]
-    return {"across": across, "up": up}
 
 
 def _label_rows(data: Dataset, axes: tuple[int, ...]) -> list[tuple[str, str]]:

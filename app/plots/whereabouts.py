@@ -10,7 +10,7 @@ import numpy as np
 
 import lagp_engine as lg
 
-from ..analyses.labelled import scattered, side_by_side
+from ..analyses.labelled import run_places, side_by_side
 from ..session.dataset import Dataset
 from .figure import Figure, Layer, Options
 from .look import COLOUR_BAR
@@ -36,7 +36,7 @@ class RunMap(NamedTuple):
     log_response: bool = False
 
     def with_optimum(self, found: lg.Optimum) -> Figure:
-        best = self._runs(np.array([found.best_row]))
+        best = run_places(self.data, np.array([found.best_row]), self.axes)
         point = self._places(found.x[None], found.prediction.mean)
         ring: Options = {"size": 16, "fill_color": None, "line_color": ACCENT, "line_width": 2}
         star: Options = {"size": 20, "marker": "star", "fill_color": ACCENT, "line_color": "white"}
@@ -56,11 +56,6 @@ class RunMap(NamedTuple):
         across, up, *_ = *side_by_side(X, self.data.labels, self.axes).T, y
         return {"across": across, "up": up}
 
-    def _runs(self, rows: np.ndarray) -> dict[str, np.ndarray]:
-        data = self.data
-        across, up, *_ = *scattered(data.X, data.labels, rows, self.axes), data.y[rows]
-        return {"across": across, "up": up}
-
     def _figure(self, title: str, *marks: Layer) -> Figure:
         data, rows = self.data, thinned(len(self.data.y))
         names = [*(data.input_names[axis] for axis in self.axes), data.response_name]
@@ -73,7 +68,7 @@ class RunMap(NamedTuple):
                 places = self._places(np.asarray(self.failed), np.zeros(len(self.failed)))
                 cross: Options = {"marker": "x", "size": 7, "line_color": NEUTRAL}
                 title, marks = f"{title}; × failed", (Layer(hv.Points, places, **cross), *marks)
-        runs = self._runs(rows) | {"actual": data.y[rows]}
+        runs = run_places(data, rows, self.axes) | {"actual": data.y[rows]}
         levels = [*map(data.labels.get, self.axes), None]
         hover = [(names[0], "@across"), (names[1], "@up"), ("this run gave", "@actual{%.7g}")]
         low, high = np.quantile(data.y, [0.01, 0.99], method="nearest")

@@ -1,4 +1,4 @@
-"""The tabs that are words and figures, recorded from the dashboard's own views for js/sheet.js."""
+"""The tabs that are words and figures, recorded from the dashboard's views for js/sheet_tab.js."""
 
 import json
 from collections.abc import Callable, Mapping, Sequence

@@ -1,6 +1,5 @@
 """The whole site: its setups, its lessons, and the page that holds their catalogue."""
 
-import json
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -9,10 +8,9 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from bokeh.resources import Resources
-
 import lagp_engine as lg
 
+from ..exports.html_parts import bokeh_script, json_in_script
 from ..plots.stepper import component as stepper
 from ..plots.stepper.charts import GROUPS
 from ..session.course import Course
@@ -127,7 +125,7 @@ class Site:
         return Template((_FOLDER / "page.html").read_text(encoding="utf-8")).substitute(
             about=escape(setups[0]["data"]),
             style=add(stepper.STYLESHEET + own_style, "css"),
-            bokeh=add("\n".join(Resources(mode="inline", components=["bokeh"]).js_raw)),
+            bokeh=add(bokeh_script()),
             script=add(stepper.joined_modules(_FOLDER / "js")),
-            catalogue=json.dumps(catalogue).replace("<", "\\u003c"),  # a name must not end it
+            catalogue=json_in_script(catalogue),
         )
