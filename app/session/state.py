@@ -132,6 +132,13 @@ class State(TableParameters):
         return DEFAULTS | (self.own_dossier.values if self.own_dossier else {})
 
     @property
+    def bound_pairs(self) -> tuple[tuple[float | None, float | None], ...] | None:
+        """For the engine's `bounds`. Those of a link may be for another number of inputs."""
+        ends = self.bounds
+        is_set = len(ends) == 2 * self.data.dimension
+        return tuple(zip(ends[::2], ends[1::2], strict=True)) if is_set else None
+
+    @property
     def left_out(self) -> int | None:
         """The row `leave_out`, for as long as x stays on it."""
         row, X = self.leave_out, self.data.X

@@ -39,13 +39,6 @@ class BoundsEditor:
         )
 
     @property
-    def pairs(self) -> tuple[tuple[float | None, float | None], ...] | None:
-        """For the engine's `bounds`."""
-        ends = self._state.bounds
-        is_set = len(ends) == 2 * self._state.data.dimension
-        return tuple(zip(ends[::2], ends[1::2], strict=True)) if is_set else None
-
-    @property
     def in_words(self) -> list[str]:
         data, parts = self._state.data, []
         for axis, (pair, own) in enumerate(zip(self._box, self._own, strict=True)):
@@ -95,7 +88,7 @@ class BoundsEditor:
 
     @property
     def _box(self) -> np.ndarray:
-        given = np.array(self.pairs or np.nan, float)
+        given = np.array(self._state.bound_pairs or np.nan, float)
         return np.where(np.isnan(given), self._own, given)
 
     def _written(self, axis: int) -> list[str]:

@@ -68,7 +68,7 @@ class Conditions:
         """For `Question.of`; None where the default serves."""
         state = self._state
         region = {
-            "bounds": self._bounds.pairs,
+            "bounds": self._state.bound_pairs,
             "levels": state.levels,
             "whole_numbers": False if state.fractions else None,
             "mixtures": None if state.mixtures else False,

@@ -141,9 +141,9 @@ class _Matching(pn.viewable.Viewer):
         self._draw()
 
     def _bounds(self, field: Measurements) -> dict[str, tuple[float | None, ...]]:
-        names, ends = self._state.data.input_names, self._state.bounds
-        starts = {name: 2 * names.index(name) for name in field.parameters}
-        return {name: ends[k : k + 2] or (None, None) for name, k in starts.items()}
+        names = self._state.data.input_names
+        pairs = self._state.bound_pairs or ((None, None),) * len(names)
+        return {name: pairs[names.index(name)] for name in field.parameters}
 
     def _ask(self, given: FieldData, field: Measurements) -> None:
         emulator, bounds = self._state.emulator, self._bounds(field)

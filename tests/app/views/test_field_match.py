@@ -66,3 +66,13 @@ def test_field_data_are_matched_within_the_bounds_and_belong_to_their_table(tmp_
 def test_the_example_has_two_parameters():
     data, field = field_example()
     assert field.matched_to(data).parameters == ("still_loss", "fan_loss")
+
+
+@pytest.mark.parametrize("ends", [(0.0, 1.0, 0.7, 0.9, 0.0, 1.0), (0.0, 1.0, 0.7)])
+def test_bounds_for_another_number_of_inputs_are_not_used(ends):
+    state = State(data=runs("first"), settings=SETTINGS, tab="explore")
+    state.bounds = ends  # as a link may give them
+    view = FieldMatch(state)
+    view.fold.receive(True)
+    send(view.body, "X,y\n" + ROWS)
+    assert view.body.answer.found.estimate == pytest.approx([0.4], abs=0.02)
