@@ -45,9 +45,8 @@ class StudentT:
         """The central interval (lower, upper) of a new observation, or of the function itself."""
         from scipy.special import stdtrit  # slow to import, and not always needed
 
-        if not isinstance(level, Real) or not 0 < level < 1:
-            raise InputError(f"level = {level!r} is no probability. Use a share such as 0.95.")
-        variance = self.var if _with_noise(of) else np.maximum(self.var - self.noise_var, 0.0)
+        check_level(level)
+        variance = self.var if _with_noise(of) else function_variance(self)
         distinct, place = np.unique(self.df, return_inverse=True)
         quantile = stdtrit(distinct, 0.5 + level / 2) * np.sqrt((distinct - 2) / distinct)
         half_width = quantile[place] * np.sqrt(variance)
@@ -62,8 +61,6 @@ class StudentT:
             return self
         logs = {"mean": np.log(self.mean), "log_response": False}
         logs |= {name: getattr(self, name) / self.mean**2 for name in ("var", "noise_var")}
-        if hasattr(self, "cov"):
-            logs["cov"] = self.cov / np.outer(self.mean, self.mean)
         return dataclasses.replace(self, **logs)  # type: ignore[type-var]
 
     def standardised(self, actual: ArrayLike) -> Floats:
@@ -77,6 +74,15 @@ class StudentT:
     def _summary(self, level: float, of: Target) -> dict[str, Any]:
         lower, upper = self.interval(level, of)
         return {"mean": self.mean, "sd": self.sd, "lower": lower, "upper": upper}
+
+
+def check_level(level: float) -> None:
+    if not isinstance(level, Real) or not 0 < level < 1:
+        raise InputError(f"level = {level!r} is no probability. Use a share such as 0.95.")
+
+
+def function_variance(prediction: StudentT) -> Floats:
+    return np.maximum(prediction.var - prediction.noise_var, 0.0)
 
 
 def from_logs(logs: Floats) -> Floats:
@@ -215,6 +221,12 @@ class JointPrediction(StudentT):
     def __setstate__(self, fields: dict[str, Any]) -> None:
         vars(self).update(fields)
         self.__post_init__()
+
+    def on_model_scale(self) -> Self:
+        if not self.log_response:
+            return self
+        cov = self.cov / np.outer(self.mean, self.mean)
+        return dataclasses.replace(super().on_model_scale(), cov=cov)
 
     def sample(self, count: int = 1, seed: int = 0, of: Target = "observation") -> Floats:
         """Seeded sample paths, of shape (count, locations)."""

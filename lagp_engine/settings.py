@@ -178,6 +178,11 @@ class Settings:
         return self.local_theta == "per_input"
 
     @property
+    def in_lengthscales(self) -> bool:
+        """Whether the inputs are divided by lengthscales, learned or given."""
+        return self.scale not in ("none", "range")
+
+    @property
     def fits_globally(self) -> bool:
         return self.scale == "learned" or self.kernel == "auto" or isinstance(self.nugget, str)
 

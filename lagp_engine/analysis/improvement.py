@@ -6,9 +6,8 @@ import numpy as np
 from scipy import stats
 
 from ..arrays import Floats
-from ..results import Prediction
+from ..results import Prediction, function_variance
 from .domain import Domain
-from .patches import function_variance
 
 _RUNS = 64  # the best runs, at which the improvement to beat is predicted
 _PARENTS, _CHILDREN = 12, 16

@@ -13,9 +13,8 @@ from ..data.conditions import Condition
 from ..data.tokens import quoted
 from ..emulator import Emulator
 from ..errors import InputError
-from ..results import from_logs
+from ..results import from_logs, function_variance
 from .asker import Asker
-from .patches import function_variance
 from .trust import model_warnings
 
 # An emulator for each other response that `where` names.

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..emulator import Emulator
-from ..results import Prediction
+from ..results import Prediction, function_variance
 from .asker import Asker
 
 MAX_CELLS = 48
@@ -83,10 +83,6 @@ class Patches:
             for place in np.flatnonzero(patch.members == point):
                 column = patch.cov[place]
                 patch.cov -= np.outer(column, column / (max(column[place], 0) + patch.noise[place]))
-
-
-def function_variance(prediction: Prediction) -> Floats:
-    return np.maximum(prediction.var - prediction.noise_var, 0.0)
 
 
 def _patch(

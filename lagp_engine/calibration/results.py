@@ -1,13 +1,12 @@
 """What a calibration returns."""
 
 from dataclasses import dataclass, field, replace
-from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..errors import InputError
+from ..results import check_level
 from ..running.threads import Progress
 from .doubts import bias_warnings
 from .forecasts import FieldPrediction, Forecaster
@@ -57,8 +56,7 @@ class Posterior:
 
     def interval(self, level: float = 0.95) -> tuple[Floats, Floats]:
         """The central interval (lower, upper) of each parameter."""
-        if not isinstance(level, Real) or not 0 < level < 1:
-            raise InputError(f"level = {level!r} is no probability. Use a share such as 0.95.")
+        check_level(level)
         lower, upper = np.quantile(self.samples, [0.5 - level / 2, 0.5 + level / 2], axis=0)
         return lower, upper
 

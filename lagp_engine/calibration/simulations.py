@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Flags, Floats
-from ..results import Prediction
+from ..results import Prediction, function_variance
 from ..running.threads import Progress
 from .field import InputRoles
 
@@ -24,7 +24,7 @@ class Simulated(NamedTuple):
 
     @classmethod
     def of(cls, prediction: Prediction, rows: int) -> "Simulated":
-        sd = np.sqrt(np.maximum(prediction.var - prediction.noise_var, 0.0))
+        sd = np.sqrt(function_variance(prediction))
         return cls._make(
             a.reshape(rows, -1) for a in (prediction.mean, sd, prediction.extrapolated)
         )

@@ -54,6 +54,14 @@ def fit_exactly(
     )
 
 
+def small_trial(
+    points: Floats, observed: Floats, effort: Effort, columns: Integers
+) -> tuple[Fit, Floats]:
+    """The fit, and each site's error when it is left out."""
+    fit = fit_exactly(points, observed, TRIAL_KERNEL, effort, columns)
+    return fit, ExactLikelihood(points, observed, TRIAL_KERNEL, fit.logs).left_out_errors(fit.logs)
+
+
 def refined(fit: Fit, points: Floats, observed: Floats, effort: Effort, columns: Integers) -> Fit:
     """On more sites than `fit` had. Local designs bring closer pairs than the anchors have."""
     objective = ExactLikelihood(points, observed, fit.kernel, fit.logs)

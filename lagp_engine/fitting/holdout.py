@@ -17,7 +17,7 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Integers
 from ..kernels.lanes import WIDTH
-from ..kernels.problem import REPLICATES, Tree
+from ..kernels.problem import Tree
 from ..kernels.tree import nearest_sites, points_of, tree_in_order
 from ..model.data import Data
 from ..model.holdout import Holdout
@@ -129,9 +129,7 @@ def _records(data: Data) -> Integers:
     sites = data.sites
     if len(sites) == len(sites.of_row):
         return sites.row
-    is_record = sites.observed[sites.of_row, REPLICATES] > 1
-    is_record[sites.row] = True
-    rows = np.flatnonzero(is_record)
+    rows = sites.records()
     return rows[np.lexsort((data.runs.y[rows], sites.of_row[rows]))]
 
 

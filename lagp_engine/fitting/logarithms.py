@@ -9,9 +9,8 @@ import numpy as np
 from ..arrays import Flags, Floats, Integers
 from ..model.data import Data
 from ..model.inputs import Inputs
-from .anchor_fit import TRIAL_KERNEL, TRIAL_SITES, fit_exactly
+from .anchor_fit import TRIAL_SITES, small_trial
 from .effort import Effort
-from .exact_likelihood import ExactLikelihood
 from .spreading import seeded_sample
 
 # Over a smaller ratio the log is so nearly straight that a GP absorbs the difference.
@@ -59,8 +58,7 @@ def validated_logs(data: Data, wide: Flags, seed: int, effort: Effort) -> Flags:
 
     def score(choice: Flags) -> _Score:
         points = with_logs(data.inputs, choice).unit(locations)
-        fit = fit_exactly(points, observed, TRIAL_KERNEL, effort, data.inputs.columns)
-        errors = ExactLikelihood(points, observed, TRIAL_KERNEL, fit.logs).left_out_errors(fit.logs)
+        fit, errors = small_trial(points, observed, effort, data.inputs.columns)
         return _Score(fit.log_likelihood, float(np.abs(errors).mean()))
 
     def scores(choices: list[Flags]) -> list[_Score]:

@@ -48,10 +48,7 @@ def observed_anew(data: Data, logged: bool, further: float = 0.0) -> Data:
         errors = _known_errors(runs.errors / runs.y if logged else runs.errors, further)
         weights = errors.weights
 
-    # Mere copies of a record do not count.
-    counts = sites.observed[sites.of_row, REPLICATES] > 1
-    counts[sites.row] = True
-    rows = np.flatnonzero(counts)
+    rows = sites.records()
     rows = rows[np.lexsort((weights[rows], y[rows]))]  # for sums in one order
     site, values, weights = sites.of_row[rows], y[rows] / response.unit, weights[rows]
     total, first = np.bincount(site, weights), y[sites.row] / response.unit

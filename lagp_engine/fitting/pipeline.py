@@ -11,7 +11,7 @@ from .anchor_fit import anchors_for
 from .effort import Effort
 from .holdout import holdout_for
 from .notes import design_notes, model_summary
-from .preparing import in_lengthscales, prepared
+from .preparing import prepared, with_lengthscales
 from .recipe import Recipe, serves
 from .refits import refits_for
 from .resolve import extra_candidates, resolved, theta_defaults
@@ -45,7 +45,7 @@ def _learned_on(data: Data, requested: Settings, effort: Effort) -> Learned:
     recipe, hyperparameters = Recipe.of(requested), None
     holdout = holdout_for(data, recipe.seed)
     if isinstance(recipe.scale, tuple):
-        data = in_lengthscales(data, recipe.scale)
+        data = with_lengthscales(data, recipe.scale)
     if recipe.kernel is not None:
         data, hyperparameters = selected(data, holdout, recipe, effort)
     return measured(requested, data, holdout, hyperparameters)

@@ -45,7 +45,7 @@ def prepared(runs: Runs, recipe: Recipe, effort: Effort, logged: bool = False) -
     return with_further_noise(data, recipe.seed, effort)
 
 
-def in_lengthscales(data: Data, given: tuple[float, ...]) -> Data:
+def with_lengthscales(data: Data, given: tuple[float, ...]) -> Data:
     """In the user's own. Two labels of a category count as 1 apart."""
     inputs, count = data.inputs, data.runs.X.shape[1]
     if len(given) != count:

@@ -52,7 +52,7 @@ def resolved(settings: Settings, learned: Learned) -> tuple[Settings, float, lis
 
 def theta_defaults(data: Data, settings: Settings) -> ThetaDefaults:
     """Unless the scale is in lengthscales, from the squared distances among a sample of sites."""
-    if settings.scale not in ("none", "range"):
+    if settings.in_lengthscales:
         return ThetaDefaults(
             theta=1.0,
             theta_range=np.array(LOCAL_FACTOR_RANGE),

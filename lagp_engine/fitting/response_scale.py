@@ -16,9 +16,8 @@ from ..model.fitted import Learned, Model
 from ..running.cases import request_at
 from ..running.predictor import Predictor
 from ..settings import Settings
-from .anchor_fit import ALL_UP_TO, TRIAL_KERNEL, TRIAL_SITES, anchors_for, fit_exactly
+from .anchor_fit import ALL_UP_TO, TRIAL_SITES, anchors_for, small_trial
 from .effort import Effort
-from .exact_likelihood import ExactLikelihood
 from .intervals import FEWEST_CASES
 from .observing import has_logs, observed_anew
 from .resolve import resolved
@@ -50,8 +49,7 @@ def may_help(data: Data, seed: int, effort: Effort) -> bool:
 
     def misses(on_scale: Data) -> Floats:
         observed = on_scale.sites.observed[sample]
-        logs = fit_exactly(points, observed, TRIAL_KERNEL, effort, data.inputs.columns).logs
-        errors = ExactLikelihood(points, observed, TRIAL_KERNEL, logs).left_out_errors(logs)
+        _, errors = small_trial(points, observed, effort, data.inputs.columns)
         return _misses(on_scale, sample, observed[:, RESPONSE] - errors)
 
     scales = (data, observed_anew(data, logged=True))

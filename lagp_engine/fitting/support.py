@@ -41,7 +41,7 @@ def support_of(data: Data, holdout: Holdout, settings: Settings) -> Support:
     return Support(
         reach=reach,
         remote=_REMOTE * reach,
-        in_lengthscales=settings.scale not in ("none", "range"),
+        in_lengthscales=settings.in_lengthscales,
         margin=min(_SHORTFALL / len(data.sites), _WIDEST_MARGIN),
         near_box=_NEAR_BOX,
         constant=constant,

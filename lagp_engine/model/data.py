@@ -95,6 +95,12 @@ class Sites:
     def __len__(self) -> int:
         return len(self.row)
 
+    def records(self) -> Integers:
+        """The rows, but for mere copies of others."""
+        is_record = self.observed[self.of_row, REPLICATES] > 1
+        is_record[self.row] = True
+        return np.flatnonzero(is_record)
+
     def check(self, lengths: Mapping[str, int]) -> None:
         least = self.observed.min(axis=0)
         is_sound = least[REPLICATES] >= 1 and least[SCATTER] >= 0 and least[WEIGHT] > 1e-30

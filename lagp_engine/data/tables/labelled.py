@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ...arrays import Floats
 from ...categories import Encoded, Labels, are_labels, encoded, label_of, positions_in
 from .cells import parse_number, tidy
+from .references import number_column
 from .table import Caution, Table, list_names
 
 # Only what a calendar or a clock allows: 70:30 is a ratio, and 0/45/90 a lay-up.
@@ -110,7 +111,19 @@ def input_values(table: Table, names: Sequence[str], labels: Mapping[int, Labels
     return X
 
 
-def query_positions(table: Table, name: str, labels: Labels) -> Floats:
+def query_values(table: Table, names: Sequence[str], labels: Mapping[int, Labels]) -> Floats:
+    """As `input_values`, for a second table, in which an unknown label is a mistake."""
+    return np.column_stack(
+        [
+            _query_positions(table, name, labels[axis])
+            if axis in labels
+            else table.frame[number_column(table, name)].to_numpy(float)
+            for axis, name in enumerate(names)
+        ]
+    )
+
+
+def _query_positions(table: Table, name: str, labels: Labels) -> Floats:
     """An unknown label is refused. Among numbers alone, the label "007" was read as 7."""
     spelled = {key: label for label in labels for key in (parse_number(label, "."), tidy(label))}
     spelled.pop(None, None)

@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import Floats, Integers
 from ...errors import InputError
 from .design import Design
-from .labelled import query_positions
+from .labelled import query_values
 from .marker_hints import marker_hints
 from .references import column_like, number_column
 from .table import Caution, Table, count_of, list_lines, list_names
@@ -72,14 +72,7 @@ def select_measurements(
     _check_roles(table, conditions, parameters, [*columns])
 
     names = [*(str(columns[name]) for name in conditions.input_names), response]
-    values = np.column_stack(
-        [
-            query_positions(table, name, conditions.labels[axis])
-            if axis in conditions.labels
-            else table.frame[number_column(table, name)].to_numpy(float)
-            for axis, name in enumerate(names)
-        ]
-    )
+    values = query_values(table, names, conditions.labels)
     kept = ~np.isnan(values).any(axis=1)
     at = f" at {list_names(names[:-1])}" if axes else ""
     notes = [

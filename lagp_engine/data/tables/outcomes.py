@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ...arrays import Flags
 from ...errors import InputError
 from .cells import is_failure
 from .design import Design
@@ -18,7 +19,6 @@ from .tool_exports import export_of, matching
 
 WITHOUT_RESULT = ("auto", "failed", "pending", "ignore")
 
-Mask = NDArray[np.bool_]
 
 _STATES = {
     "finished": r"complete?d?|finished|done|succe(?:ss(?:ful)?|eded)|ok|pass(?:ed)?|converged"
@@ -34,9 +34,9 @@ _STATE_NAME = r"(?:.*[_ .])?(?:state|status)"
 class Outcomes(NamedTuple):
     """For each row of the table. At most one holds."""
 
-    failed: Mask
-    pending: Mask
-    stopped: Mask  # early, so that its score is no result
+    failed: Flags
+    pending: Flags
+    stopped: Flags  # early, so that its score is no result
 
 
 def holds_states(table: Table, name: str) -> bool:
@@ -118,7 +118,7 @@ def _state_of(word: str) -> str:
     return next((state for state, pattern in _STATES.items() if matching(pattern, [bare])), "")
 
 
-def _stated(table: Table, inputs: Collection[str], has_value: Mask) -> NDArray[np.object_]:
+def _stated(table: Table, inputs: Collection[str], has_value: Flags) -> NDArray[np.object_]:
     """Under another name, "fail" beside a result is a verdict on a finished run."""
     found = np.full(len(has_value), "", object)
     for name in table.names:
@@ -129,7 +129,7 @@ def _stated(table: Table, inputs: Collection[str], has_value: Mask) -> NDArray[n
     return found
 
 
-def _short_of_budget(table: Table, response: str, inputs: Collection[str]) -> Mask:
+def _short_of_budget(table: Table, response: str, inputs: Collection[str]) -> Flags:
     """Unless the budget has a role, or an input sets it, as a number of epochs does."""
     given = [name for name in (*inputs, response) if name in table.number_names]
     for name in matching(export_of(table.names).budget, table.number_names):

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from ...arrays import Floats
 from ...errors import InputError
 from .design import Design
-from .labelled import query_positions
+from .labelled import query_values
 from .marker_hints import marker_hints
-from .references import column_like, number_column
+from .references import column_like
 from .table import Caution, Table, count_of, list_lines, list_names
 
 
@@ -49,14 +49,7 @@ def select_queries(table: Table, design: Design) -> Queries:
             "Name its columns as in the design, or choose other inputs."
         )
     names = [str(matches[name]) for name in design.input_names]
-    X = np.column_stack(
-        [
-            query_positions(table, name, design.labels[axis])
-            if axis in design.labels
-            else table.frame[number_column(table, name)].to_numpy(float)
-            for axis, name in enumerate(names)
-        ]
-    )
+    X = query_values(table, names, design.labels)
     complete = np.asarray(~np.isnan(X).any(axis=1))
     if not complete.all():
         lines = table.lines[~complete]

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ... import limits
-from ...arrays import Floats
+from ...arrays import Flags, Floats
 from ...categories import Labels, LabelsByInput, are_labels, encoded
 from ...errors import InputError
 from .design import Design as Design  # pickles of earlier releases name this module
 from .labelled import cells_of, hints_at_labels, hints_at_lost_labels, hints_at_slips, input_values
 from .marker_hints import marker_hints
-from .outcomes import Mask, Outcomes, check_without_result, find_outcomes, outcome_notes
+from .outcomes import Outcomes, check_without_result, find_outcomes, outcome_notes
 from .presets import Presets, no_response
 from .queries import Queries as Queries
 from .references import any_column, number_column
@@ -166,7 +166,7 @@ def _labels(
     return {axis: one.labels for axis, one in found.items()}, notes
 
 
-def _has_result(table: Table, response: str, outcomes: Outcomes) -> Mask:
+def _has_result(table: Table, response: str, outcomes: Outcomes) -> Flags:
     return table.frame[response].notna().to_numpy() & ~np.any(outcomes, axis=0)
 
 
@@ -246,7 +246,7 @@ def _design(
     )
 
 
-def _errors(table: Table, name: str, kept: Mask) -> Floats:
+def _errors(table: Table, name: str, kept: Flags) -> Floats:
     sds = table.frame[name].to_numpy(float)
     if len(lines := table.lines[kept & (sds < 0)]):
         raise InputError(
